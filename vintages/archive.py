@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from models.arrays import Floats
+from vintages.catalogue import CATALOGUE
 from vintages.known import Known
 from vintages.months import Days
 from vintages.statements import days
@@ -75,10 +76,10 @@ class Archive:
     @classmethod
     def from_releases(cls, releases: pd.DataFrame) -> "Archive":
         codes, names = pd.factorize(releases["series"], sort=True)
-        is_outlook = np.array([name.endswith("_forecast") for name in names], bool)[codes]
+        forward = np.array([CATALOGUE[name].forward for name in names], bool)[codes]
         status = releases["status"]
         periods, released = days(releases["period"]), days(releases["released"])
-        used = np.where(is_outlook, status == "forecast", status.isin(["measured", "withdrawn"]))
+        used = np.where(forward, status == "forecast", status.isin(["measured", "withdrawn"]))
         # Each series has two logs: levels, then links.
         logs = 2 * codes + (releases["kind"] == "link").to_numpy()
         order = np.lexsort(

@@ -13,6 +13,7 @@ Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
 MARKETS = ("wti", "brent")
 MATURITIES = range(1, 25)
 TICKERS = {"wti": ("CL", "RCLC"), "brent": ("BRN", "CO", "LCO", "BZ")}
+OUTLOOK_CURVE = "eia_wti_curve"
 
 # Where sources overlap the lower rank speaks. Others rank 1; undated files come after all.
 SOURCE_RANKS = {"daily_mean": 0, "philadelphia_fed_quarterly": 2}
@@ -52,6 +53,10 @@ class Series:
     positive: bool = True
     # Computed by oilcast, and never read from a file.
     computed: bool = False
+    # Each issue gives values for months to come, which are stored with the status `forecast`.
+    forward: bool = False
+    # Earlier values follow another definition, and no vintage uses them.
+    starts: str | None = None
 
 
 def futures_name(market: str, maturity: int) -> str:
@@ -129,7 +134,14 @@ def _prices() -> Iterator[Series]:
         )
     for target in (*MARKETS, "rac"):
         description = f"EIA's forecast of {target} in the Short-Term Energy Outlook"
-        yield Series(outlook_name(target), description, _BARREL, "monthly", _MONTH_END)
+        yield Series(
+            outlook_name(target), description, _BARREL, "monthly", _MONTH_END, forward=True
+        )
+    description = "WTI futures by delivery month in the Outlook: the mean of five settlements"
+    yield Series(OUTLOOK_CURVE, description, _BARREL, "monthly", _MONTH_END, forward=True)
+    yield Series(
+        "copper", "Front-month COMEX copper", "dollars per pound", "daily", _SAME_DAY, traded=True
+    )
 
 
 def _futures() -> Iterator[Series]:
@@ -163,9 +175,10 @@ def _quantities() -> Iterator[Series]:
         MonthsLater(1), {"PAPSPUS": 1, "MTTSTUS1": 0.001},
     )  # fmt: skip
     oecd_lag = MonthsLater(5, {"2002-11": 4, "2016-07": 3})
-    yield _revised(
+    # EIA's earlier figures have breaks: they double in 1984.
+    yield Series(
         "oecd_petroleum_stocks", "OECD petroleum stocks, commercial and government", _STOCK,
-        oecd_lag, _codes("INTL.5-5-OECD-MBBL.M"),
+        "monthly", oecd_lag, _codes("INTL.5-5-OECD-MBBL.M"), chained=True, starts="1988-01",
     )  # fmt: skip
     yield _revised(
         "oecd_new_member_stocks",
@@ -220,6 +233,7 @@ def _economy() -> Iterator[Series]:
         ("fed_funds", "Effective federal funds rate", "monthly", _MONTH_END, "FEDFUNDS"),
         ("term_spread", "10-year less 3-month Treasury yield", "daily", _SAME_DAY, "T10Y3M"),
         ("vix", "Cboe volatility index", "daily", _SAME_DAY, "VIXCLS"),
+        ("ovx", "Cboe volatility index of crude oil", "daily", _SAME_DAY, "OVXCLS"),
     ]
     for name, description, frequency, lag, code in rates:
         yield Series(

@@ -49,7 +49,7 @@ def _reach(series: Series, known: Known | None, today: date) -> dict[str, object
 def _is_stale(series: Series, known: Known, today: date) -> bool:
     """Whether even a period well after the last one should have come out by now."""
     last = known.periods[-1:]
-    if series.name.endswith("_forecast"):
+    if series.forward:
         overdue = first_days(months_of(known.editions[-1:]) + 1)
     elif series.frequency in _GRACE_IN_DAYS:
         overdue = last + np.timedelta64(_GRACE_IN_DAYS[series.frequency] + 1, "D")

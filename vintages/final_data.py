@@ -16,7 +16,7 @@ def with_final_values(archive: Archive) -> Archive:
     tracks = dict(archive.tracks)
     for name, track in archive.tracks.items():
         series, final = CATALOGUE[name], track.as_of(date.max)
-        if series.traded or name.endswith("_forecast") or not len(final.values):
+        if series.traded or series.forward or not len(final.values):
             continue
         values = (
             Monthly.from_known(final).at(months_of(final.periods))

@@ -6,19 +6,18 @@ from contextlib import suppress
 import numpy as np
 import pyarrow as pa
 
-from vintages.catalogue import CATALOGUE, MARKETS, MATURITIES, outlook_name
+from vintages.catalogue import CATALOGUE, MARKETS, MATURITIES
 from vintages.completion import curves
 from vintages.completion.monthly import Mark, Monthly
 from vintages.errors import Unavailable
 from vintages.months import first_days
-from vintages.targets import TARGETS
 from vintages.vintage import Vintage
 
-_LEFT_OUT = {"igrea", "igrea_nominal", *map(outlook_name, TARGETS)}
 _NAMES = [
     series.name
     for series in CATALOGUE.values()
-    if series.frequency in ("monthly", "quarterly") and series.name not in _LEFT_OUT
+    if series.frequency in ("monthly", "quarterly")
+    and not (series.forward or series.name.startswith("igrea"))
 ]
 
 
