@@ -15,8 +15,15 @@ MATURITIES = range(1, 25)
 TICKERS = {"wti": ("CL", "RCLC"), "brent": ("BRN", "CO", "LCO", "BZ")}
 OUTLOOK_CURVE = "eia_wti_curve"
 
-# Where sources overlap the lower rank speaks. Others rank 1; undated files come after all.
-SOURCE_RANKS = {"daily_mean": 0, "philadelphia_fed_quarterly": 2}
+YAHOO_CONTRACTS, YAHOO_FRONT_MONTHS = "yahoo_contracts", "yahoo_front_month"
+# Where sources overlap the lower rank speaks, and others rank 1. Of a revised series, undated
+# files come after all.
+SOURCE_RANKS = {
+    "daily_mean": 0,
+    "philadelphia_fed_quarterly": 2,
+    YAHOO_CONTRACTS: 3,
+    YAHOO_FRONT_MONTHS: 4,
+}
 
 INDEX_TRADER_MARKETS = {
     "001602": "wheat",
@@ -72,6 +79,7 @@ def outlook_name(target: str) -> str:
 
 
 _BARREL, _GALLON, _STOCK = "dollars per barrel", "dollars per gallon", "million barrels"
+_YAHOO_SYMBOLS = {"wti": "CL=F", "brent": "BZ=F"}
 _SAME_DAY, _MONTH_END = DaysLater(0), MonthsLater(0)
 
 
@@ -140,20 +148,22 @@ def _prices() -> Iterator[Series]:
     description = "WTI futures by delivery month in the Outlook: the mean of five settlements"
     yield Series(OUTLOOK_CURVE, description, _BARREL, "monthly", _MONTH_END, forward=True)
     yield Series(
-        "copper", "Front-month COMEX copper", "dollars per pound", "daily", _SAME_DAY, traded=True
-    )
+        "copper", "Front-month COMEX copper", "dollars per pound", "daily", _SAME_DAY,
+        _codes("HG=F"), traded=True,
+    )  # fmt: skip
 
 
 def _futures() -> Iterator[Series]:
     for market in MARKETS:
         for maturity in MATURITIES:
-            numbers = {str(maturity), f"{maturity:02}"}
+            numbers = sorted({str(maturity), f"{maturity:02}"})
+            codes = [ticker + number for ticker in TICKERS[market] for number in numbers]
             yield from _traded(
                 futures_name(market, maturity),
                 settlement_name(market, maturity),
                 f"Settlement of nearby {market} contract {maturity}",
                 _BARREL,
-                tuple(ticker + number for ticker in TICKERS[market] for number in sorted(numbers)),
+                (*codes, _YAHOO_SYMBOLS[market]) if maturity == 1 else tuple(codes),
             )
 
 

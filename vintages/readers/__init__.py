@@ -10,7 +10,7 @@ import pandas as pd
 
 from vintages.catalogue import CATALOGUE
 from vintages.errors import InputError
-from vintages.readers import cftc, eia, eia_data, fred, indices, outlook, tables
+from vintages.readers import cftc, eia, eia_data, fred, indices, outlook, outlook_curve, tables
 from vintages.readers.checks import checked
 from vintages.readers.document import Document, documents
 from vintages.readers.options import ReadOptions
@@ -21,6 +21,7 @@ _READERS: list[tuple[Callable[[Document], bool], Callable[[Document], pd.DataFra
     (eia_data.is_api_reply, eia_data.read_api_reply),
     (eia_data.is_bulk, eia_data.read_bulk),
     (outlook.is_outlook, outlook.read),
+    (outlook_curve.is_figure, outlook_curve.read),
     (indices.is_igrea, indices.read_igrea),
     (indices.is_world_bank, indices.read_world_bank),
     (eia_data.is_review_csv, eia_data.read_review_csv),

@@ -4,13 +4,13 @@ import pandas as pd
 
 from vintages.errors import InputError
 from vintages.readers.columns import column_statements
-from vintages.readers.dates import labelled_day
+from vintages.readers.dates import labelled_day, looks_like_date
 from vintages.readers.document import Document
-from vintages.readers.layout import find_table, table_at
+from vintages.readers.layout import find_table, key, table_at
 from vintages.statements import joined
 
 _WORLD_BANK_SHEET = "Monthly Indices"
-_WORLD_BANK_CODES = ("iMETMIN", "iRAW_MATERIAL")
+_WORLD_BANK_HEADINGS = {"iMETMIN": "Metals & Minerals", "iRAW_MATERIAL": "Raw Materials"}
 
 
 def is_igrea(document: Document) -> bool:
@@ -30,13 +30,15 @@ def is_world_bank(document: Document) -> bool:
 def read_world_bank(document: Document) -> pd.DataFrame:
     grid = document.sheet(_WORLD_BANK_SHEET)
     edition = labelled_day(grid, "updated on")
-    codes = next((row for row in grid[:20] if set(_WORLD_BANK_CODES) <= set(row)), None)
-    if codes is None:
-        raise InputError(f"the row with the codes {' and '.join(_WORLD_BANK_CODES)} is missing")
-    table = table_at(document, grid, grid.index(codes), 0)
-    return joined(
-        column_statements(
-            code, table.periods, table.numbers(codes.index(code)), "world_bank", edition
-        )
-        for code in _WORLD_BANK_CODES
-    )
+    first = next((at for at, row in enumerate(grid) if looks_like_date(row[0])), 0)
+    # The headings stand in several rows, and only some editions have a row of codes.
+    columns = {
+        key(cell).strip("_*"): column for row in grid[:first] for column, cell in enumerate(row)
+    }
+    table, frames = table_at(document, grid, first - 1, 0), []
+    for code, heading in _WORLD_BANK_HEADINGS.items():
+        if (column := columns.get(key(code), columns.get(key(heading)))) is None:
+            raise InputError(f"sheet {_WORLD_BANK_SHEET!r} has no column {heading!r} or {code}")
+        values = table.numbers(column)
+        frames.append(column_statements(code, table.periods, values, "world_bank", edition))
+    return joined(frames)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from vintages.errors import InputError
 from vintages.months import Days
+from vintages.readers import yahoo
 from vintages.readers.changes import lists_only_changes, whole_editions, with_lapses
 from vintages.readers.columns import resolve
 from vintages.readers.dates import as_days, rows_of, stamps
@@ -47,7 +48,9 @@ def read(table: Table) -> pd.DataFrame:
             series.name, periods, values[rows] * scale, "table", editions[rows], status,
             rows=rows_of(dates),
         )  # fmt: skip
-        if ends is not None:
+        if yahoo.is_symbol(code):
+            frames.append(yahoo.as_closes(said, code))
+        elif ends is not None:
             frames.append(whole_editions(with_lapses(said, ends[rows])))
         else:
             frames.append(whole_editions(said) if lists_only_changes(said) else said)

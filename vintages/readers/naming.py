@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from vintages.catalogue import identify
 from vintages.errors import InputError
+from vintages.readers import yahoo
 from vintages.readers.document import Document
 from vintages.readers.layout import Table, key
 from vintages.readers.single_contracts import is_contract
@@ -54,9 +55,9 @@ def series_columns(table: Table) -> dict[int, str]:
 
 def sole_series(document: Document, header: str) -> str:
     """The series of a file whose header names none: by --series, or as FRED does by file name."""
-    if document.options.series:
-        return document.options.series
     stem = re.sub(r" ?\(\d+\)$", "", PurePath(document.name).stem)
+    if wanted := document.options.series:
+        return stem if yahoo.is_symbol(stem) and same(stem, wanted) else wanted
     if key(header) in VALUE_HEADERS and is_known(stem):
         return stem
     raise InputError(f"the column {header!r} names no known series; name one with --series")

@@ -69,10 +69,14 @@ def _rac_estimates(price: dict[str, Floats], issue: int) -> int:
 
 def _issue(grid: Grid) -> int:
     title = " ".join(str(cell) for row in grid[:2] for cell in row[:3])
-    match = re.search(r"Outlook\W+([A-Za-z]+ \d{4})", title)
-    if not match or not (found := stamp(match[1])):
+    if (issue := issue_named(title)) is None:
         raise InputError("sheet '2tab' doesn't name the Outlook's issue in its title")
-    return month_of(found.day)
+    return issue
+
+
+def issue_named(text: str) -> int | None:
+    match = re.search(r"Outlook\W+([A-Za-z]+ \d{4})", text)
+    return month_of(found.day) if match and (found := stamp(match[1])) else None
 
 
 def _months(grid: Grid) -> Months:

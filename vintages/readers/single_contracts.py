@@ -10,6 +10,7 @@ from models.arrays import Floats
 from vintages.catalogue import MATURITIES, TICKERS, settlement_name
 from vintages.contracts import MONTH_LETTERS, front_delivery
 from vintages.errors import InputError
+from vintages.readers import yahoo
 from vintages.readers.dates import Stamp, as_days, full_year, rows_of
 from vintages.readers.document import Document
 from vintages.statements import joined, statements
@@ -42,4 +43,5 @@ def contract_statements(
         )
     at = np.isin(ranks, MATURITIES)
     names = [settlement_name(market, rank) for rank in ranks[at]]
-    return statements(names, days[at], prices[at], "contracts", rows=rows[at])
+    said = statements(names, days[at], prices[at], "contracts", rows=rows[at])
+    return yahoo.as_closes(said, code) if yahoo.is_symbol(code) else said

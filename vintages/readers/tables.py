@@ -4,7 +4,7 @@ from functools import partial
 
 import pandas as pd
 
-from vintages.readers import long_tables, triangle
+from vintages.readers import long_tables, triangle, yahoo
 from vintages.readers.columns import column_statements
 from vintages.readers.document import Document
 from vintages.readers.layout import NoTable, Table, find_table, key
@@ -41,4 +41,5 @@ def _read_sheet(document: Document, name: str) -> pd.DataFrame:
 def _read_column(table: Table, column: int, code: str) -> pd.DataFrame:
     if is_contract(code):
         return contract_statements(table.document, code, table.periods, table.numbers(column))
-    return column_statements(code, table.periods, table.numbers(column), "table")
+    said = column_statements(code, table.periods, table.numbers(column), "table")
+    return yahoo.as_closes(said, code) if yahoo.is_symbol(code) else said

@@ -14,8 +14,12 @@ _MOST_WEEKDAYS_MISSING_AT_END = 2
 
 
 def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
-    """The earliest edition gives the price; a later dated one that differs is a correction."""
+    """The earliest edition gives the price; a later dated one that differs is a correction.
+
+    Only the sources of the best rank that have a day speak of it.
+    """
     said = earliest_first(said[said["status"] == "measured"]).sort_values("period", kind="stable")
+    said = said[said["rank"] == said.groupby("period")["rank"].transform("min")]
     first = ~said["period"].duplicated()
     said, first = said[first | said["edition"].notna()], first[first | said["edition"].notna()]
     due = series.publication.days(days(said["period"]))
