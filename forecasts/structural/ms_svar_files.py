@@ -10,8 +10,8 @@ import pandas as pd
 
 from forecasts.structural.ms_svar_index import DOLLARS_PER_POINT, IndexInputs, Method
 from vintages.errors import InputError
-from vintages.readers.document import documents
-from vintages.readers.layout import Table, find_table, key
+from vintages.readers.cells.document import documents
+from vintages.readers.cells.layout import Table, find_table, key
 from vintages.readers.options import ReadOptions
 from vintages.store.payloads import file_bytes
 

@@ -10,7 +10,8 @@ import xlsxwriter
 from tests import files
 from tests.files import said, values, zipped
 from vintages.errors import InputError
-from vintages.readers import limits, read
+from vintages.readers import read
+from vintages.readers.cells import limits
 from vintages.readers.options import ReadOptions
 from vintages.store.payloads import file_bytes
 

@@ -10,10 +10,11 @@ import pandas as pd
 
 from vintages.catalogue import CATALOGUE
 from vintages.errors import InputError
-from vintages.readers import cftc, eia, eia_data, fred, indices, outlook, outlook_curve, tables
+from vintages.readers.cells.document import Document, documents
 from vintages.readers.checks import checked
-from vintages.readers.document import Document, documents
 from vintages.readers.options import ReadOptions
+from vintages.readers.publishers import cftc, eia, eia_data, fred, indices, outlook, outlook_curve
+from vintages.readers.tables import sheets
 from vintages.statements import joined, part_of_file
 
 _READERS: list[tuple[Callable[[Document], bool], Callable[[Document], pd.DataFrame]]] = [
@@ -54,7 +55,7 @@ def read(name: str, content: bytes, options: ReadOptions | None = None) -> Readi
 
 def _statements(document: Document) -> pd.DataFrame:
     try:
-        reader = next((read for accepts, read in _READERS if accepts(document)), tables.read)
+        reader = next((read for accepts, read in _READERS if accepts(document)), sheets.read)
         return reader(document)
     except csv.Error as error:
         raise InputError(f"it is no table of delimited text ({error})") from None

@@ -5,7 +5,7 @@ import pandas as pd
 
 from vintages.catalogue import CATALOGUE
 from vintages.months import Days
-from vintages.readers import limits
+from vintages.readers.cells import limits
 from vintages.statements import days
 
 

@@ -10,7 +10,7 @@ from models.arrays import Floats
 from vintages.catalogue import CATALOGUE, MONTHLY_MEAN, Series, identify, lookup
 from vintages.errors import InputError
 from vintages.months import Days, first_days, months_of
-from vintages.readers.dates import Stamp, as_days, rows_of
+from vintages.readers.cells.dates import Stamp, as_days, rows_of
 from vintages.statements import statements
 
 

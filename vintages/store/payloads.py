@@ -10,9 +10,9 @@ from pathlib import Path
 from vintages import readers
 from vintages.errors import InputError
 from vintages.fingerprint import key_of
-from vintages.readers import limits
+from vintages.readers.cells import limits
+from vintages.readers.cells.packing import is_note
 from vintages.readers.options import ReadOptions
-from vintages.readers.packing import is_note
 from vintages.store.folder import Folder
 
 

@@ -5,10 +5,10 @@ from pathlib import PurePath
 
 from vintages.catalogue import identify
 from vintages.errors import InputError
-from vintages.readers import yahoo
-from vintages.readers.document import Document
-from vintages.readers.layout import Table, key
-from vintages.readers.single_contracts import is_contract
+from vintages.readers.cells.document import Document
+from vintages.readers.cells.layout import Table, key
+from vintages.readers.tables import yahoo
+from vintages.readers.tables.single_contracts import is_contract
 
 # In order of preference: a price export may have both a settlement and a last trade.
 VALUE_HEADERS = (

@@ -14,7 +14,7 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from vintages.errors import InputError
-from vintages.readers import limits, packing
+from vintages.readers.cells import limits, packing
 from vintages.readers.options import ReadOptions
 
 Grid = list[list[object]]

@@ -7,11 +7,11 @@ import pandas as pd
 from vintages.catalogue import OUTLOOK_CURVE
 from vintages.errors import InputError
 from vintages.months import last_day
+from vintages.readers.cells.dates import looks_like_date, stamps
+from vintages.readers.cells.document import Document, Grid
+from vintages.readers.cells.numbers import numbers
 from vintages.readers.columns import column_statements
-from vintages.readers.dates import looks_like_date, stamps
-from vintages.readers.document import Document, Grid
-from vintages.readers.numbers import numbers
-from vintages.readers.outlook import SOURCE, issue_named
+from vintages.readers.publishers.outlook import SOURCE, issue_named
 
 
 def is_figure(document: Document) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Floats
 from vintages.errors import InputError
-from vintages.readers.document import Document
+from vintages.readers.cells.document import Document
 from vintages.readers.options import DecimalMark
 
 _MISSING = {

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from vintages.errors import InputError
+from vintages.readers.cells.dates import as_days, stamps
+from vintages.readers.cells.document import Document
+from vintages.readers.cells.numbers import numbers
 from vintages.readers.changes import whole_editions
 from vintages.readers.columns import resolve
-from vintages.readers.dates import as_days, stamps
-from vintages.readers.document import Document
-from vintages.readers.naming import sole_series
-from vintages.readers.numbers import numbers
+from vintages.readers.tables.naming import sole_series
 from vintages.statements import statements
 
 

@@ -10,9 +10,9 @@ from models.arrays import Floats
 from vintages.catalogue import MATURITIES, TICKERS, settlement_name
 from vintages.contracts import MONTH_LETTERS, front_delivery
 from vintages.errors import InputError
-from vintages.readers import yahoo
-from vintages.readers.dates import Stamp, as_days, full_year, rows_of
-from vintages.readers.document import Document
+from vintages.readers.cells.dates import Stamp, as_days, full_year, rows_of
+from vintages.readers.cells.document import Document
+from vintages.readers.tables import yahoo
 from vintages.statements import joined, statements
 
 _MARKETS = {ticker: market for market, tickers in TICKERS.items() for ticker in tickers}

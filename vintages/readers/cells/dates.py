@@ -11,7 +11,7 @@ import numpy as np
 
 from vintages.errors import InputError
 from vintages.months import Days
-from vintages.readers.document import Grid
+from vintages.readers.cells.document import Grid
 from vintages.readers.options import DateOrder
 
 _MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"

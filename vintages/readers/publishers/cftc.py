@@ -6,10 +6,10 @@ import pandas as pd
 
 from vintages.catalogue import INDEX_TRADER_MARKETS
 from vintages.errors import InputError
-from vintages.readers.dates import as_days, stamps
-from vintages.readers.document import Document
-from vintages.readers.layout import key
-from vintages.readers.numbers import numbers
+from vintages.readers.cells.dates import as_days, stamps
+from vintages.readers.cells.document import Document
+from vintages.readers.cells.layout import key
+from vintages.readers.cells.numbers import numbers
 from vintages.statements import joined, statements
 
 _CODE = "cftc_contract_market_code"

@@ -7,10 +7,10 @@ from itertools import chain
 
 from models.arrays import Floats
 from vintages.errors import InputError
-from vintages.readers import limits
-from vintages.readers.dates import Stamp, looks_like_date, stamps
-from vintages.readers.document import Document, Grid
-from vintages.readers.numbers import decimal_mark, number, numbers
+from vintages.readers.cells import limits
+from vintages.readers.cells.dates import Stamp, looks_like_date, stamps
+from vintages.readers.cells.document import Document, Grid
+from vintages.readers.cells.numbers import decimal_mark, number, numbers
 from vintages.readers.options import DecimalMark
 
 _DATE_HEADERS = {

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from vintages.errors import InputError
+from vintages.readers.cells.dates import labelled_day, looks_like_date
+from vintages.readers.cells.document import Document
+from vintages.readers.cells.layout import find_table, key, table_at
 from vintages.readers.columns import column_statements
-from vintages.readers.dates import labelled_day, looks_like_date
-from vintages.readers.document import Document
-from vintages.readers.layout import find_table, key, table_at
 from vintages.statements import joined
 
 _WORLD_BANK_SHEET = "Monthly Indices"

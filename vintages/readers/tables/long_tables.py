@@ -7,13 +7,13 @@ import pandas as pd
 
 from vintages.errors import InputError
 from vintages.months import Days
-from vintages.readers import yahoo
+from vintages.readers.cells.dates import as_days, rows_of, stamps
+from vintages.readers.cells.layout import Table, key
 from vintages.readers.changes import lists_only_changes, whole_editions, with_lapses
 from vintages.readers.columns import resolve
-from vintages.readers.dates import as_days, rows_of, stamps
-from vintages.readers.layout import Table, key
-from vintages.readers.naming import VALUE_HEADERS, is_known, same, sole_series
-from vintages.readers.single_contracts import contract_statements, is_contract
+from vintages.readers.tables import yahoo
+from vintages.readers.tables.naming import VALUE_HEADERS, is_known, same, sole_series
+from vintages.readers.tables.single_contracts import contract_statements, is_contract
 from vintages.statements import STATUSES, joined, statements
 
 _RELEASE_HEADERS = (

@@ -11,12 +11,12 @@ import pandas as pd
 
 from vintages.catalogue import identify
 from vintages.errors import InputError
+from vintages.readers.cells.dates import stamps
+from vintages.readers.cells.document import Document
+from vintages.readers.cells.layout import key
+from vintages.readers.cells.numbers import numbers
 from vintages.readers.columns import column_statements
-from vintages.readers.dates import stamps
-from vintages.readers.document import Document
-from vintages.readers.eia import mark_review_estimates
-from vintages.readers.layout import key
-from vintages.readers.numbers import numbers
+from vintages.readers.publishers.eia import mark_review_estimates
 from vintages.statements import joined
 
 _ESTIMATE_FLAG = "10"

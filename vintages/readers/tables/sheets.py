@@ -4,12 +4,12 @@ from functools import partial
 
 import pandas as pd
 
-from vintages.readers import long_tables, triangle, yahoo
+from vintages.readers.cells.document import Document
+from vintages.readers.cells.layout import NoTable, Table, find_table, key
 from vintages.readers.columns import column_statements
-from vintages.readers.document import Document
-from vintages.readers.layout import NoTable, Table, find_table, key
-from vintages.readers.naming import series_columns
-from vintages.readers.single_contracts import contract_statements, is_contract
+from vintages.readers.tables import long_tables, triangle, yahoo
+from vintages.readers.tables.naming import series_columns
+from vintages.readers.tables.single_contracts import contract_statements, is_contract
 from vintages.statements import joined, part_of_file
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from vintages.catalogue import identify
 from vintages.errors import InputError
+from vintages.readers.cells.dates import labelled_day, stamps
+from vintages.readers.cells.document import Document
+from vintages.readers.cells.layout import find_table, key, table_at
+from vintages.readers.cells.numbers import decimal_mark, numbers
 from vintages.readers.columns import column_statements
-from vintages.readers.dates import labelled_day, stamps
-from vintages.readers.document import Document
-from vintages.readers.layout import find_table, key, table_at
-from vintages.readers.numbers import decimal_mark, numbers
 from vintages.statements import joined
 
 # Table numbers are reused, so a column of the Review is known by its title.

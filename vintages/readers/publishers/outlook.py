@@ -12,10 +12,10 @@ from models.arrays import Floats
 from vintages.catalogue import outlook_name
 from vintages.errors import InputError
 from vintages.months import Months, first_days, last_day, month_of
-from vintages.readers.dates import stamp
-from vintages.readers.document import Document, Grid
-from vintages.readers.eia import ESTIMATED_STOCK_MONTHS
-from vintages.readers.numbers import numbers
+from vintages.readers.cells.dates import stamp
+from vintages.readers.cells.document import Document, Grid
+from vintages.readers.cells.numbers import numbers
+from vintages.readers.publishers.eia import ESTIMATED_STOCK_MONTHS
 from vintages.statements import joined, statements
 
 SOURCE = "eia_steo"

@@ -11,10 +11,10 @@ import pandas as pd
 from vintages.catalogue import identify
 from vintages.errors import InputError
 from vintages.months import last_day, month_of
+from vintages.readers.cells.dates import date_order, full_year, looks_like_date, stamp
+from vintages.readers.cells.layout import Table
 from vintages.readers.changes import lists_only_changes, whole_editions
 from vintages.readers.columns import resolve
-from vintages.readers.dates import date_order, full_year, looks_like_date, stamp
-from vintages.readers.layout import Table
 from vintages.readers.options import DateOrder
 from vintages.statements import statements
 

@@ -1,0 +1,1 @@
+"""Bytes as cells, and cells as dates, numbers and tables."""

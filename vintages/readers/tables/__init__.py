@@ -1,0 +1,1 @@
+"""Tables as users bring them: wide, long, or a column an edition."""
