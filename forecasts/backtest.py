@@ -36,18 +36,14 @@ def backtest(
     origin = parse_month(folder.ledger().first_vintage)
     models = [registry.load(spec) for spec in registry.with_dependencies(specs)]
     stored, checkpoints = StoredForecasts(folder), Checkpoints(folder)
-    records = stored.records({model.name: _code_key(model, origin) for model in models})
-    earlier = [Cutoff.of_month(m, cutoffs[0].strict) for m in range(origin, cutoffs[0].month)]
+    records, earlier = stored.records(code_keys(models, origin)), cutoffs[0].earlier(origin)
     forecasters = [model for model in models if model.name not in COMBINATIONS]
     wanted = [(cutoff, [m for m in forecasters if m.name not in SIMULATING]) for cutoff in earlier]
     wanted += [(cutoff, forecasters) for cutoff in cutoffs]
-    try:
-        computed = _forecast(archive, wanted, records, checkpoints, workers, progress)
-    finally:
-        checkpoints.save()
+    computed = forecast_all(archive, wanted, records, checkpoints, workers, progress)
     computed |= finish(archive, records, earlier, cutoffs, origin, progress)
     if to_the_end:
-        _drop_outdated(archive, records, after=cutoffs[-1].month)
+        _drop_outdated(archive, records, cutoffs[-1])
     stored.publish(records.values())
     write_script(folder)
     checkpoints.clear({(model.name, cutoff.month) for cutoff, some in wanted for model in some})
@@ -69,7 +65,7 @@ def forecast_vintage(
     }
 
 
-def _forecast(
+def forecast_all(
     archive: Archive,
     wanted: list[tuple[Cutoff, list[Model]]],
     records: dict[str, Record],
@@ -77,6 +73,7 @@ def _forecast(
     workers: Workers,
     progress: Progress,
 ) -> set[int]:
+    """Bring the records up to date, and return the months that needed it."""
     tasks = []
     for cutoff, models in wanted:
         inputs = cutoff.inputs(archive)
@@ -88,23 +85,27 @@ def _forecast(
             tasks.append((cutoff, stale))
     # Two workers then compile different models first, and each finds the other's on disk.
     tasks[len(tasks) // 2 :] = [(cutoff, some[::-1]) for cutoff, some in tasks[len(tasks) // 2 :]]
-    for done, (cutoff, answers) in enumerate(
-        workers.map(forecast_vintage, archive, tasks), start=1
-    ):
-        for name, results in answers.items():
-            records[name].put(cutoff, cutoff.inputs(archive), results)
-        checkpoints.add({(n, cutoff.month): records[n].entries[cutoff.month] for n in answers})
-        progress("Forecasting", done, len(tasks))
+    answered = workers.map(forecast_vintage, archive, tasks)
+    try:
+        for done, (cutoff, answers) in enumerate(answered, start=1):
+            for name, results in answers.items():
+                records[name].put(cutoff, cutoff.inputs(archive), results)
+            checkpoints.add({(n, cutoff.month): records[n].entries[cutoff.month] for n in answers})
+            progress("Forecasting", done, len(tasks))
+    finally:
+        checkpoints.save()
     return {cutoff.month for cutoff, _ in tasks}
 
 
-def _drop_outdated(archive: Archive, records: dict[str, Record], after: int) -> None:
+def code_keys(models: Sequence[Model], origin: int) -> dict[str, str]:
+    return {model.name: _code_key(model, origin) for model in models}
+
+
+def _drop_outdated(archive: Archive, records: dict[str, Record], last: Cutoff) -> None:
     for record in records.values():
-        for month, entry in list(record.entries.items()):
-            if (
-                month > after
-                and Cutoff.of_month(month, entry.strict).inputs(archive) != entry.inputs
-            ):
+        for month in [month for month in record.entries if month > last.month]:
+            entry = record.entries[month]
+            if Cutoff.of_month(month, entry.strict, last.public).inputs(archive) != entry.inputs:
                 record.drop(month)
 
 

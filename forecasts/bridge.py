@@ -30,12 +30,17 @@ def spread_paths(known: Snapshot, target: Target, count: int) -> Floats:
 
     Paths start at the last measured month, so they carry the error of RAC's nowcast too.
     """
-    ratio = (known.measured(target.name) / known.measured("wti")).dropna().asfreq("MS")
+    known.latest(target.name)  # Raises if the target is stale.
+    # Brent has prices of its own in the running month; RAC's nowcast only follows WTI.
+    if target.name == target.market:
+        ratio = (known.monthly(target.name) / known.monthly("wti")).to_timestamp()
+    else:
+        ratio = known.measured(target.name) / known.measured("wti")
+    ratio = ratio.dropna().asfreq("MS")
     spread = np.log(ratio.to_numpy()[-_SAMPLE_MONTHS:])
     pairs = ~np.isnan(spread[1:] + spread[:-1])
     if pairs.sum() < _LEAST_MONTHS:
         raise Unavailable(f"the spread of {target.name} to wti needs {_LEAST_MONTHS} months")
-    known.latest(target.name)  # Raises if the target is stale.
     mean = np.nanmean(spread)
     before, after = spread[:-1][pairs] - mean, spread[1:][pairs] - mean
     persistence = np.clip(before @ after / max(before @ before, 1e-12), 0, 1)

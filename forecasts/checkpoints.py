@@ -15,8 +15,9 @@ SECONDS_BETWEEN_SAVES = 10.0
 
 
 class Checkpoints:
-    def __init__(self, folder: Folder) -> None:
-        self._folder = folder.unfinished
+    def __init__(self, folder: Folder, optional: bool = False) -> None:
+        """`optional` ones are a reader's, which works as well on a store that it can't write."""
+        self._folder, self._tolerated = folder.unfinished, [StoreError] * optional
         self._keys: dict[Path, list[Key]] = {}
         self._found: dict[tuple[Key, str, str], Entry] = {}
         self._unsaved: dict[Key, Entry] = {}
@@ -40,7 +41,8 @@ class Checkpoints:
     def save(self) -> None:
         if self._unsaved:
             path = self._folder / f"{uuid.uuid4().hex}.parquet"
-            parquet.write(path, to_table(self._unsaved))
+            with suppress(*self._tolerated):
+                parquet.write(path, to_table(self._unsaved))
             self._keys[path], self._unsaved = list(self._unsaved), {}
         self._saved_at = time.monotonic()
 
@@ -48,4 +50,4 @@ class Checkpoints:
         """Keep those that hold work on other models or vintages."""
         for path, keys in self._keys.items():
             if all(key in done for key in keys):
-                path.unlink()
+                path.unlink(missing_ok=True)

@@ -47,11 +47,15 @@ class Record:
 
 
 class StoredForecasts:
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, only: list[str] | None = None) -> None:
+        """With `only` some models it is quick to read, and must not be published."""
         self._path = folder.forecasts
         self._table = SCHEMA.empty_table()
-        if self._path.exists():
-            self._table = parquet.read(self._path).cast(SCHEMA)
+        if self._path.exists() and only:
+            self._table = parquet.read_rows(self._path, SCHEMA.names, [("model", "in", only)])
+        elif self._path.exists():
+            self._table = parquet.read(self._path)
+        self._table = self._table.cast(SCHEMA)
 
     def records(self, codes: Mapping[str, str]) -> dict[str, Record]:
         """Of these models, each with the key of its code."""

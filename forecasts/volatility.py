@@ -1,13 +1,17 @@
 """How far a monthly mean price may move, judged by the volatility known in a vintage."""
 
 import numpy as np
+import pandas as pd
 
 from models.arrays import Floats, as_floats
+from vintages.catalogue import settlement_name
+from vintages.contracts import trading_days
 from vintages.errors import Unavailable
-from vintages.months import first_day
+from vintages.months import last_day
 from vintages.snapshot import Snapshot
 from vintages.targets import HORIZONS, Target
 
+_FROM_ZERO = np.append(0, HORIZONS)
 _DAYS_IN_MONTH = 21
 # Daily weights: of older returns in today's variance, and of today's variance in tomorrow's.
 _MEMORY, _PERSISTENCE = 0.97, 0.985
@@ -17,30 +21,65 @@ _LARGEST_RETURN = 0.15
 
 def error_scale(known: Snapshot, target: Target) -> Floats | None:
     """The standard deviation of the log monthly mean by horizon, if prices are a random walk."""
+    daily = _from_daily(known, target.market)
+    return _from_monthly(known, target) if daily is None else daily[1:]
 
+
+def nowcast_scale(known: Snapshot, target: Target) -> float | None:
+    """The same for the vintage's own month. It is zero once that month is measured."""
+    measured = known.measured(target.name)
+    late = known.month.ordinal - measured.index[-1].to_period("M").ordinal
+    if late == 0:
+        return 0.0
+    daily = _from_daily(known, target.market)
+    if target.name == target.market:
+        return None if daily is None else float(daily[0])
+    # RAC's nowcast keeps its last ratio to WTI.
+    ratios = (measured / known.measured(target.market)).transform(np.log).asfreq("MS")
+    drifts = ratios.diff(late).dropna()[-60:]
+    market = 0.0 if daily is None else daily[0]
+    return float(np.sqrt(np.mean(drifts**2) + market**2)) if len(drifts) >= 6 else None
+
+
+def _from_daily(known: Snapshot, market: str) -> Floats | None:
     def scale() -> Floats | None:
         try:
-            known.last_close(target.market)
-            return _from_daily(known, as_floats(known.measured(f"{target.market}_spot")))
+            closes = known.closes(market)
         except Unavailable:
             return None
+        squares = _squared_returns(closes)
+        if len(squares) < 3 * _DAYS_IN_MONTH or not squares.any():
+            return None
+        days_left = len(
+            trading_days(market, closes.index[-1].date(), last_day(known.month.ordinal))
+        )
+        days = np.arange(days_left + _DAYS_IN_MONTH * len(HORIZONS))
+        variances = squares.mean() + (_recent(squares) - squares.mean()) * _PERSISTENCE**days
+        variances = np.append(_carry_variances(known, market, closes), variances)
+        days = np.arange(len(days) - len(variances), len(days))
+        # A day's return moves a month's mean by the share of the month that is still to come.
+        reach = np.clip(_FROM_ZERO[:, None] - (days - days_left) / _DAYS_IN_MONTH, 0, 1)
+        return np.asarray(np.sqrt(reach**2 @ variances))
 
-    daily = known.once((__name__, target.market), scale)
-    return _from_monthly(known, target) if daily is None else daily
+    return known.once((__name__, market), scale)
 
 
-def _from_daily(known: Snapshot, prices: Floats) -> Floats | None:
-    squares = np.minimum(np.diff(np.log(prices[prices > 0])) ** 2, _LARGEST_RETURN**2)
-    if len(squares) < 3 * _DAYS_IN_MONTH or not squares.any():
-        return None
+def _carry_variances(known: Snapshot, market: str, closes: "pd.Series[float]") -> Floats:
+    """For each day that futures carried, the variance of a change in the gap to them."""
+    spot = known.measured(f"{market}_spot").loc[lambda prices: prices > 0]
+    if len(closes) == len(spot):
+        return np.array([])
+    gaps = (spot / known.measured(settlement_name(market, 1))).loc[lambda ratios: ratios > 0]
+    return np.full(len(closes) - len(spot), _recent(_squared_returns(gaps)) if len(gaps) > 1 else 0)
+
+
+def _squared_returns(prices: "pd.Series[float]") -> Floats:
+    return np.asarray(np.minimum(np.diff(np.log(prices.to_numpy())) ** 2, _LARGEST_RETURN**2))
+
+
+def _recent(squares: Floats) -> float:
     recent = squares[-400:]
-    current = np.average(recent, weights=_MEMORY ** np.arange(len(recent))[::-1])
-    days_left = max(int(np.busday_count(known.day, first_day(known.month.ordinal + 1))) - 1, 0)
-    days = np.arange(days_left + _DAYS_IN_MONTH * len(HORIZONS))
-    variances = squares.mean() + (current - squares.mean()) * _PERSISTENCE**days
-    # A day's return moves a month's mean by the share of the month that is still to come.
-    reach = np.clip(HORIZONS[:, None] - (days - days_left) / _DAYS_IN_MONTH, 0, 1)
-    return np.asarray(np.sqrt(reach**2 @ variances))
+    return float(np.average(recent, weights=_MEMORY ** np.arange(len(recent))[::-1]))
 
 
 def _from_monthly(known: Snapshot, target: Target) -> Floats | None:

@@ -35,7 +35,7 @@ _LONG_OUTCOMES = """
 def triangle(archive: Archive, name: str, months: Sequence[int], strict: bool) -> pd.DataFrame:
     """A column a vintage of the values measured by then, chained but with no nowcast or fill."""
     series = lookup(name)
-    if series.frequency not in ("monthly", "quarterly") or name.endswith("_forecast"):
+    if series.frequency not in ("monthly", "quarterly") or series.forward:
         raise InputError(f"a triangle needs a measured monthly or quarterly series, not {name}")
     if series.computed or name not in archive.tracks:
         raise Unavailable(f"the store has no releases of {name}; the view `vintages` may have it")

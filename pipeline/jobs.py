@@ -16,6 +16,7 @@ from pipeline.report import write_report
 from pipeline.settings import load_settings
 from pipeline.sources import chosen_sources
 from pipeline.store import Store
+from vintages.cutoff import Inputs
 from vintages.errors import OilcastError, StoreError
 from vintages.months import first_day, month_of, parse_month
 from vintages.store.building import Work
@@ -38,6 +39,7 @@ class Plan:
     jobs: int | None = None
     dask: str | None = None
     final: bool = False
+    inputs: Inputs = "all"
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,7 @@ def backtest(store: Store, plan: Plan) -> Work:
         models=plan.models,
         strict=plan.strict,
         final=plan.final,
+        inputs=plan.inputs,
         jobs=plan.jobs,
     )
 

@@ -3,19 +3,22 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date
 
 import duckdb
 import pandas as pd
 
 from forecasts import lookup, registry
+from forecasts.any_day import forecast_on
 from forecasts.backtest import backtest
 from forecasts.evaluation import tables
 from forecasts.evaluation.scored import Frequency, Prices, Release, Scope
+from forecasts.table import check_price, forecast_table
 from vintages.archive import Archive
 from vintages.catalogue import lookup as series_named
 from vintages.coverage import coverage
-from vintages.cutoff import Cutoff, vintage_range
+from vintages.cutoff import Cutoff, Inputs, is_public, vintage_range
 from vintages.errors import InputError, Unavailable
 from vintages.final_data import with_final_values
 from vintages.months import label, parse_day, parse_month
@@ -118,21 +121,26 @@ class Store:
         models: Iterable[str] | None = None,
         strict: bool = False,
         final: bool = False,
+        inputs: Inputs = "all",
         jobs: int | None = None,
     ) -> Work:
         """Forecast from each vintage with these models, their members and the two benchmarks.
 
-        With `final`, revised series have today's values; those forecasts are kept apart.
+        With `final`, revised series have today's values. With public `inputs`, a vintage has only
+        what a new install with no key would have fetched. Both kinds of forecasts are kept apart.
         """
         if strict and final:
             raise InputError("a backtest can't be both strict and on final data")
+        folder = self._forecasts_on(inputs, final)
         specs = None if models is None else [models] if isinstance(models, str) else list(models)
         registry.with_dependencies(specs)
         with self._working(first, last, strict) as (archive, cutoffs):
-            folder = self._folder.on_final_data() if final else self._folder
+            how = self._workers(jobs), self._progress, last is None
+            if is_public(inputs):
+                backtest(folder.kept_apart("of-benchmarks"), archive, cutoffs, [], *how)
+                cutoffs = [replace(cutoff, public=True) for cutoff in cutoffs]
             data = with_final_values(archive) if final else archive
-            workers = self._workers(jobs)
-            return backtest(folder, data, cutoffs, specs, workers, self._progress, last is None)
+            return backtest(folder, data, cutoffs, specs, *how)
 
     def forecast(
         self,
@@ -140,13 +148,31 @@ class Store:
         *,
         model: str | None = None,
         vintage: Month | None = None,
+        on: str | date | None = None,
         above: float | None = None,
+        inputs: Inputs = "all",
+        strict: bool = False,
     ) -> pd.DataFrame:
-        """One model's forecast from one vintage, by default the latest, with nominal quantiles."""
-        targets = [target_named(target).name] if target else list(TARGETS)
-        name = registry.name_of(model or registry.DEFAULT_MODEL)
-        points = lookup.stored_forecast(self._folder, name, targets, _month(vintage))
-        return lookup.with_intervals(self._folder, points, above)
+        """One model's forecast with nominal quantiles: by default the latest that is stored.
+
+        With `on`, it is computed as of that day's end, and starts with that month as horizon 0.
+        """
+        targets = [target_named(target)] if target else list(TARGETS.values())
+        spec, folder = model or registry.DEFAULT_MODEL, self._forecasts_on(inputs)
+        name, public = registry.name_of(spec), is_public(inputs)
+        check_price(above)
+        if on is None and strict:
+            raise InputError("strict needs a day; a stored forecast is as its backtest made it")
+        if on is None:
+            cutoff, entry = lookup.stored_forecast(folder, name, _month(vintage), public)
+            archive, results = load_archive(folder), entry.results
+            current = cutoff.inputs(archive) == entry.inputs
+        else:
+            cutoff, archive = _cutoff_on(on, vintage, strict, public), load_archive(folder)
+            workers, current = self._workers(None), True
+            results = forecast_on(folder, archive, cutoff, spec, workers, self._progress)
+        known = Snapshot(cutoff.vintage(archive)) if current else None
+        return forecast_table(name, cutoff, results, targets, known, above, on is not None)
 
     def evaluate(
         self,
@@ -160,21 +186,32 @@ class Store:
         frequency: Frequency = "monthly",
         table: tables.Table = "all",
         final: bool = False,
+        inputs: Inputs = "all",
+        issued: bool = False,
     ) -> pd.DataFrame:
-        """Scores by model and horizon. `first` and `last` are the months forecast."""
-        name = target_named(target).name
-        scope = Scope(name, _month(first), _month(last), prices, outcomes, frequency)
-        folder = self._folder.on_final_data() if final else self._folder
-        if final and not folder.forecasts.exists():
-            raise Unavailable(
-                "there are no forecasts on final data; run `oilcast backtest --final`"
+        """Scores by model and horizon. `first` and `last` are the months forecast.
+
+        Forecasts on public `inputs` are compared with benchmarks that had all inputs. `issued`
+        scores what this store's runs issued at the time, in place of the backtest.
+        """
+        name, public = target_named(target).name, is_public(inputs)
+        scope = Scope(name, _month(first), _month(last), prices, outcomes, frequency, issued)
+        folder = self._forecasts_on(inputs, final)
+        if issued and (final or public):
+            raise InputError("issued forecasts had the store's own inputs, and no others")
+        if (final or public) and not folder.forecasts.exists():
+            kind, flag = (
+                ("final data", "--final") if final else ("public inputs", "--inputs public")
             )
-        scores = tables.evaluate(folder, scope, registry.name_of(benchmark), table)
+            raise Unavailable(f"there are no forecasts on {kind}; run `oilcast backtest {flag}`")
+        scores = tables.evaluate(folder, scope, registry.name_of(benchmark), table, public)
         if final and table in ("all", "accuracy"):
             # The real-time run may not have been made.
             with suppress(Unavailable):
                 scores = scores.merge(tables.against_real_time(folder, self._folder, scope), "left")
-        return scores.assign(inputs="final") if final else scores
+        if final or public or issued:
+            return scores.assign(inputs="final" if final else "public" if public else "issued")
+        return scores
 
     def revisions(self, *series: str) -> pd.DataFrame:
         """Revision statistics, by default of those series of the paper's Table 3 that have any."""
@@ -187,11 +224,20 @@ class Store:
             raise Unavailable("the store has no first release with later editions")
         return pd.DataFrame(rows)
 
-    def snapshot(self, vintage: Month | None = None, *, strict: bool = False) -> Snapshot:
-        """A vintage as a forecaster sees it: by default the latest."""
-        archive = load_archive(self._folder)
+    def snapshot(
+        self,
+        vintage: Month | None = None,
+        *,
+        on: str | date | None = None,
+        strict: bool = False,
+        inputs: Inputs = "all",
+    ) -> Snapshot:
+        """What a forecaster sees in a vintage, by default the latest, or at the end of a day."""
+        archive, public = load_archive(self._folder), is_public(inputs)
+        if on is not None:
+            return Snapshot(_cutoff_on(on, vintage, strict, public).vintage(archive))
         month = vintage_range(archive, 0, _month(vintage), _month(vintage))[-1]
-        return Snapshot(Cutoff.of_month(month, strict).vintage(archive))
+        return Snapshot(Cutoff.of_month(month, strict, public).vintage(archive))
 
     def as_of(self, day: str | date, series: str | None = None) -> pd.DataFrame:
         """The measured values known on a day, a row a series and period."""
@@ -199,8 +245,13 @@ class Store:
         query = "SELECT * FROM as_of(?) WHERE series = coalesce(?, series)"
         return self.sql(query, [parse_day(day), name])
 
-    def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
-        return queries.answer(self._folder, query, parameters, lambda result: result.df())
+    def sql(
+        self, query: str, parameters: Sequence[object] = (), *, inputs: Inputs = "all"
+    ) -> pd.DataFrame:
+        """With public `inputs`, the views of forecasts show that backtest."""
+        return queries.answer(
+            self._forecasts_on(inputs), query, parameters, lambda result: result.df()
+        )
 
     def connect(self) -> duckdb.DuckDBPyConnection:
         """A DuckDB connection with all the views. It never blocks an update."""
@@ -210,16 +261,21 @@ class Store:
         """The reach of every series, and whether it is current today."""
         return coverage(load_archive(self._folder), date.today())
 
-    def skipped(self, vintage: Month) -> pd.DataFrame:
+    def skipped(self, vintage: Month, *, inputs: Inputs = "all") -> pd.DataFrame:
         """The models that didn't run in a vintage, with their targets and the reason."""
-        return lookup.skips(self._folder, parse_month(vintage))
+        return lookup.skips(self._forecasts_on(inputs), parse_month(vintage))
 
-    def outdated_vintages(self) -> list[str]:
+    def outdated_vintages(self, *, inputs: Inputs = "all") -> list[str]:
         """The vintages whose stored forecasts are older than their data."""
-        return [
-            label(month)
-            for month in lookup.outdated_vintages(self._folder, load_archive(self._folder))
-        ]
+        folder, archive = self._forecasts_on(inputs), load_archive(self._folder)
+        return list(map(label, lookup.outdated_vintages(folder, archive, is_public(inputs))))
+
+    def _forecasts_on(self, inputs: Inputs, final: bool = False) -> Folder:
+        if is_public(inputs) and final:
+            raise InputError("forecasts can't be both on public inputs and on final data")
+        if is_public(inputs):
+            return self._folder.kept_apart("on-public-inputs")
+        return self._folder.kept_apart("on-final-data") if final else self._folder
 
     def _workers(self, jobs: int | None) -> Workers:
         if jobs is not None and jobs < 1:
@@ -237,6 +293,12 @@ class Store:
             archive = load_archive(self._folder)
             months = vintage_range(archive, parse_month(ledger.first_vintage), *window)
             yield archive, [Cutoff.of_month(month, strict) for month in months]
+
+
+def _cutoff_on(day: str | date, vintage: Month | None, strict: bool, public: bool) -> Cutoff:
+    if vintage is not None:
+        raise InputError("give a vintage or a day, not both")
+    return Cutoff.of_day(parse_day(day), strict, public)
 
 
 def _month(month: Month | None) -> int | None:

@@ -21,6 +21,7 @@ from pipeline.formats import frame_rows, write_csv, write_json
 from pipeline.report import render_report
 from pipeline.sources import SOURCES
 from pipeline.store import Store
+from vintages.cutoff import Inputs
 from vintages.errors import InputError, StoreError, Unavailable
 from vintages.months import first_day, parse_month
 from vintages.store.folder import Folder
@@ -102,13 +103,13 @@ def _add_forecast_routes(app: FastAPI, store: Store) -> None:
         model: Model = None,
         vintage: Month = None,
         above: Annotated[float | None, Query(gt=0, allow_inf_nan=False)] = None,
+        inputs: Inputs = "all",
         form: Format = "json",
     ) -> Response:
         """One model's forecast from one vintage, with quantiles of the nominal price."""
         with _blaming("model", "vintage"):
-            return _table(
-                store, store.forecast(target, model=model, vintage=vintage, above=above), form
-            )
+            rows = store.forecast(target, model=model, vintage=vintage, above=above, inputs=inputs)
+        return _table(store, rows, form)
 
     @app.get("/evaluation")
     def evaluation(
@@ -120,13 +121,15 @@ def _add_forecast_routes(app: FastAPI, store: Store) -> None:
         outcomes: Release = "latest",
         frequency: Frequency = "monthly",
         table: Table = "all",
+        inputs: Inputs = "all",
+        issued: bool = False,
         form: Format = "json",
     ) -> Response:
         """Scores by model and horizon. `first` and `last` are the months forecast."""
         with _blaming("benchmark", "first", "last"):
             scores = store.evaluate(
                 target, benchmark=benchmark or "no_change", first=first, last=last, prices=prices,
-                outcomes=outcomes, frequency=frequency, table=table,
+                outcomes=outcomes, frequency=frequency, table=table, inputs=inputs, issued=issued,
             )  # fmt: skip
         return _table(store, scores, form)
 

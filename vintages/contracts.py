@@ -1,5 +1,6 @@
-"""When futures contracts stop trading, by the exchanges' rules of the time."""
+"""When the markets trade and futures contracts expire, by the exchanges' rules of the time."""
 
+from datetime import date
 from functools import cache
 
 import numpy as np
@@ -18,6 +19,10 @@ _NEW_YORK_CLOSED = [f"{year}-12-24" for year in (1984, 1985, 1990, 1991, 1992, 2
 _NEW_YORK_CLOSED.append("1984-10-18")  # Inferred: prices rolled a day before the rule.
 _NEW_YORK_OPEN = ["1990-11-23", "2001-11-23"]
 _BRENT_MONTH_AHEAD_SINCE = parse_month("2016-03")
+# Futures traded on these last days of a month, and EIA has no spot price.
+_SPOT_CLOSED = {"wti": ["2018-12-31"], "brent": ["2011-04-29", "2018-12-31"]}
+# Today's close may be still to come, and yesterday may be another market's holiday.
+_MOST_DAYS_BEHIND = 2
 
 _NEW_YORK = [
     rules.Holiday("New Year", month=1, day=1, observance=rules.sunday_to_monday),
@@ -56,6 +61,24 @@ def business_days(market: str) -> np.busdaycalendar:
         holidays = np.union1d(holidays, np.array(_NEW_YORK_CLOSED, "datetime64[D]"))
         holidays = np.setdiff1d(holidays, np.array(_NEW_YORK_OPEN, "datetime64[D]"))
     return np.busdaycalendar(holidays=holidays)
+
+
+@cache
+def spot_days(market: str) -> np.busdaycalendar:
+    """The days on which a market has a spot price."""
+    closed = np.array(_SPOT_CLOSED[market], "datetime64[D]")
+    return np.busdaycalendar(holidays=np.append(business_days(market).holidays, closed))
+
+
+def trading_days(market: str, after: date, through: date) -> Days:
+    days = np.arange(np.datetime64(after), np.datetime64(through)) + _DAY
+    return days[np.is_busday(days, busdaycal=spot_days(market))]
+
+
+def are_old(market: str, prices_from: date, today: date) -> bool:
+    """Whether newer prices should be known by now."""
+    behind = (today - prices_from).days > _MOST_DAYS_BEHIND
+    return behind and len(trading_days(market, prices_from, today)) > _MOST_DAYS_BEHIND
 
 
 def last_trade_days(market: str, delivery: Months) -> Days:

@@ -1,14 +1,18 @@
 """The moment at which a vintage is cut from the archive, and which vintages an archive has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import Literal, get_args
 
 from vintages.archive import Archive
 from vintages.catalogue import CATALOGUE
 from vintages.errors import InputError, Unavailable
 from vintages.months import label, last_day, month_of, months_of
+from vintages.public import public_part
 from vintages.targets import TARGETS
 from vintages.vintage import GRACE_IN_MONTHS, Vintage
+
+Inputs = Literal["all", "public"]
 
 
 @dataclass(frozen=True)
@@ -16,27 +20,47 @@ class Cutoff:
     day: date
     # Use no assumed release.
     strict: bool = False
+    # Use only what a new install with no key would have fetched.
+    public: bool = False
 
     @classmethod
-    def of_month(cls, month: int, strict: bool = False) -> "Cutoff":
+    def of_month(cls, month: int, strict: bool = False, public: bool = False) -> "Cutoff":
         """The month's end. The running month is a provisional vintage as of today."""
         today = date.today()
         if month > month_of(today):
             raise InputError(f"the vintage {label(month)} lies in the future")
-        return cls(min(last_day(month), today), strict)
+        return cls(min(last_day(month), today), strict, public)
+
+    @classmethod
+    def of_day(cls, day: date, strict: bool = False, public: bool = False) -> "Cutoff":
+        if day > date.today():
+            raise InputError(f"the day {day} lies in the future")
+        return cls(day, strict, public)
 
     @property
     def month(self) -> int:
         return month_of(self.day)
 
+    def earlier(self, origin: int) -> list["Cutoff"]:
+        """The ends of the months before, under the same rules."""
+        return [replace(self, day=last_day(month)) for month in range(origin, self.month)]
+
     def vintage(self, archive: Archive) -> Vintage:
         revised = archive.only(name for name in archive.tracks if not CATALOGUE[name].traded)
+        known = archive.as_of(self.day, self.strict)
         december = revised.as_of(date(self.day.year - 1, 12, 31), self.strict)
-        return Vintage(archive.as_of(self.day, self.strict), self.day, december)
+        return Vintage(public_part(known, self.day) if self.public else known, self.day, december)
 
     def inputs(self, archive: Archive) -> str:
-        """Stands for all that this vintage and every earlier one can know."""
-        return f"{self.day} {'strict' if self.strict else 'all'} {archive.digest(self.day)}"
+        """Stands for all that this vintage and every earlier one can know. The day comes first."""
+        rules = ("strict" if self.strict else "all") + (" public" if self.public else "")
+        return f"{self.day} {rules} {archive.digest(self.day)}"
+
+
+def is_public(inputs: str) -> bool:
+    if inputs not in get_args(Inputs):
+        raise InputError(f"inputs must be {' or '.join(get_args(Inputs))}, not {inputs!r}")
+    return inputs == "public"
 
 
 def vintage_range(archive: Archive, origin: int, first: int | None, last: int | None) -> range:

@@ -21,6 +21,14 @@ class Known:
     # Each period's ratio to the one before within one edition, or NaN.
     links: Floats
 
+    def where(self, kept: NDArray[np.bool_]) -> "Known":
+        return self if kept.all() else Known(*(column[kept] for column in vars(self).values()))
+
     def until(self, day: date) -> "Known":
         count = np.searchsorted(self.periods, np.datetime64(day), "right")
         return Known(*(column[:count] for column in vars(self).values()))
+
+    def at(self, periods: Days) -> Floats:
+        """The values of these periods, NaN where there is none."""
+        rows = np.searchsorted(self.periods, periods, "right") - 1
+        return np.where(self.periods[rows] == periods, self.values[rows], np.nan)

@@ -25,6 +25,8 @@ def parse_month(text: object) -> int:
 def parse_day(text: object) -> date:
     if isinstance(text, date):
         return date(text.year, text.month, text.day)
+    if text == "today":
+        return date.today()
     try:
         return date.fromisoformat(str(text).strip())
     except ValueError:

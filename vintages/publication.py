@@ -1,6 +1,7 @@
 """When a period becomes known if no edition of the time is held. Doubts resolve to later days."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
 from typing import Protocol
 
@@ -76,11 +77,18 @@ class TradersReport:
         return f"the next Friday; weeks before {self.first_period} on {self.history_day}"
 
 
+def last_reported_spot_day(day: date) -> np.datetime64:
+    """EIA's prices through Monday come out on Wednesday, or Thursday after a Monday holiday."""
+    monday = np.busday_offset(day, 0, roll="backward", weekmask="Mon")
+    out = monday + (3 if monday in _federal_holidays() else 2) * _DAY
+    return np.datetime64(monday if out <= np.datetime64(day) else monday - 7 * _DAY)
+
+
 @cache
 def _federal_holidays() -> Days:
     from pandas.tseries.holiday import USFederalHolidayCalendar
 
-    return USFederalHolidayCalendar().holidays("2000", "2080").to_numpy().astype("datetime64[D]")
+    return USFederalHolidayCalendar().holidays("1980", "2080").to_numpy().astype("datetime64[D]")
 
 
 def _delayed(periods: Days, known: Days, delays: dict[str, str]) -> Days:

@@ -10,21 +10,26 @@ import pandas as pd
 
 from models.arrays import Floats
 from vintages.catalogue import MARKETS, MATURITIES, lookup, outlook_name, settlement_name
-from vintages.completion import nowcasts
 from vintages.completion.monthly import Mark, Monthly
+from vintages.completion.spot import Closes
+from vintages.contracts import are_old, front_delivery, trading_days
 from vintages.errors import InputError, Unavailable
 from vintages.memo import Usage
-from vintages.months import first_days, label, months_of, parse_month
+from vintages.months import first_days, label, last_day, months_of, parse_month
 from vintages.targets import HORIZONS, Target
 from vintages.vintage import Vintage
 
 _Result = TypeVar("_Result")
 _INFLATION_SINCE = parse_month("1986-07")
-_FALLBACKS = {Mark.FILLED_WTI_SHAPE: "filled from WTI's shape", Mark.FILLED_FLAT: "carried flat"}
+_FALLBACKS = {
+    Mark.FILLED_WTI_SHAPE: "filled from WTI's shape",
+    Mark.FILLED_LOG_LINEAR: "interpolated",
+    Mark.FILLED_FLAT: "carried flat",
+}
 
 
 class Snapshot:
-    """What was known at the end of a month, and nothing later. Every answer is a copy.
+    """What was known at the end of a day, and nothing later. Every answer is a copy.
 
     A series that is absent or stale raises `Unavailable`, which the backtest records as a skip.
     """
@@ -41,7 +46,7 @@ class Snapshot:
 
     @property
     def day(self) -> date:
-        """The month's last day, or today in the running month."""
+        """The day asked for. In a backtest, the month's last, or today in the running month."""
         return self._vintage.day
 
     def has(self, name: str) -> bool:
@@ -69,28 +74,55 @@ class Snapshot:
         days = pd.DatetimeIndex(first_days(series.months))
         return pd.Series(series.values, days, name=name).dropna().copy()
 
+    def closes(self, market: str) -> "pd.Series[float]":
+        """Positive daily spot prices. Where futures are newer, the last ones are nowcasts."""
+        closes = self._current_closes(market)
+        return pd.Series(closes.values, pd.DatetimeIndex(closes.days), name=market, copy=True)
+
     def last_close(self, market: str) -> float:
-        """The last daily spot price."""
-        daily = self._vintage.known(f"{_market(market)}_spot")
-        if not nowcasts.is_fresh(daily, self.day):
-            raise Unavailable(f"{market}_spot is stale: its last day is {daily.periods[-1]}")
-        return float(daily.values[-1])
+        """The last of `closes`."""
+        return float(self._current_closes(market).values[-1])
+
+    def prices_from(self, market: str) -> date | None:
+        """The day of the last close, however old."""
+        closes = self._vintage.markets.closes(_market(market))
+        return closes.days[-1].item() if closes else None
+
+    def month_left(self, market: str, after: date | None = None) -> float:
+        """The trading days from today, or another day, to the month's end, in months."""
+        start, end = last_day(self._vintage.month - 1), last_day(self._vintage.month)
+        left = trading_days(_market(market), after or self.day, end)
+        return len(left) / len(trading_days(market, start, end))
 
     def curve(self, market: str, closing: bool = False) -> Floats:
         """Nearby contracts 1 to 24 in the vintage month: their means, or their last closes."""
-        curves = self._vintage.observed_curves(_market(market), closing)
+        markets = self._vintage.markets
+        curves = markets.observed_curves(_market(market), closing)
+        if np.isnan(curves.prices[-1]).any():
+            curves = markets.filled_curves(market, closing)
         if np.isnan(curves.prices[-1]).all():
             raise Unavailable(f"there are no {market} futures prices for {self.month}")
-        if np.isnan(curves.prices[-1]).any():
-            curves = self._vintage.filled_curves(market, closing)
         for mark, how in _FALLBACKS.items():
             if count := np.sum(curves.marks[-1] == mark):
                 self.note(f"{count} maturities of the {market} curve {how}")
+        if closing and are_old(market, day := markets.curve_day(market)[0].item(), self.day):
+            self.note(f"the {market} curve is old: its last day is {day}")
         return np.array(curves.prices[-1])
+
+    def futures(self, market: str) -> Floats:
+        """By horizon, the last close of the contract that spot oil will trade with in that month.
+
+        That is the next month's delivery, and nearby contract h once this month's has expired.
+        """
+        curve = self.curve(market, closing=True)
+        (front,) = front_delivery(market, self._vintage.markets.curve_day(market))
+        unexpired = max(self._vintage.month + 2 - front, 0)
+        return np.take(curve, HORIZONS - 1 + unexpired, mode="clip")
 
     def curves(self, market: str, closing: bool = False, filled: bool = True) -> pd.DataFrame:
         """The curve of every month, a column a maturity. Unfilled, it is NaN where unobserved."""
-        read = self._vintage.filled_curves if filled else self._vintage.observed_curves
+        markets = self._vintage.markets
+        read = markets.filled_curves if filled else markets.observed_curves
         curves = read(_market(market), closing)
         return pd.DataFrame(curves.prices, _index(curves.column(1)), list(MATURITIES), copy=True)
 
@@ -101,9 +133,15 @@ class Snapshot:
         return pd.DataFrame(columns).reindex(columns=list(names))
 
     def outlook(self, target: Target) -> "pd.Series[float]":
-        """EIA's nominal forecast by month, from the Outlook issued in the vintage month."""
-        known = self._vintage.known(outlook_name(target.name))
-        issued = months_of(known.editions) == self._vintage.month
+        """EIA's nominal forecast by month, from the Outlook issued in the vintage month.
+
+        Until that is out or the month is over, the one before serves.
+        """
+        known, month = self._vintage.known(outlook_name(target.name)), self._vintage.month
+        issued = months_of(known.editions) == month
+        if not issued.any() and self.day < last_day(month):
+            issued = months_of(known.editions) == month - 1
+            self.note(f"from the Outlook of {label(month - 1)}")
         if not issued.any():
             raise Unavailable(f"the store holds no Outlook of {self.month}")
         months = pd.PeriodIndex.from_ordinals(months_of(known.periods[issued]), freq="M")
@@ -159,6 +197,13 @@ class Snapshot:
     def note(self, text: str) -> None:
         """Record a fallback or a caveat beside the forecast being made."""
         self._vintage.memo.record(Usage(notes={text}))
+
+    def _current_closes(self, market: str) -> Closes:
+        daily = self._vintage.known(f"{_market(market)}_spot")
+        closes = self._vintage.markets.current_closes(market)
+        if closes is None:
+            raise Unavailable(f"{market}_spot is stale: its last day is {daily.periods[-1]}")
+        return closes
 
 
 def _index(series: Monthly) -> pd.PeriodIndex:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +10,7 @@ import pyarrow as pa
 from vintages.catalogue import CATALOGUE, MARKETS, MATURITIES
 from vintages.completion import curves
 from vintages.completion.monthly import Mark, Monthly
+from vintages.completion.spot import Closes
 from vintages.errors import Unavailable
 from vintages.months import first_days
 from vintages.vintage import Vintage
@@ -45,10 +47,15 @@ def _series(vintage: Vintage) -> Iterator[tuple[str, Monthly]]:
         with suppress(Unavailable):
             yield name, vintage.series(name)
     for market in MARKETS:
-        if f"{market}_spot" in vintage:
-            (close,) = curves.month_ends([vintage.known(f"{market}_spot")], vintage.day)
-            assert close is not None
-            yield f"{market}_close", close
-        closing = vintage.filled_curves(market, closing=True)
+        if closes := vintage.markets.closes(market):
+            yield f"{market}_close", _month_ends(closes, vintage.day)
+        closing = vintage.markets.filled_curves(market, closing=True)
         for maturity in MATURITIES:
             yield f"{market}_close_{maturity:02}", closing.column(maturity)
+
+
+def _month_ends(closes: Closes, today: date) -> Monthly:
+    months, days = curves.closing_days(closes.days, today)
+    carried = days > closes.days[-1 - closes.carried]
+    marks = np.where(carried, Mark.NOWCAST_FUTURES_MOVE, Mark.PUBLISHED).astype(np.uint8)
+    return Monthly(int(months[0]), np.where(np.isnat(days), np.nan, closes.on(days)), marks)

@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from vintages.catalogue import CATALOGUE, MARKETS, MATURITIES, futures_name, lookup, settlement_name
-from vintages.completion import activity, backcasts, curves, nowcasts
-from vintages.completion.curves import Curves
+from vintages.catalogue import CATALOGUE, MARKETS, MATURITIES, futures_name, lookup
+from vintages.completion import activity, backcasts, nowcasts
 from vintages.completion.monthly import Mark, Monthly
 from vintages.errors import Unavailable
 from vintages.known import Known
+from vintages.markets import Markets
 from vintages.memo import Memo, Usage
 from vintages.months import label, month_of
 from vintages.publication import MonthsLater
@@ -40,10 +40,11 @@ class Vintage:
         """`december` holds the revised series as they stood at the end of the year before."""
         self._december = {n: k for n, k in (december or {}).items() if n not in _FITTED_LATER}
         self.day, self.month, self.memo = day, month_of(day), Memo()
-        self._known = dict(known)
+        self._known = _from_their_starts(known)
+        self.markets = Markets(self._known, day, self.memo)
         self._assumed = {
             name: (int(series.assumed.sum()), len(series.assumed))
-            for name, series in known.items()
+            for name, series in self._known.items()
             if not CATALOGUE[name].traded
         }
         # Detrend now, so that the indices as published can be put out of reach.
@@ -85,29 +86,6 @@ class Vintage:
             raise Unavailable(f"{name} is stale: its last month is {label(months[-1])}")
         return series
 
-    def observed_curves(self, market: str, closing: bool) -> Curves:
-        """Monthly means of the nearby contracts, or their prices on each month's last day."""
-
-        def observe() -> Curves:
-            if closing:
-                dailies = [self._known.get(settlement_name(market, m)) for m in MATURITIES]
-                return Curves.from_columns(curves.month_ends(dailies, self.day), self.month)
-            means = [self._known.get(futures_name(market, m)) for m in MATURITIES]
-            columns = [Monthly.from_known(mean) if mean else None for mean in means]
-            # In a finished month, a contract quoted on too few days is filled and not nowcast.
-            if not any(column and column.last == self.month for column in columns):
-                columns = [self._mean_or_none(futures_name(market, m)) for m in MATURITIES]
-            return Curves.from_columns(columns, self.month)
-
-        return self.memo.get(("observed", market, closing), observe)
-
-    def filled_curves(self, market: str, closing: bool) -> Curves:
-        guide = None if market == "wti" else lambda: self.filled_curves("wti", closing)
-        return self.memo.get(
-            ("filled", market, closing),
-            lambda: curves.filled(self.observed_curves(market, closing), guide),
-        )
-
     def assumed_share(self, usage: Usage) -> float:
         """Of the values known in the revised series that were read, the share that is assumed."""
         counts = [self._assumed[name] for name in usage.series if name in self._assumed]
@@ -125,8 +103,8 @@ class Vintage:
             return recipes[name]()
         if name in _CURVE_SERIES:
             market, maturity = _CURVE_SERIES[name]
-            return self.filled_curves(market, closing=False).column(maturity)
-        if lookup(name).mean_of and (mean := self._mean_or_none(name)):
+            return self.markets.filled_curves(market, closing=False).column(maturity)
+        if lookup(name).mean_of and (mean := self.markets.mean(name)):
             return mean.interpolated()
         series = self._measured(name)
         if name in _BY_MEAN_CHANGE and self._is_timely(name, series):
@@ -145,11 +123,6 @@ class Vintage:
         assert isinstance(publication, MonthsLater)
         return self.month - series.last <= publication.lag_in(self.month) + GRACE_IN_MONTHS
 
-    def _mean_or_none(self, name: str) -> Monthly | None:
-        series = Monthly.from_known(self.known(name)) if name in self else None
-        daily = self._known.get(CATALOGUE[name].mean_of or "")
-        return nowcasts.by_days_so_far(series, daily, self.day) if daily else series
-
     def _rac(self) -> Monthly:
         rac = self._measured("rac")
         if ppi := self._optional("crude_ppi"):
@@ -161,7 +134,7 @@ class Vintage:
 
     def _raw_materials(self) -> Monthly:
         """The CRB index while it is current; else a whole history of the proxy, never a splice."""
-        index = self._mean_or_none("raw_materials")
+        index = self.markets.mean("raw_materials")
         if not (index and index.last == self.month) and all(name in self for name in _PROXY):
             metals, crops = map(self._measured, _PROXY)
             mean = np.sqrt(metals.values * crops.at(metals.months))
@@ -233,3 +206,12 @@ class Vintage:
 
     def _rea_from_baltic(self) -> Monthly:
         return self._deflated("baltic_dry_mean", Mark.DERIVED_FROM_BALTIC_ALONE)
+
+
+def _from_their_starts(known: Mapping[str, Known]) -> dict[str, Known]:
+    cut = {
+        name: series.where(series.periods >= np.datetime64(start))
+        for name, series in known.items()
+        if (start := CATALOGUE[name].starts)
+    }
+    return {name: series for name, series in {**known, **cut}.items() if len(series.values)}

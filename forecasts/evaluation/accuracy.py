@@ -4,16 +4,32 @@ import numpy as np
 import pandas as pd
 
 from forecasts import registry
+from forecasts.evaluation.scored import QUANTILE_COLUMNS
 from forecasts.registry import BENCHMARKS
 from vintages.errors import Unavailable
 
 KEYS = ["model", "horizon"]
 
 
+def with_bases(
+    scored: pd.DataFrame, benchmark: str = "no_change", references: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Add this benchmark's forecasts and the standard ones', by default from `scored` itself."""
+    references = scored if references is None else references
+    if not (references["model"] == benchmark).any():
+        raise Unavailable(
+            f"the benchmark {benchmark} has no scored forecast here; "
+            f"these have: {', '.join(references['model'].unique())}"
+        )
+    for name in dict.fromkeys([benchmark, *BENCHMARKS]):
+        base = references.loc[references["model"] == name, ["vintage", "horizon", "forecast"]]
+        scored = scored.merge(base.rename(columns={"forecast": f"base {name}"}), how="left")
+    return scored
+
+
 def paired(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
     """The forecasts that the benchmark also made, with its forecast as `base` and both errors."""
-    base = scored.loc[scored["model"] == benchmark, ["vintage", "horizon", "forecast"]]
-    pairs = scored.merge(base.rename(columns={"forecast": "base"}))
+    pairs = scored.rename(columns={f"base {benchmark}": "base"}).dropna(subset="base")
     return pairs.assign(
         error=pairs["forecast"] - pairs["outcome"],
         base_error=pairs["base"] - pairs["outcome"],
@@ -22,18 +38,9 @@ def paired(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
     )
 
 
-def check_benchmark(scored: pd.DataFrame, benchmark: str) -> None:
-    if not (scored["model"] == benchmark).any():
-        raise Unavailable(
-            f"the benchmark {benchmark} has no scored forecast here; "
-            f"these have: {', '.join(scored['model'].unique())}"
-        )
-
-
 def accuracy(scored: pd.DataFrame, benchmark: str = "no_change") -> pd.DataFrame:
     """A row a model and horizon. The ratios to both standard benchmarks always come along."""
-    check_benchmark(scored, benchmark)
-    points = scored[[*KEYS, "vintage", "forecast", "outcome", "assumed_share"]]
+    points = scored.drop(columns=QUANTILE_COLUMNS, errors="ignore")
     tables = {name: _against(points, name) for name in {benchmark, *BENCHMARKS}}
     ratios = {f"mspe_vs_{name}": tables[name]["mspe_ratio"] for name in BENCHMARKS}
     return in_order(tables[benchmark].assign(**ratios, benchmark=benchmark).reset_index())

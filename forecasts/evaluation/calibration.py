@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecasts.evaluation.accuracy import KEYS, in_order
+from forecasts.evaluation.accuracy import KEYS, in_order, paired
 from forecasts.evaluation.scored import QUANTILE_COLUMNS
 from forecasts.results import LEVELS
 from models import densities
@@ -15,8 +15,7 @@ _BANDS = {50: ("q0.25", "q0.75"), 80: ("q0.1", "q0.9"), 90: ("q0.05", "q0.95")}
 
 def density_scores(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
     """CRPS in dollars, the coverage of three central bands, and the mean PIT."""
-    rows = _with_densities(scored)
-    rows = rows.merge(scored.loc[scored["model"] == benchmark, ["vintage", "horizon"]])
+    rows = _with_densities(paired(scored, benchmark))
     outcomes, quantiles = rows["outcome"].to_numpy(), rows[QUANTILE_COLUMNS].to_numpy()
     scores = rows[KEYS].assign(
         crps=densities.crps(outcomes, quantiles[:, _EVEN], LEVELS[_EVEN]),

@@ -23,6 +23,14 @@ QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 # The Outlook of the month after the vintage. It knows more than any model does.
 LATER_OUTLOOK = "eia_next_issue"
 
+# Of each vintage, one day's forecasts count: its last day on which they were issued promptly, or
+# failing that its last. Of those, the first issue counts, since a later one may know more.
+_ISSUED = """
+    FROM issued WHERE target = $target
+    QUALIFY 1 = dense_rank() OVER (
+        PARTITION BY vintage ORDER BY issued_at::DATE > known_on + 3, known_on DESC
+    ) AND issued_at = min(issued_at) OVER (PARTITION BY vintage, known_on, model)"""
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -34,6 +42,8 @@ class Scope:
     prices: Prices = "real"
     release: Release = "latest"
     frequency: Frequency = "monthly"
+    # The forecasts that were issued at the time, in place of the backtest's.
+    issued: bool = False
 
     def __post_init__(self) -> None:
         for value, kind in (
@@ -54,6 +64,11 @@ def scored_forecasts(folder: Folder, scope: Scope, densities: bool = False) -> p
     frame = monthly_forecasts(folder, scope)
     if scope.frequency == "quarterly":
         frame = by_quarter(frame)
+    if frame.empty and scope.issued:
+        raise Unavailable(
+            f"no issued forecast of {scope.target} has an outcome in these months; `oilcast run` "
+            "issues them, and the last six months of data are not yet outcomes"
+        )
     if frame.empty:
         raise Unavailable(
             f"no forecast of {scope.target} has an outcome in these months; run `oilcast backtest` "
@@ -67,13 +82,18 @@ def scored_forecasts(folder: Folder, scope: Scope, densities: bool = False) -> p
 
 
 def with_quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.DataFrame:
+    if scope.issued:
+        return scored.merge(_issued_quantiles(folder, scope), how="left")
     return scored.merge(_quantiles(folder, scope, list(scored["model"].unique())), how="left")
 
 
 def monthly_forecasts(folder: Folder, scope: Scope) -> pd.DataFrame:
     outcome = scope.prices if scope.release == "latest" else f"first_{scope.prices}"
+    made = "FROM forecasts WHERE target = $target"
+    if scope.issued:
+        made = f"SELECT *, NULL::DOUBLE AS assumed_share FROM ({_ISSUED}) WHERE level IS NULL"
     query = f"""
-        WITH made AS (FROM forecasts WHERE target = $target),
+        WITH made AS ({made}),
         next_issue AS (
             SELECT '{LATER_OUTLOOK}' AS model, vintage, horizon, period, value AS nominal,
                 value * made.real / made.nominal AS real, assumed_share
@@ -108,6 +128,14 @@ def by_quarter(monthly: pd.DataFrame) -> pd.DataFrame:
     means = groups[["forecast", "outcome", "assumed_share"]].mean()
     quarters: pd.DataFrame = means.assign(period=groups["period"].min())[groups.size() == 3]
     return quarters.reset_index()
+
+
+def _issued_quantiles(folder: Folder, scope: Scope) -> pd.DataFrame:
+    with reading(folder, _ISSUED) as connection:
+        rows = connection.sql(_ISSUED, params={"target": scope.target}).to_arrow_table()
+    long = parquet.to_pandas(rows).dropna(subset="level")
+    wide = long.pivot(index=["model", "vintage", "horizon"], columns="level", values=scope.prices)
+    return wide.reindex(columns=LEVELS).set_axis(QUANTILE_COLUMNS, axis=1).reset_index()
 
 
 def _quantiles(folder: Folder, scope: Scope, models: list[str]) -> pd.DataFrame:

@@ -40,7 +40,7 @@ def significance(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
 
 
 def _caveat(model: str, benchmark: str, pairs: pd.DataFrame) -> str | None:
-    if model == benchmark:
+    if model == benchmark and not pairs["called"].any():
         return None
     combination = COMBINATIONS.get(model)
     members = combination.members if combination else ()

@@ -6,8 +6,10 @@ from forecasts.bridge import bridged
 from forecasts.forecast import Forecast
 from forecasts.structural.bekk import paired_returns, require_current, require_enough
 from forecasts.structural.front_month import days_ahead
+from forecasts.structural.futures_returns import returns_by_trading_day
 from models.arrays import Floats
 from models.bekk import OutlierVarFit, fit_bekk, fit_outlier_var
+from vintages.catalogue import MARKETS
 from vintages.months import months_of
 from vintages.snapshot import Snapshot
 from vintages.targets import HORIZONS, Target
@@ -30,6 +32,11 @@ def _wti_paths(known: Snapshot) -> Floats:
     returns = paired_returns(known)
     require_current(known, returns)
     require_enough(returns)
+    for market in MARKETS:
+        if lacking := returns_by_trading_day(known, market)[-_TRADING_DAYS:].isna().sum():
+            known.note(
+                f"{lacking} {market} returns of the last year lack contract 2, and are left out"
+            )
     ahead, mean = days_ahead(known), fit_outlier_var(returns)
     days, averaging = ahead.days, ahead.averaging
     centre = ahead.futures * np.exp(_expected_returns(mean, returns, len(days)).cumsum() / 100)

@@ -4,6 +4,6 @@ from vintages.targets import Target
 
 
 def futures_close(known: Snapshot, target: Target) -> Forecast:
-    """Nearby contract h on the month's last day, deflated. RAC keeps its ratio to WTI."""
+    """The last closes of the futures by delivery month, deflated. RAC keeps its ratio to WTI."""
     ratio = known.latest(target.name) / known.latest(target.market)
-    return Forecast(real=ratio * known.curve(target.market, closing=True) / known.price_level)
+    return Forecast(real=ratio * known.futures(target.market) / known.price_level)

@@ -1,6 +1,7 @@
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from forecasts.bridge import bridged
 from forecasts.forecast import Forecast
@@ -8,7 +9,8 @@ from forecasts.structural.macro_finance import check_current, macro_data
 from models.arrays import Floats
 from models.errors import FitError
 from models.macro_finance.analysis import risk_premia
-from models.macro_finance.estimation import MacroFinanceFit, fit
+from models.macro_finance.estimation import MacroFinanceFit, far_months, fit
+from models.macro_finance.parameters import CONTRACTS
 from models.macro_finance.sample import Sample
 from models.macro_finance.simulation import price_paths
 from vintages.errors import Unavailable
@@ -16,6 +18,7 @@ from vintages.snapshot import Snapshot
 from vintages.targets import HORIZONS, Target
 
 _PAIRS_OF_PATHS = 1000
+_AMPLE_FAR_MONTHS = 36
 
 
 def macro_finance(known: Snapshot, target: Target) -> Forecast:
@@ -28,18 +31,16 @@ def macro_finance(known: Snapshot, target: Target) -> Forecast:
 
 def _wti_paths(known: Snapshot) -> Floats:
     check_current(known)
-    december = known if (known.day.month, known.day.day) == (12, 31) else known.last_december()
+    basis, last = _estimation_sample(known)
     # Both vintages have measured this month's price level, so a change of base year cancels.
-    dollars_of = december.month - 12
+    dollars_of = last - 12
     try:
-        sample = macro_data(december, dollars_of).sample
+        sample = macro_data(basis, dollars_of, last=last).sample
         model = _fit_once(len(sample), sample.economy.tobytes(), sample.futures.tobytes())
     except (Unavailable, FitError) as error:
-        raise type(error)(f"estimating on the vintage {december.month}: {error}") from None
+        raise type(error)(f"estimating on the vintage {basis.month}: {error}") from None
     for caveat in model.caveats:
         known.note(caveat)
-    if known.day.day < known.month.days_in_month:
-        known.note("the latest prices stand in for those of the month's end")
     data = macro_data(known, dollars_of)
     if data.spot_sources[-1] == "front":
         known.note("contract 1 stands in for wti_spot, which lacks the last day of the futures")
@@ -50,8 +51,20 @@ def _wti_paths(known: Snapshot) -> Floats:
     growth = price_paths(
         model.parameters, states.means[-1], states.covariances[-1],
         len(HORIZONS), _PAIRS_OF_PATHS, known.random("macro_finance"),
+        lead=known.month_left("wti", known.settlements("wti", 2).index[-1].date()),
     )  # fmt: skip
     return data.last_price * growth / known.price_level
+
+
+def _estimation_sample(known: Snapshot) -> tuple[Snapshot, pd.Period]:
+    """Free data has far contracts only for the last two years, so none of them can be spared."""
+    december = known if (known.day.month, known.day.day) == (12, 31) else known.last_december()
+    curves = known.curves("wti", closing=True, filled=False)[CONTRACTS]
+    if far_months(curves.loc[: december.month].to_numpy()) >= _AMPLE_FAR_MONTHS:
+        return december, december.month
+    count = far_months(curves.to_numpy()[:-1])
+    known.note(f"estimated on this vintage, in which only {count} past months have far contracts")
+    return known, known.month - 1
 
 
 @lru_cache(maxsize=64)

@@ -17,12 +17,11 @@ from vintages.snapshot import Snapshot
 from vintages.targets import HORIZONS, Target
 
 DESIGNED_UP_TO = "2012-09"
-FUTURES_WEIGHT = 0.75 * (1 - np.exp(-HORIZONS / 4))
-_BASIS_LEFT = 0.5**HORIZONS
+_DAILY_MATERIALS = {"raw_materials_spot": None, "copper": "copper is a proxy for raw materials"}
 _MOMENTUM_MONTHS = 3
 # Shrinks b(h) toward zero by as much as 24 errors that don't overlap.
 _PRIOR_MONTHS = 24 * HORIZONS
-_FIRST_MONTH = "1983-04"
+_FIRST_MONTH = pd.Period("1983-04", "M")
 
 
 def oilcast(known: Snapshot, target: Target) -> Forecast:
@@ -30,6 +29,7 @@ def oilcast(known: Snapshot, target: Target) -> Forecast:
 
     f(h) is the closing curve, momentum the recent growth of raw materials prices, and b(h) is
     learned in each vintage. RAC keeps its last measured ratio to the mean of WTI and Brent.
+    Before a month's end, h also counts what is left of the month.
     """
     if target.name in MARKETS:
         return Forecast(_nominal(known, target.name) / known.price_level)
@@ -51,47 +51,87 @@ def oilcast(known: Snapshot, target: Target) -> Forecast:
 
 def _nominal(known: Snapshot, market: str) -> Floats:
     def forecast() -> Floats:
-        months = pd.period_range(_FIRST_MONTH, known.month, freq="M")
-        anchors = _log_anchors(known, market, months)
+        ahead = as_floats(HORIZONS) + known.month_left(market)
+        anchors, months = _now(known, market, ahead), pd.period_range(_FIRST_MONTH, known.month)
         means = np.log(known.monthly(market).reindex(months).to_numpy())
         later = np.append(means, np.full(len(HORIZONS), np.nan))
-        errors = later[np.arange(len(months))[:, None] + HORIZONS] - anchors
-        return np.asarray(np.exp(anchors[-1] + _correction(_momentum(known, months), errors)))
+        errors = later[np.arange(len(months))[:, None] + HORIZONS] - _past(known, market, months)
+        correction = np.interp(ahead, HORIZONS, _correction(_momentum(known, months), errors))
+        return np.asarray(np.exp(anchors + correction))
 
     return known.once((__name__, market), forecast)
 
 
-def _log_anchors(known: Snapshot, market: str, months: pd.PeriodIndex) -> Floats:
-    """By month and horizon: from the last close toward the futures curve, where there is one."""
-    known.last_close(market)  # Raises if it is stale.
+def _now(known: Snapshot, market: str, ahead: Floats) -> Floats:
+    close = np.log(known.last_close(market))
     try:
-        known.curve(market, closing=True)
+        futures, curve = known.futures(market), known.curve(market, closing=True)
     except Unavailable:
         known.note(f"without a {market} futures curve")
-    curves = np.log(known.curves(market, closing=True).reindex(months).to_numpy())
-    closes = np.log(_month_ends(known.measured(f"{market}_spot"), months))[:, None]
+        return _log_anchors(known, close, np.nan, np.nan, ahead)
+    if not (futures > 0).all():
+        raise Unavailable(f"a {market} contract for the months forecast has no positive price")
+    if curve[0] <= 0:
+        known.note(f"the front {market} contract has no positive price, and the next stands in")
+    return _log_anchors(known, close, np.log(curve[curve > 0][0]), np.log(futures), ahead)
+
+
+def _past(known: Snapshot, market: str, months: pd.PeriodIndex) -> Floats:
+    """The anchors of each month's end, a row a month."""
+    prices = known.curves(market, closing=True).reindex(months)
+    curves = np.log(as_floats(prices[prices > 0]))
+    closes = np.log(_month_ends(known.closes(market), months))[:, None]
     closes = np.where(np.isnan(closes), curves[:, :1], closes)
-    flat = closes + np.log1p(known.expected_inflation)
-    futures = curves + _BASIS_LEFT * (closes - curves[:, :1])
-    return np.asarray(flat + FUTURES_WEIGHT * np.nan_to_num(futures - flat))
+    return _log_anchors(known, closes, curves[:, :1], curves, as_floats(HORIZONS))
+
+
+def _log_anchors(
+    known: Snapshot,
+    close: Floats | float,
+    front: Floats | float,
+    curve: Floats | float,
+    ahead: Floats,
+) -> Floats:
+    """From the last close toward the futures curve, where there is one. All prices are logs."""
+    flat = close + np.log1p(known.expected_inflation) * (ahead / HORIZONS)
+    futures = curve + 0.5**ahead * (close - front)
+    return np.asarray(flat + futures_weight(ahead) * np.nan_to_num(futures - flat))
+
+
+def futures_weight(ahead: Floats | float) -> Floats:
+    return np.asarray(0.75 * (1 - np.exp(-ahead / 4)))
 
 
 def _momentum(known: Snapshot, months: pd.PeriodIndex) -> Floats:
-    """From month-end closes, or else from the monthly index as late as it now is."""
+    """From daily closes, or else from the monthly index as late as it now is."""
+    for name, note in _DAILY_MATERIALS.items():
+        if known.has(name) and not np.isnan((daily := _daily_momentum(known, name, months))[-1]):
+            if note:
+                known.note(note)
+            return daily
     index = pd.Series(np.nan, months)
     with suppress(Unavailable):
-        daily = known.measured("raw_materials_spot")
-        if (known.day - daily.index[-1].date()).days <= OLDEST_CLOSE_IN_DAYS:
-            index = pd.Series(_month_ends(daily, months), months)
-    if np.isnan(index.iloc[-1]):
-        with suppress(Unavailable):
-            known.latest("raw_materials")  # Raises if it is stale.
-            monthly = known.measured("raw_materials").to_period("M")
-            late = int(known.month.ordinal - monthly.index[-1].ordinal)
-            index = pd.Series(as_floats(monthly.reindex(months - late)), months)
+        known.latest("raw_materials")  # Raises if it is stale.
+        monthly = known.measured("raw_materials").to_period("M")
+        late = int(known.month.ordinal - monthly.index[-1].ordinal)
+        index = pd.Series(as_floats(monthly.reindex(months - late)), months)
     momentum = as_floats(index.transform(np.log).diff(_MOMENTUM_MONTHS))
     if np.isnan(momentum[-1]):
         known.note("without raw materials prices")
+    return momentum
+
+
+def _daily_momentum(known: Snapshot, name: str, months: pd.PeriodIndex) -> Floats:
+    """Between month-ends; the last is between today and as many days before an earlier one."""
+    daily = known.measured(name).loc[lambda prices: prices > 0]
+    momentum = np.array(pd.Series(np.log(_month_ends(daily, months))).diff(_MOMENTUM_MONTHS))
+    start = (known.month - _MOMENTUM_MONTHS).end_time - (
+        known.month.end_time - pd.Timestamp(known.day)
+    )
+    oldest = pd.Timedelta(days=OLDEST_CLOSE_IN_DAYS)
+    ends = pd.DatetimeIndex([start, known.day])
+    before, now = np.log(as_floats(daily.reindex(ends, method="ffill", tolerance=oldest)))
+    momentum[-1] = now - before
     return momentum
 
 
@@ -106,5 +146,5 @@ def _correction(signal: Floats, errors: Floats) -> Floats:
 
 
 def _month_ends(daily: "pd.Series[float]", months: pd.PeriodIndex) -> Floats:
-    positive = daily[daily > 0].to_period("M")
-    return positive[~positive.index.duplicated(keep="last")].reindex(months).to_numpy()
+    by_month = daily.to_period("M")
+    return by_month[~by_month.index.duplicated(keep="last")].reindex(months).to_numpy()

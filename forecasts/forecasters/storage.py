@@ -34,7 +34,9 @@ def _real_wti(known: Snapshot) -> PriceForecast:
     for caveat in (*fitted.caveats, *futures_caveats(frame)):
         known.note(caveat)
     _record_drivers(known, fitted)
-    return forecast(fitted, len(HORIZONS), _PATHS, known.random("storage"))
+    running = known.measured("wti").index[-1].to_period("M") < known.month
+    lead = known.month_left("wti", known.prices_from("wti")) if running else 0
+    return forecast(fitted, len(HORIZONS), _PATHS, known.random("storage"), lead)
 
 
 def _record_drivers(known: Snapshot, fitted: StorageFit) -> None:

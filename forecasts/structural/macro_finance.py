@@ -1,5 +1,6 @@
 """The monthly data of the macro-finance model, from one snapshot."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +13,9 @@ from models.macro_finance.output_gap import one_sided_gap
 from models.macro_finance.parameters import CONTRACTS
 from models.macro_finance.sample import Sample
 from vintages.catalogue import settlement_name
-from vintages.completion.nowcasts import OLDEST_CLOSE_IN_DAYS
+from vintages.completion.curves import closing_days
 from vintages.errors import Unavailable
-from vintages.months import Months, last_days, months_of
+from vintages.months import Months
 from vintages.snapshot import Snapshot
 from vintages.vintage import GRACE_IN_MONTHS
 
@@ -75,9 +76,9 @@ def macro_data(
 def check_current(known: Snapshot) -> None:
     """Raise unless every input of a forecast is up to date."""
     curve = known.curves("wti", closing=True, filled=False).iloc[-1]
-    if not (curve[1] > 0 and curve[2] > 0 and (curve[CONTRACTS[CONTRACTS >= 6]] > 0).any()):
+    if not (curve[2] > 0 and (curve[CONTRACTS[CONTRACTS >= 6]] > 0).any()):
         raise Unavailable(
-            f"the model needs positive closing prices in {known.month} of WTI contracts 1, 2 and"
+            f"the model needs positive closing prices in {known.month} of WTI contract 2 and"
             " one of 6, 9, 12, 18 and 24; import daily settlements (CL01 to CL24)"
         )
     for name, usual in _USUAL_AGES.items():
@@ -96,7 +97,7 @@ def _check_enough(series: pd.DataFrame, curves: pd.DataFrame) -> None:
         raise Unavailable(f"the sample holds no {name}")
     if (count := far_months(curves[CONTRACTS].to_numpy())) < LEAST_FAR_MONTHS:
         raise Unavailable(
-            f"the model needs {LEAST_FAR_MONTHS} month-ends with WTI contract 2 and one of 9, 12,"
+            f"the model needs {LEAST_FAR_MONTHS} month-ends with one of the WTI contracts 9, 12,"
             f" 18 and 24, and there are {count}; import daily settlements (CL01 to CL24)"
         )
 
@@ -133,20 +134,20 @@ def _spot_sources(known: Snapshot, log_front: "pd.Series[float]") -> pd.DataFram
     """Log nominal prices by month, a column for each of SPOT_SOURCES."""
     sources = {"front": log_front, "mean": known.measured("wti").to_period("M").transform(np.log)}
     if known.has("wti_spot"):
-        daily = known.measured("wti_spot")
-        days = _closing_days(known, "wti_spot")
+        daily = known.measured("wti_spot").loc[lambda prices: prices > 0]
+        with suppress(Unavailable):
+            daily = known.closes("wti")
+        days = _closing_days(known, daily)
         # A spot price of another day than the futures would pass for a convenience yield.
         if known.has(_FRONT):
-            days = _closing_days(known, _FRONT).combine_first(days)
-        closes = daily.where(daily > 0).reindex(pd.DatetimeIndex(days))
-        sources["close"] = closes.to_period("M").transform(np.log)
+            days = _closing_days(known, known.measured(_FRONT)).combine_first(days)
+        closes = daily.reindex(pd.DatetimeIndex(days)).set_axis(days.index)
+        sources["close"] = closes.transform(np.log)
     return pd.DataFrame(sources).reindex(columns=SPOT_SOURCES).sort_index()
 
 
-def _closing_days(known: Snapshot, name: str) -> "pd.Series[pd.Timestamp]":
-    """By month, a daily series' last day, where that is near the end of the month."""
-    days = known.measured(name).index.to_numpy().astype("datetime64[D]")
-    months = months_of(days)
-    age = (np.minimum(last_days(months), np.datetime64(known.day)) - days).astype(int)
-    closing = np.append(np.diff(months) > 0, True) & (age <= OLDEST_CLOSE_IN_DAYS)
-    return pd.Series(pd.DatetimeIndex(days[closing]), months[closing])
+def _closing_days(known: Snapshot, daily: "pd.Series[float]") -> "pd.Series[pd.Timestamp]":
+    months, days = closing_days(daily.index.to_numpy().astype("datetime64[D]"), known.day)
+    return pd.Series(
+        pd.DatetimeIndex(days), pd.PeriodIndex.from_ordinals(months, freq="M")
+    ).dropna()

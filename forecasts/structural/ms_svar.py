@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from forecasts.structural.futures_returns import returns_by_trading_day
+from forecasts.structural.futures_returns import LONGEST_STEP, returns_by_trading_day
 from models.ms_svar.chain import Ints
 from vintages.snapshot import Snapshot
 
@@ -54,10 +54,23 @@ def on_nearest_tuesday(counts: "pd.Series[float]") -> "pd.Series[float]":
 
 def _weekly_returns(known: Snapshot) -> "pd.Series[float]":
     """The front contract's log excess return. A week with a day's return missing has none."""
-    daily = returns_by_trading_day(known, "wti")
+    daily = _with_spot_at_rolls(known, returns_by_trading_day(known, "wti"))
     tuesdays, week = _weeks(daily)
     sums = np.where(np.bincount(week) > 0, np.bincount(week, daily.to_numpy()), np.nan)
     return pd.Series(sums, tuesdays).loc[: daily.index[-1]]
+
+
+def _with_spot_at_rolls(known: Snapshot, returns: "pd.Series[float]") -> "pd.Series[float]":
+    """A return across a roll needs contract 2, of which no free history exists after 2024-04."""
+    days = returns.index.to_numpy().astype("datetime64[D]")
+    lacking = returns.isna().to_numpy() & (np.diff(days, prepend=days[0]) <= LONGEST_STEP)
+    if not (lacking[1:].any() and known.has("wti_spot")):
+        return returns
+    spot = known.measured("wti_spot").loc[lambda prices: prices > 0].transform(np.log)
+    changes = spot.reindex(returns.index, method="ffill", tolerance=pd.Timedelta(days=4)).diff()
+    if count := changes[lacking].count():
+        known.note(f"the spot price's return stands in on {count} days that lack contract 2")
+    return returns.fillna(changes[lacking])
 
 
 def _last_in_week(series: "pd.Series[float]") -> "pd.Series[float]":

@@ -26,7 +26,7 @@ from models.macro_finance.parameters import (
 )
 from models.macro_finance.sample import ECONOMY, Sample
 
-LEAST_MONTHS, LEAST_FAR_MONTHS, LEAST_OBSERVATIONS = 120, 36, 24
+LEAST_MONTHS, LEAST_FAR_MONTHS, LEAST_OBSERVATIONS = 120, 12, 24
 # The curve can load on r - pi* with either sign, and the likelihood has a mode for each.
 _STARTS: tuple[dict[str, float], ...] = ({}, {"vQ[delta,r]": 3, "Phi[delta,r]": 2, "d[pi*]": 6e-4})
 # The optimiser moves in units of roughly one standard error.
@@ -105,9 +105,8 @@ def fit(sample: Sample) -> MacroFinanceFit:
 
 
 def far_months(futures: Floats) -> int:
-    """How many months have both the one-step contract and a contract from 9 up."""
-    quoted = ~np.isnan(futures)
-    return int(np.sum(quoted[:, ~WITH_ERROR].any(axis=1) & quoted[:, CONTRACTS >= 9].any(axis=1)))
+    """How many months have a contract from 9 up."""
+    return int(np.sum(~np.isnan(futures[:, CONTRACTS >= 9]).all(axis=1)))
 
 
 def _check_identified(sample: Sample) -> None:
@@ -115,7 +114,8 @@ def _check_identified(sample: Sample) -> None:
         raise FitError(f"the macro-finance model needs {LEAST_MONTHS} months, not {len(sample)}")
     if (count := far_months(sample.futures)) < LEAST_FAR_MONTHS:
         raise FitError(f"the model needs far contracts in {LEAST_FAR_MONTHS} months, not {count}")
-    for name, column in zip(ECONOMY, sample.economy.T, strict=True):
+    columns = [*sample.economy.T, sample.futures[:, ~WITH_ERROR]]
+    for name, column in zip([*ECONOMY, "one-step contract"], columns, strict=True):
         observed = column[~np.isnan(column)]
         if len(observed) < LEAST_OBSERVATIONS or np.ptp(observed) == 0:
             raise FitError(f"the {name} must vary, and be observed {LEAST_OBSERVATIONS} times")

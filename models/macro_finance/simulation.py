@@ -33,11 +33,12 @@ def price_paths(
     months: int,
     pairs: int,
     rng: Generator,
+    lead: float = 0,
 ) -> Floats:
     """Nominal monthly mean prices over the last price, a row for each of 2 * `pairs` paths.
 
-    The state starts from N(mean, covariance). Paths come in antithetic pairs, which takes most
-    of the simulation noise out of their mean.
+    The state starts from N(mean, covariance), `lead` months before the first month begins. Paths
+    come in antithetic pairs, which takes most of the simulation noise out of their mean.
     """
     if np.shape(mean) != (8,) or np.shape(covariance) != (8, 8):
         raise ValueError("the state needs a mean of shape (8,) and a covariance of shape (8, 8)")
@@ -52,10 +53,15 @@ def price_paths(
     # Exact observations leave the covariance singular, so it has no Cholesky factor.
     variances, axes = np.linalg.eigh(covariance)
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
-    states = _walk(real, mean + normals(1, 8)[0] @ root, normals(months, 8))
+    start = mean + normals(1, 8)[0] @ root
+    shocks, within = normals(months, 8), normals(months, 1)[..., 0]
+    drift = real.intercept + start @ real.transition.T - start
+    opening = start + lead * drift + np.sqrt(lead) * normals(1, 8)[0] @ real.shocks.T
+    growth = np.exp(opening[:, PRICE] - start[:, PRICE] + lead * opening[:, INFLATION])
+    states = _walk(real, opening, shocks)
     changes = np.diff(states[..., PRICE], axis=0) + states[1:, :, INFLATION]
     variance = float(NOMINAL @ real.covariance @ NOMINAL)
-    return monthly_means(changes, variance, normals(months, 1)[..., 0]).T
+    return np.asarray((growth * monthly_means(changes, variance, within)).T)
 
 
 def monthly_means(changes: Floats, variance: float, normals: Floats) -> Floats:

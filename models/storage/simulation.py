@@ -55,21 +55,28 @@ def draw_states(system: StateSpace, deviations: Floats, rng: Generator) -> Float
     return np.asarray(states[0] + smooth_states(system, deviations - observations[0]).means)
 
 
-def forecast(fit: StorageFit, steps: int, paths: int, rng: Generator) -> PriceForecast:
-    """From the sample's last month, with the error in its state but not that in the parameters."""
+def forecast(
+    fit: StorageFit, steps: int, paths: int, rng: Generator, lead: float = 0
+) -> PriceForecast:
+    """From the sample's last month, with the error in its state but not that in the parameters.
+
+    If `lead` months of it are still to come, each variance is that of a horizon so much longer.
+    """
     if steps < 1 or paths < 1:
         raise ValueError(f"steps and paths must be at least 1, not {steps} and {paths}")
     system, filtered, level = fit.system, fit.filtered(), fit.sample.means[SPOT]
     mean, covariance = filtered.means[-1], filtered.covariances[-1]
     last = rng.multivariate_normal(mean, covariance, paths, method="eigh")
     logs = _draw(system, last, steps + 1, rng)[1][:, 1:, SPOT]
-    loading, moments = system.design[SPOT], np.empty((2, steps))
-    for step in range(steps):
+    loading, moments = system.design[SPOT], np.empty((2, steps + int(np.ceil(lead))))
+    for step in range(moments.shape[1]):
         mean = system.transition @ mean
         covariance = system.transition @ covariance @ system.transition.T + system.state_covariance
         moments[:, step] = loading @ mean, loading @ covariance @ loading
-    noise = system.observation_variance[SPOT]
-    return PriceForecast(level + moments[0], moments[1] + noise, np.exp(level + logs))
+    means, variances = moments[0, :steps], moments[1] + system.observation_variance[SPOT]
+    wider = np.interp(np.arange(steps) + lead, np.arange(len(variances)), variances)
+    logs += (logs - means) * (np.sqrt(wider / variances[:steps]) - 1)
+    return PriceForecast(level + means, wider, np.exp(level + logs))
 
 
 def _draw(system: StateSpace, first: Floats, months: int, rng: Generator) -> tuple[Floats, Floats]:

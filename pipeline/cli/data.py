@@ -81,15 +81,16 @@ def revisions(
 
 def sql(
     query: Annotated[str, typer.Argument(help="DuckDB SQL. SHOW TABLES lists the views.")],
+    inputs: options.Inputs = "all",
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
     """Query the views."""
     from vintages.store.queries import answer
 
-    columns, rows = answer(
-        options.open_folder(store), query, (), lambda made: (made.description, made.fetchall())
-    )
+    folder = options.open_folder(store)
+    folder = folder.kept_apart("on-public-inputs") if inputs == "public" else folder
+    columns, rows = answer(folder, query, (), lambda made: (made.description, made.fetchall()))
     write_table([column[0] for column in columns or []], rows, form)
 
 

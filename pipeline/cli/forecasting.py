@@ -22,6 +22,7 @@ def backtest(
     strict: options.Strict = False,
     jobs: options.Jobs = None,
     final: Annotated[bool, _FINAL] = False,
+    inputs: options.Inputs = "all",
     prefect: options.Prefect = False,
     dask: options.Dask = None,
     store: options.StorePath = None,
@@ -30,33 +31,50 @@ def backtest(
     from pipeline import jobs as steps
     from pipeline.cli import summaries
 
-    plan = replace(options.checked_plan(first, last, models, strict, jobs, dask), final=final)
+    plan = options.checked_plan(first, last, models, strict, jobs, dask)
+    plan = replace(plan, final=final, inputs=inputs)
     opened = options.open_store(store)
     flows = options.flows_if_wanted(prefect, plan, Path(opened.path))
     work = flows.backtest(str(opened.path), plan) if flows else steps.backtest(opened, plan)
     report_work("Forecasts", work)
-    summaries.describe_skips(opened)
+    summaries.describe_skips(opened, inputs)
 
 
 def forecast(
     vintage: options.Vintage = None,
+    on: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="Compute it as of this day's end, or `today`."),
+    ] = None,
     target: Annotated[str | None, _TARGET] = None,
     model: options.Model = None,
     above: Annotated[
         float | None,
         typer.Option(metavar="PRICE", help="Add the chance of a higher nominal price."),
     ] = None,
+    inputs: options.Inputs = "all",
+    strict: Annotated[
+        bool, typer.Option("--strict", help="With --on: use no assumed release.")
+    ] = False,
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Show one model's forecast from one vintage, with quantiles of the nominal price."""
+    """Show one model's forecast from a vintage or a day, with quantiles of the nominal price."""
     from pipeline.cli import summaries
 
     opened = options.open_store(store)
-    frame = opened.forecast(target, model=model, vintage=vintage, above=above)
-    shown = frame.drop(columns=["strict", "note", "q10", "q90"]) if form == "table" else frame
+    frame = opened.forecast(
+        target, model=model, vintage=vintage, on=on, above=above, inputs=inputs, strict=strict
+    )
+    shown = (
+        frame.drop(columns=["strict", "note", "q10", "q90", "prices_from"])
+        if form == "table"
+        else frame
+    )
     write_frame(summaries.labelled(opened, shown), form, digits=".2f")
-    summaries.describe_forecast(opened, frame)
+    summaries.describe_forecast(opened, frame, on, latest=vintage is None)
+    if on is None:
+        summaries.warn_if_unreliable(opened, inputs)
 
 
 def evaluate(
@@ -80,6 +98,10 @@ def evaluate(
         typer.Option(help="`accuracy` leaves out the tests and density scores, and is quick."),
     ] = "all",
     final: Annotated[bool, _FINAL] = False,
+    inputs: options.Inputs = "all",
+    issued: Annotated[
+        bool, typer.Option("--issued", help="Score what this store's runs issued at the time.")
+    ] = False,
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
@@ -89,10 +111,12 @@ def evaluate(
     opened = options.open_store(store)
     frame = opened.evaluate(
         target, benchmark=benchmark, first=first, last=last, prices=prices, outcomes=outcomes,
-        frequency=frequency, table=table, final=final,
+        frequency=frequency, table=table, final=final, inputs=inputs, issued=issued,
     )  # fmt: skip
     if form == "table":
         frame = frame.drop(columns=_ONLY_IN_FILES, errors="ignore")
     write_frame(summaries.labelled(opened, frame), form)
-    say(f"The benchmark is {benchmark}. {summaries.BENCHMARK_NOTE}")
-    summaries.warn_if_unreliable(opened)
+    whose = ", made with all inputs" if inputs == "public" else ""
+    say(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}")
+    if not issued:
+        summaries.warn_if_unreliable(opened, inputs)

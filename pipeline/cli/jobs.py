@@ -13,7 +13,7 @@ from pipeline.cli.inputs import report_import
 from pipeline.cli.output import ProgressLine, say
 
 if TYPE_CHECKING:
-    from pipeline.jobs import Outcome
+    from pipeline.jobs import Outcome, Plan
 
 
 def run(
@@ -38,7 +38,7 @@ def run(
         outcome = flows.update(str(path), plan, origin)
     else:
         outcome = main_job(plain_steps(ProgressLine()), str(path), plan, origin)
-    _print(path, outcome)
+    _print(path, outcome, plan)
 
 
 def demo(
@@ -58,7 +58,7 @@ def demo(
     last = last if first or last else LAST_VINTAGE
     plan, path = options.checked_plan(first, last, models, strict, jobs), store.absolute()
     steps = replace(plain_steps(ProgressLine()), import_files=lambda _store, _files: prepare(path))
-    _print(path, main_job(steps, str(path), plan, "the simulated market"))
+    _print(path, main_job(steps, str(path), plan, "the simulated market"), plan)
 
 
 def schedule(
@@ -86,7 +86,7 @@ def schedule(
         serve_schedules(folder.path, settings, plan.models, plan.first)
 
 
-def _print(path: Path, outcome: "Outcome") -> None:
+def _print(path: Path, outcome: "Outcome", plan: "Plan") -> None:
     from pipeline.cli import summaries
 
     store = options.open_store(path)
@@ -96,5 +96,5 @@ def _print(path: Path, outcome: "Outcome") -> None:
     report_work("Vintages", outcome.vintages)
     report_work("Forecasts", outcome.forecasts)
     summaries.describe_skips(store)
-    summaries.print_results(store, outcome.forecasts, outcome.model)
+    summaries.print_results(store, outcome.forecasts, outcome.model, plan)
     say(f"Report: {outcome.report}")

@@ -37,8 +37,10 @@ Jobs = Annotated[
 Strict = Annotated[
     bool, typer.Option("--strict", help="Use no assumed release; skip what then can't run.")
 ]
-
-
+Inputs = Annotated[
+    Literal["all", "public"],
+    typer.Option("--inputs", help="`public`: only what a new install with no key would have had."),
+]
 Model = Annotated[str | None, typer.Option("--model", help="A model or a combination.")]
 Prefect = Annotated[
     bool, typer.Option("--prefect", help="Run as Prefect flows, as when PREFECT_API_URL is set.")

@@ -1,16 +1,23 @@
 """What commands say about their results: caveats, skips, and the main job's closing tables."""
 
 from datetime import date
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from forecasts.registry import name_of
 from pipeline import tables
 from pipeline.cli.output import SIMULATED, say, write_frame
 from pipeline.store import Store
+from vintages.contracts import are_old
+from vintages.cutoff import Inputs
 from vintages.errors import Unavailable
-from vintages.months import label, month_of, parse_month
+from vintages.months import label, last_day, month_of, parse_day, parse_month
 from vintages.store.building import Work
 from vintages.targets import TARGETS
+
+if TYPE_CHECKING:
+    from pipeline.jobs import Plan
 
 BENCHMARK_NOTE = (
     "A monthly mean is stale, so beating no_change takes no skill; beating last_close does.\n"
@@ -32,43 +39,53 @@ def describe_store(store: Store) -> None:
     warn_if_unreliable(store)
 
 
-def warn_if_unreliable(store: Store) -> None:
-    if outdated := store.outdated_vintages():
+def warn_if_unreliable(store: Store, inputs: Inputs = "all") -> None:
+    if outdated := store.outdated_vintages(inputs=inputs):
         say(
             f"warning: the forecasts of {len(outdated)} vintages, from {outdated[0]}, are older "
-            "than their data; run `oilcast backtest`"
+            f"than their data; run `oilcast backtest{' --inputs public' * (inputs == 'public')}`"
         )
-    modes = set(store.sql("SELECT DISTINCT strict FROM runs")["strict"])
+    modes = set(store.sql("SELECT DISTINCT strict FROM runs", inputs=inputs)["strict"])
     if len(modes) > 1:
         say("warning: some of the stored forecasts were made with --strict and some without")
     elif modes == {True}:
         say("The forecasts were made with --strict.")
 
 
-def describe_skips(store: Store) -> None:
-    counts = store.sql("SELECT model, count(DISTINCT vintage) n FROM skipped GROUP BY 1 ORDER BY 1")
-    if len(counts):
+def describe_skips(store: Store, inputs: Inputs = "all") -> None:
+    query = "SELECT model, count(DISTINCT vintage) FROM skipped GROUP BY 1 ORDER BY 1"
+    if len(counts := store.sql(query, inputs=inputs)):
         listed = ", ".join(f"{model} {n}" for model, n in counts.to_numpy())
-        say(f"Vintages with a skip, by model: {listed}. The view `skipped` has the reasons.")
+        view = "`skipped`" + ", under `sql --inputs public`," * (inputs == "public")
+        say(f"Vintages with a skip, by model: {listed}. The view {view} has the reasons.")
 
 
-def describe_forecast(store: Store, frame: pd.DataFrame) -> None:
-    vintage = frame["vintage"].iloc[0]
+def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, latest: bool) -> None:
+    """The `latest` stored forecast will be read as today's, so its prices are judged as such."""
+    vintage, today = frame["vintage"].iloc[0], date.today()
     say("Dollars per barrel, monthly means; real prices are in 1982-84 dollars.")
-    if month_of(vintage) == month_of(date.today()):
+    day = parse_day(on) if on else min(last_day(month_of(vintage)), today)
+    if day < last_day(month_of(vintage)) or day == today:
         say(f"The vintage {vintage:%Y-%m} is provisional: the month is not over.")
+    day = today if latest and not (on or store.simulated) else day
+    for stamp, rows in frame.groupby("prices_from"):
+        since, targets = parse_day(stamp), rows["target"].unique()
+        say(f"Prices of {', '.join(targets)} are from {since}.")
+        if any(are_old(TARGETS[name].market, since, day) for name in targets):
+            remedy = "; `oilcast run` fetches newer ones" * (day == today)
+            say(f"warning: those prices are {(day - since).days} days old on {day}{remedy}")
     for note in tables.notes(frame):
         say(f"note on {note}")
-    warn_if_unreliable(store)
 
 
-def print_results(store: Store, work: Work, model: str) -> None:
+def print_results(store: Store, work: Work, model: str, plan: "Plan") -> None:
     """The accuracy of the vintages just run, the latest forecast, and what could not run."""
     if store.simulated:
         print(SIMULATED)
     for target in TARGETS:
         _print_accuracy(store, target, work)
-    _print_forecast(store, model, work.last)
+    _print_forecast(store, model, work.last, plan)
+    warn_if_unreliable(store)
 
 
 def _print_accuracy(store: Store, target: str, work: Work) -> None:
@@ -84,12 +101,17 @@ def _print_accuracy(store: Store, target: str, work: Work) -> None:
     write_frame(tables.accuracy_summary(table), "table")
 
 
-def _print_forecast(store: Store, model: str, vintage: str) -> None:
+def _print_forecast(store: Store, model: str, vintage: str, plan: "Plan") -> None:
     skipped = store.skipped(vintage)
     if len(skipped):
         print(f"\nNot run in {vintage}:")
         write_frame(tables.with_remedies(skipped), "table")
-    frame = store.forecast(model=model, vintage=vintage)
+    today = str(date.today()) if parse_month(vintage) == month_of(date.today()) else None
+    if today:
+        spec = next((each for each in plan.models or () if name_of(each) == model), model)
+        frame = store.forecast(model=spec, on=today, strict=plan.strict)
+    else:
+        frame = store.forecast(model=model, vintage=vintage)
     assumed = frame["assumed_share"].max()
     print(
         f"\n{_mark(store)}Forecast of {model} from the vintage {vintage} "
@@ -97,7 +119,7 @@ def _print_forecast(store: Store, model: str, vintage: str) -> None:
     )
     write_frame(tables.forecast_summary(frame), "table", digits=".2f")
     say(BENCHMARK_NOTE)
-    describe_forecast(store, frame)
+    describe_forecast(store, frame, today, latest=plan.last is None)
 
 
 def _mark(store: Store) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from forecasts.evaluation.accuracy import in_order
-from forecasts.forecasters.oilcast import FUTURES_WEIGHT
+from forecasts.forecasters.oilcast import futures_weight
 from pipeline.report.subject import NAMES, Subject
 
 _HORIZONS = [3, 12]
@@ -60,7 +60,7 @@ def _weights(subject: Subject) -> pd.DataFrame:
         (model, target, horizon, weight)
         for target in subject.targets
         for horizon in _HORIZONS
-        for futures in [FUTURES_WEIGHT[horizon - 1] * (target in set(ran["target"]))]
+        for futures in [float(futures_weight(horizon)) * (target in set(ran["target"]))]
         for model, weight in (("futures_close", futures), ("last_close", 1 - futures))
     ]
     return pd.DataFrame(rows, columns=["model", "target", "horizon", "weight"])

@@ -14,7 +14,7 @@ from vintages.catalogue import MATURITIES
 from vintages.completion.monthly import Mark, Monthly
 from vintages.completion.nowcasts import OLDEST_CLOSE_IN_DAYS
 from vintages.known import Known
-from vintages.months import last_days, months_of
+from vintages.months import Days, Months, last_days, month_of, months_of
 
 # Three factors and a decay need a few prices more than four, and their dynamics need a history.
 LEAST_MATURITIES, LEAST_MONTHS = 6, 12
@@ -42,31 +42,44 @@ class Curves:
     def column(self, maturity: int) -> Monthly:
         return Monthly(self.first, self.prices[:, maturity - 1], self.marks[:, maturity - 1])
 
+    def with_last(self, candidates: Floats, mark: Mark) -> "Curves":
+        """With the holes of the last month filled."""
+        prices, marks = self.prices.copy(), self.marks.copy()
+        holes = np.isnan(prices[-1]) & ~np.isnan(candidates)
+        prices[-1, holes], marks[-1, holes] = candidates[holes], mark
+        return Curves(self.first, prices, marks)
+
+
+def closing_days(days: Days, today: date) -> tuple[Months, Days]:
+    """Each month to today's, and the last of these days by its end: NaT if that is too old.
+
+    So until a month's first close, the month before speaks for it.
+    """
+    months = np.arange(months_of(days[:1])[0], month_of(today) + 1)
+    ends = np.minimum(last_days(months), np.datetime64(today))
+    closing = days[np.searchsorted(days, ends, "right") - 1]
+    recent = (ends - closing).astype(int) <= OLDEST_CLOSE_IN_DAYS
+    return months, np.where(recent, closing, np.datetime64("NaT", "D"))
+
 
 def month_ends(dailies: Sequence[Known | None], day: date) -> list[Monthly | None]:
     """Each series on the last day of each month on which the first of them traded."""
-    lead = next((daily for daily in dailies if daily), None)
+    lead = next(filter(None, dailies), None)
     if lead is None:
         return [None] * len(dailies)
-    months = np.arange(months_of(lead.periods[:1])[0], months_of(lead.periods[-1:])[0] + 1)
-    ends = last_days(months)
-    closing = lead.periods[np.searchsorted(lead.periods, ends, "right") - 1]
-    age = (np.minimum(ends, np.datetime64(day)) - closing).astype(int)
-
-    def on_closing_days(daily: Known) -> Monthly:
-        rows = np.searchsorted(daily.periods, closing, "right") - 1
-        traded = (daily.periods[rows] == closing) & (age <= OLDEST_CLOSE_IN_DAYS)
-        values = np.where(traded, daily.values[rows], np.nan)
-        return Monthly.marked(int(months[0]), values, Mark.PUBLISHED)
-
-    return [on_closing_days(daily) if daily else None for daily in dailies]
+    months, days = closing_days(lead.periods, day)
+    return [
+        Monthly.marked(int(months[0]), daily.at(days), Mark.PUBLISHED) if daily else None
+        for daily in dailies
+    ]
 
 
 def filled(curves: Curves, wti: Callable[[], Curves] | None = None) -> Curves:
     """Fill every month that has a price at all. Observed prices stay as they are.
 
     Where the model isn't identified, a missing maturity keeps the nearest observed one's ratio
-    to WTI's curve of that month, or failing that its price. Each way has its own mark.
+    to WTI's curve of that month. Failing that it lies between its neighbours, or at the nearest
+    one's price. Each way has its own mark.
     """
     usable = curves.prices > 0
     prices, marks = curves.prices.copy(), curves.marks.copy()
@@ -82,9 +95,10 @@ def filled(curves: Curves, wti: Callable[[], Curves] | None = None) -> Curves:
     if wti and unfinished():
         months, guide = curves.column(1).months, wti()
         shape = np.column_stack([guide.column(maturity).at(months) for maturity in MATURITIES])
-        fill(_from_nearest(curves.prices / shape) * shape, Mark.FILLED_WTI_SHAPE)
+        fill(in_shape(curves.prices, shape), Mark.FILLED_WTI_SHAPE)
     if unfinished():
-        fill(_from_nearest(curves.prices), Mark.FILLED_FLAT)
+        fill(_between(prices), Mark.FILLED_LOG_LINEAR)
+        fill(from_nearest(prices), Mark.FILLED_FLAT)
     return Curves(curves.first, prices, marks)
 
 
@@ -101,7 +115,22 @@ def _by_model(prices: Floats) -> Floats:
     return fitted
 
 
-def _from_nearest(values: Floats) -> Floats:
+def in_shape(prices: Floats, shape: Floats) -> Floats:
+    """In each row, every maturity keeps the nearest observed one's ratio to `shape`."""
+    return from_nearest(prices / shape) * shape
+
+
+def _between(prices: Floats) -> Floats:
+    """A young store has the front month and the far contracts of past days, and none between."""
+    lines, usable = np.full_like(prices, np.nan), prices > 0
+    for row in np.flatnonzero((usable[:, 1:] > usable[:, :-1]).any(axis=1)):
+        at = np.flatnonzero(usable[row])
+        inside = np.arange(at[0], at[-1])
+        lines[row, inside] = np.exp(np.interp(inside, at, np.log(prices[row, at])))
+    return lines
+
+
+def from_nearest(values: Floats) -> Floats:
     """In each row, the nearest shorter maturity's positive value, or else the first there is."""
     usable = values > 0
     shorter = np.maximum.accumulate(np.where(usable, np.arange(values.shape[1]), -1), axis=1)

@@ -39,6 +39,9 @@ class Mark(IntEnum):
     NOWCAST_CARRIED = 20
     NOWCAST_PART_MONTH = 21
     DERIVED_WORLD_BANK_PROXY = 22
+    NOWCAST_FUTURES_MOVE = 23
+    FILLED_RECENT_SHAPE = 24
+    FILLED_EIA_SHAPE = 25
 
     @property
     def origin(self) -> str:
@@ -100,9 +103,12 @@ class Monthly:
     def preceded(self, values: Floats, mark: Mark) -> "Monthly":
         return self.marked(self.first - len(values), values, mark)._joined(self)
 
-    def without_nowcasts(self) -> "Monthly":
-        count = len(self.values) - int(np.isin(self.marks, NOWCASTS).sum())
+    def before(self, month: int) -> "Monthly":
+        count = max(month - self.first, 0)
         return Monthly(self.first, self.values[:count], self.marks[:count])
+
+    def without_nowcasts(self) -> "Monthly":
+        return self.before(self.last + 1 - int(np.isin(self.marks, NOWCASTS).sum()))
 
     def interpolated(self) -> "Monthly":
         """Fill short gaps at a constant growth rate, as for October 2025's missing CPI."""

@@ -1,14 +1,16 @@
 """Extending a series from its last observation to the vintage month (sections 3 and 5.2)."""
 
+from collections.abc import Callable
 from datetime import date
 
 import numpy as np
 
+from models.arrays import Floats
 from vintages.completion.monthly import Mark, Monthly
+from vintages.contracts import trading_days
 from vintages.known import Known
-from vintages.months import first_day, month_of, months_of
+from vintages.months import Days, first_day, last_day, month_of, months_of
 
-# EIA publishes daily prices once a week, so the newest one can be nine days old.
 OLDEST_CLOSE_IN_DAYS = 10
 # A mean of part of a month is not that month's price. Holidays leave more than this.
 LEAST_SHARE_OF_WEEKDAYS = 0.7
@@ -32,28 +34,27 @@ def carried(series: Monthly, month: int, mark: Mark = Mark.NOWCAST_CARRIED) -> M
     return series.extended(np.full(max(month - series.last, 0), series.values[-1]), mark)
 
 
-def is_fresh(daily: Known, day: date) -> bool:
-    return bool((day - daily.periods[-1].item()).days <= OLDEST_CLOSE_IN_DAYS)
+def is_fresh(days: Days, today: date, oldest: int = OLDEST_CLOSE_IN_DAYS) -> bool:
+    return bool((today - days[-1].item()).days <= oldest)
 
 
-def by_days_so_far(series: Monthly | None, daily: Known, day: date) -> Monthly | None:
-    """An unfinished month's mean: its days so far, and the last close for the weekdays left."""
+def by_days_so_far(
+    series: Monthly | None, daily: Known, day: date, market: str, later: Callable[[Days], Floats]
+) -> Monthly | None:
+    """An unfinished month's mean: its days so far, and `later` for the trading days left."""
     month = month_of(day)
-    if (series and series.last >= month) or not is_fresh(daily, day):
+    if series and series.last >= month:
         return series
     first = max(series.last + 1, month - 1) if series else month
-    unseen = daily.periods[-1] + np.timedelta64(1, "D")
+    unseen = trading_days(market, daily.periods[-1].item(), last_day(month))
+    seen = daily.periods >= np.datetime64(first_day(first))
+    months = months_of(np.append(daily.periods[seen], unseen))
+    prices = np.append(daily.values[seen], later(unseen) if len(unseen) else [])
     means = []
     for each in range(first, month + 1):
-        seen = daily.values[months_of(daily.periods) == each]
-        start = max(unseen, np.datetime64(first_day(each)))
-        left = max(int(np.busday_count(start, first_day(each + 1))), 0)
-        weight = len(seen) + left
         # Quotes that begin late in the month say too little about its mean.
-        covered = weight >= LEAST_SHARE_OF_WEEKDAYS * np.busday_count(
-            first_day(each), first_day(each + 1)
-        )
-        means.append((seen.sum() + left * daily.values[-1]) / weight if covered else np.nan)
+        least = LEAST_SHARE_OF_WEEKDAYS * np.busday_count(first_day(each), first_day(each + 1))
+        means.append(prices[months == each].mean() if np.sum(months == each) >= least else np.nan)
     if series is None:
         return Monthly.marked(first, np.array(means), Mark.NOWCAST_PART_MONTH)
     padded = series.extended(np.full(first - series.last - 1, np.nan), Mark.PUBLISHED)

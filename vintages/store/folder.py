@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from vintages.errors import StoreError
 from vintages.store.files import PARTIAL, rename, write_bytes
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from filelock import BaseFileLock
 
 _LOCK = "writer.lock"
+# The last holds the benchmarks of a run on public inputs, which are made with all inputs.
+Apart = Literal["on-final-data", "on-public-inputs", "of-benchmarks"]
 
 
 def default_path() -> str:
@@ -39,10 +41,10 @@ class Folder:
         self.script = self.path / "views.sql"
         self._locks: dict[str, BaseFileLock] = {}
 
-    def on_final_data(self) -> "Folder":
-        """The same store, with the forecasts made on final data in place of the real-time ones."""
+    def kept_apart(self, run: Apart) -> "Folder":
+        """The same store, with the forecasts of another kind of run in place of the usual ones."""
         other = copy.copy(self)
-        other.forecasts = self.path / "forecasts-on-final-data.parquet"
+        other.forecasts = self.path / f"forecasts-{run}.parquet"
         return other
 
     def exists(self) -> bool:

@@ -63,7 +63,7 @@ def problem_of(folder: Folder, path: Path) -> str | None:
 def replaceable_files(folder: Folder, ledger: Ledger) -> list[Path]:
     """Those that a build, a backtest or an update makes again, and statements out of use."""
     unused = set(_within(folder.statements)) - {folder.statements_of(i.id) for i in ledger.in_use}
-    single = [folder.forecasts, folder.on_final_data().forecasts, folder.script, *sorted(unused)]
+    single = [*sorted(folder.path.glob("forecasts*.parquet")), folder.script, *sorted(unused)]
     groups = [folder.vintages, folder.unfinished, folder.sources]
     return [*filter(Path.exists, single), *(path for group in groups for path in _within(group))]
 
