@@ -7,7 +7,6 @@ ENV DO_NOT_TRACK=1 \
     NUMBA_CACHE_DIR=/home/oilcast/numba \
     OILCAST_STORE=/data/store
 
-# EXTRAS=dask,yahoo adds the daily snapshot of futures curves.
 ARG EXTRAS=dask
 COPY . /source
 RUN pip install --no-cache-dir --constraint /source/constraints.txt "/source[${EXTRAS}]" \

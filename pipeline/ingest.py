@@ -1,31 +1,32 @@
 """Bringing the store up to date from the public sources. Each source succeeds or fails alone."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from datetime import date
+from dataclasses import dataclass, field
 from functools import partial
 from multiprocessing.pool import ThreadPool
 from typing import TypeVar
 
 from pipeline.fetch_log import FetchLog
 from pipeline.settings import Settings
-from pipeline.sources import SOURCES
-from pipeline.sources.client import Client, Outage, SourceError, Unreachable
-from pipeline.sources.download import Visit
+from pipeline.sources import SOURCES, clock, yahoo
+from pipeline.sources.client import Client, SourceError, Unreachable
+from pipeline.sources.download import Download, Visit
 from pipeline.sources.keys import redacted
 from pipeline.sources.replies import Reply, receive
+from vintages.catalogue import OUTLOOK_CURVE
 from vintages.errors import InputError, OilcastError
 from vintages.store.folder import Folder
 from vintages.store.importing import import_payloads
 from vintages.store.payloads import Payload
+from vintages.store.releases import stored_releases
 from vintages.store.units import OtherUnit
 from vintages.workers import Progress, silent
 
 _Result = TypeVar("_Result")
 # Downloads are saved in batches, so that an interrupted update goes on where it stopped.
 _BATCH = 20
-_MOST_FAILURES_IN_A_ROW = 3
-_PROBE_SECONDS = 10.0
+_NAMES_SHOWN = 3
 
 
 class NoNetwork(OilcastError):
@@ -41,6 +42,8 @@ class SourceResult:
     failures: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unreachable: bool = False
+    # The names of the downloads that came.
+    received: set[str] = field(default_factory=set)
 
 
 def ingest(
@@ -53,91 +56,99 @@ def ingest(
     """All sources side by side, so that one that hangs holds up no other."""
     names, results = list(sources), []
     visit = partial(ingest_source, folder, settings, trusting=trusting)
-    for result in _side_by_side(visit, names):
+    for result in side_by_side(visit, names):
         results.append(result)
         progress("Sources done", len(results), len(names))
-    check_network(results)
-    return results
+    return concluded(folder, results)
 
 
-def check_network(results: list[SourceResult]) -> None:
-    # yfinance doesn't tell a dead network from an unknown contract.
-    telling = [result for result in results if result.source != "yahoo"]
-    if telling and all(r.unreachable for r in telling) and not any(r.downloads for r in results):
+def concluded(folder: Folder, results: list[SourceResult]) -> list[SourceResult]:
+    """Add what follows from all sources together."""
+    if all(result.unreachable and not result.downloads for result in results):
         raise NoNetwork(
             "no source can be reached; check the network or proxy. To work offline, use "
             "`oilcast run --from FOLDER` with your own files, or try `oilcast demo`"
         )
+    for result in results:
+        lacking = [market for market, name in yahoo.CURVES.items() if name not in result.received]
+        if result.source == "yahoo" and lacking:
+            result.warnings.append(f"no curve of {' or '.join(lacking)} came; {_stand_in(folder)}")
+    return results
+
+
+def _stand_in(folder: Folder) -> str:
+    days = stored_releases(folder, [OUTLOOK_CURVE])["released"].to_pylist()
+    if not days:
+        return (
+            "the store has no monthly curve of EIA's to stand in (Fig1.xlsx, of the source outlook)"
+        )
+    return (
+        f"EIA's monthly curve of WTI, held since {max(days):%Y-%m-%d}, stands in while the store "
+        "has no fresh daily one"
+    )
 
 
 def ingest_source(
     folder: Folder, settings: Settings, source: str, trusting: bool = False
 ) -> SourceResult:
     folder.refuse_if_simulated()
-    log, result = FetchLog.load(folder, source), SourceResult(source)
-    visit = Visit(Client(settings), log.held, date.today())
+    log = FetchLog.load(folder, source)
+    visit = Visit(Client(settings), log.held, clock.now().date())
+    result = SourceResult(source, failures=visit.failures, warnings=visit.warnings)
     batch: list[Reply] = []
-    try:
-        for name, reply in _replies(source, visit, result, trusting):
-            log.held[name] = reply.held
-            result.downloads += 1
-            batch += [reply] if reply.payload or reply.unread else []
-            if reply.unread:
-                result.warnings.append(
-                    f"{name} has a layout that we can't read; its bytes are kept"
-                )
-            if len(batch) == _BATCH:
-                _save(folder, batch, log, result)
-    except (SourceError, InputError) as error:
-        result.failures.append(redacted(str(error)))
-        result.unreachable = isinstance(error, Unreachable)
-    except (OilcastError, OSError):
-        raise
-    except Exception as error:
-        result.failures.append(redacted(f"the connector crashed: {error!r}"))
+    for name, reply in replies(source, visit, trusting):
+        log.held[name] = reply.held
+        result.downloads += 1
+        result.received.add(name)
+        batch += [reply] if reply.payload or reply.unread else []
+        if reply.unread:
+            result.warnings.append(
+                f"{name}: it has a layout that we can't read; its bytes are kept"
+            )
+        if len(batch) == _BATCH:
+            _save(folder, batch, log, result)
+    result.unreachable = visit.client.unreachable
     if result.downloads or folder.exists():
         _save(folder, batch, log, result)
     return result
 
 
-def probe(settings: Settings, sources: Iterable[str]) -> list[tuple[str, bool, str]]:
-    """Fetch and read one file of each source, once and quickly. Nothing is stored."""
-    seconds = min(settings.timeout, _PROBE_SECONDS)
-    hasty = replace(
-        settings, retries=0, timeout=seconds, deadline=min(settings.deadline, 3 * seconds)
-    )
+def replies(source: str, visit: Visit, trusting: bool = False) -> Iterator[tuple[str, Reply]]:
+    """The downloads that come and can be read. What goes wrong is noted on the visit."""
+    downloads: dict[str, Download] = {}
 
-    def first_download(source: str) -> tuple[str, bool, str]:
-        visit = Visit(Client(hasty), {}, date.today())
-        try:
-            download = next(SOURCES[source](visit))
-            held = receive(visit.client, download, None).held
-        except (SourceError, InputError) as error:
-            return source, False, redacted(str(error))
-        return source, True, f"{download.name}: {held.rows} values to {held.last_period}"
+    def attempts() -> Iterator[tuple[str, Callable[[], Reply]]]:
+        for download in SOURCES[source](visit):
+            downloads[download.name], before = download, visit.held.get(download.name)
+            yield download.name, partial(receive, visit.client, download, before, trusting)
 
-    return list(_side_by_side(first_download, list(sources)))
+    try:
+        for name, answer in visit.client.each(attempts()):
+            if isinstance(answer, SourceError):
+                grave = isinstance(answer, Unreachable) or not downloads[name].optional
+                visit.note(name, answer, grave)
+            else:
+                yield name, answer
+    except (SourceError, InputError) as error:
+        visit.failures.append(redacted(str(error)))
+    except Exception as error:
+        visit.failures.append(redacted(f"the connector crashed: {error!r}"))
 
 
-def _replies(
-    source: str, visit: Visit, result: SourceResult, trusting: bool
-) -> Iterator[tuple[str, Reply]]:
-    in_a_row = 0
-    for download in SOURCES[source](visit):
-        attempt = partial(receive, visit.client, download, visit.held.get(download.name), trusting)
-        try:
-            reply = visit.client.retrying(attempt)
-        except Unreachable:
-            raise
-        except (SourceError, InputError) as error:
-            result.failures.append(redacted(f"{download.name}: {error}"))
-            # An outage counts double: waiting out each of a source's files would take hours.
-            in_a_row += 2 if isinstance(error, Outage) else 1
-            if in_a_row >= _MOST_FAILURES_IN_A_ROW:
-                raise SourceError("the rest is left for the next update") from None
+def by_cause(notes: Iterable[str]) -> list[str]:
+    """Notes of the form "FILE: CAUSE" as a line a cause: a whole archive can fail in one way."""
+    files: dict[str, list[str]] = defaultdict(list)
+    for note in notes:
+        name, _, cause = note.partition(": ")
+        if cause and " " not in name:
+            files[cause].append(name)
         else:
-            in_a_row = 0
-            yield download.name, reply
+            files.setdefault(note, [])
+    lines = []
+    for cause, names in files.items():
+        more = f" and {len(names) - _NAMES_SHOWN} more" * (len(names) > _NAMES_SHOWN)
+        lines.append(f"{', '.join(names[:_NAMES_SHOWN])}{more}: {cause}" if names else cause)
+    return lines
 
 
 def _save(folder: Folder, batch: list[Reply], log: FetchLog, result: SourceResult) -> None:
@@ -172,11 +183,12 @@ def _set_aside(
     kept = folder.raw / folder.keep_raw(payload.content)
     result.failures.append(f"{fault}. The download is kept for `oilcast import` as {kept}")
     del log.held[payload.name]
+    result.received.remove(payload.name)
     if before := FetchLog.load(folder, result.source).held.get(payload.name):
         log.held[payload.name] = before
 
 
-def _side_by_side(work: Callable[[str], _Result], sources: list[str]) -> Iterator[_Result]:
+def side_by_side(work: Callable[[str], _Result], sources: list[str]) -> Iterator[_Result]:
     """In daemon threads, so that Ctrl-C ends the program at once."""
     with ThreadPool(len(sources)) as pool:
         yield from pool.imap(work, sources)

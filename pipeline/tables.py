@@ -8,12 +8,13 @@ from vintages.targets import TARGETS
 
 _HORIZONS_SHOWN = [1, 3, 6, 12, 24]
 _REMEDIES = {
-    r"futures|settle|curve": "import a licensed futures curve, or install the extra [yahoo]",
+    r"futures|settle|curve": "oilcast update --source yahoo, or import a licensed futures curve",
+    r"copper": "oilcast update --source yahoo",
     r"[oO]utlook|eia_": "oilcast update --source outlook",
     r"raw_materials": "oilcast update --source world_bank, or import the CRB index",
     r"\brea\b|igrea": "oilcast update --source dallas_fed, or import igrea",
     r"gdp": "oilcast update --source philadelphia_fed",
-    r"cpi|fed_funds": "oilcast update --source fred",
+    r"cpi|fed_funds|ovx": "oilcast update --source fred",
     r"spot|rac|stocks|production|gasoline|heating|wti|brent": "oilcast update --source eia",
 }
 

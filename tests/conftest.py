@@ -56,7 +56,6 @@ def _own_folder(tmp_path, monkeypatch, closed_port):
     # No test may reach a real source: a socket that is bound but not listening refuses all.
     for name in URLS:
         monkeypatch.setenv(f"OILCAST_URL_{name.upper()}", f"http://127.0.0.1:{closed_port}")
-    monkeypatch.setenv("OILCAST_SKIP", "yahoo")
     monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
 
 

@@ -1,19 +1,27 @@
 """An HTTP server on this machine that serves what a test gives it, and misbehaves on demand."""
 
+import ssl
 import threading
 from collections import defaultdict
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
+
+import trustme
 
 FAULTS = ["hang", "drip", "throttle", "error", "empty", "cut", "cut silently", "html", "reshaped"]
 
 
 class Loopback(ThreadingHTTPServer):
-    def __init__(self):
+    def __init__(self, untrusted_tls=False):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.url = f"http{'s' * untrusted_tls}://127.0.0.1:{self.server_port}"
+        if untrusted_tls:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            trustme.CA().issue_cert("127.0.0.1").configure_cert(context)
+            self.socket = context.wrap_socket(self.socket, server_side=True)
         # By path: bytes, or a function of the query that gives bytes or (status, bytes).
+        # FOLDER/* answers for the other files of a folder.
         self.routes = {}
         # By path: the faults of the next requests.
         self.faults = defaultdict(list)
@@ -40,10 +48,11 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         address = urlsplit(self.path)
         self.server.requests.append(self.path)
-        reply = self.server.routes.get(address.path, (404, b"Not found"))
+        path, routes = unquote(address.path), self.server.routes
+        reply = routes.get(path, routes.get(f"{path.rpartition('/')[0]}/*", (404, b"Not found")))
         reply = reply(dict(parse_qsl(address.query))) if callable(reply) else reply
         status, body = reply if isinstance(reply, tuple) else (200, reply)
-        faults = self.server.faults[address.path]
+        faults = self.server.faults[path]
         with suppress(ConnectionError):
             self.answer(status, body, faults.pop(0) if faults else None)
 

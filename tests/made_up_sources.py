@@ -2,17 +2,21 @@
 
 import io
 import json
+import re
 import zipfile
-from datetime import date, timedelta
-from functools import cache
+from datetime import timedelta
+from functools import cache, partial
 from xml.etree import ElementTree
 
 import pandas as pd
 
 from pipeline.demo.market import simulate
+from pipeline.sources import clock
 from tests import files
+from tests.made_up_yahoo import listed_contracts, serve_yahoo
 
-TODAY = date.today()
+FIGURE = "/eia/outlooks/steo/figures/Fig1.xlsx"
+TODAY = clock.now().date()
 NOW = pd.Period(TODAY, "M")
 
 
@@ -41,7 +45,17 @@ def outlook_file(month):
     return f"{pd.Period(month).strftime('%b%y').lower()}_base.xlsx"
 
 
+def outlook_figure(issue, curve):
+    """The curve begins with the delivery month after the issue's."""
+    title = f"Short-Term Energy Outlook, {pd.Period(issue).strftime('%B %Y')}"
+    months = pd.period_range(pd.Period(issue) + 1, periods=len(curve))
+    rows = [[month.start_time.date(), price] for month, price in zip(months, curve, strict=True)]
+    return files.workbook({"1": [[title], ["WTI"], ["Month", "Settle Price"], *rows]})
+
+
 def serve_outlooks(server, issues):
+    server.routes["/eia/outlooks/steo/"] = b'<a href="figures/Fig1.xlsx">WTI</a>'
+    server.routes[FIGURE] = outlook_figure(max(issues), [60.0, 61.0])
     server.routes["/eia/outlooks/steo/outlook.php"] = outlook_index(issues)
     for month in issues:
         server.routes[f"/eia/outlooks/steo/archives/{outlook_file(month)}"] = files.outlook(month)
@@ -98,40 +112,54 @@ def serve_eia_api(server, periods, page_size):
         server.routes[f"/eia_api/{route}/data/"] = reply
 
 
-def serve_everything_keyless(server):
-    server.routes.update(_keyless())
+def serve_everything_keyless(server, today=TODAY):
+    """As the sources stand on a day: spot prices come weekly, and Yahoo has no expired contract."""
+    routes, closes = _keyless(today)
+    server.routes.update(routes)
+    serve_yahoo(server, closes)
     serve_outlooks(server, {"2020-07": "2020-07-07"})
+    issue = pd.Period(today - timedelta(10), "M")
+    curve = [prices.iloc[-1] for symbol, prices in closes.items() if re.match(r"CL\w", symbol)]
+    server.routes[FIGURE] = outlook_figure(issue, curve[:18])
     server.routes["/world_bank"] = b'<html><a href="/x/CMO-Historical-Data-Monthly.xlsx">Data</a>'
 
 
-def _before(series, months):
-    return series[: str(NOW - months)]
+def last_spot_day(today):
+    """The Monday before the last Wednesday."""
+    return today - timedelta((today.weekday() - 2) % 7 + 2)
+
+
+def _before(now, series, months):
+    return series[: str(now - months)]
 
 
 @cache
-def _keyless():
-    market = simulate(f"{TODAY.year - 14}-01-01", str(TODAY - timedelta(1)))
-    daily, monthly = market.daily, market.monthly
+def _keyless(today):
+    market = simulate(f"{today.year - 22}-01-01", str(today))
+    daily, monthly = market.daily[: str(last_spot_day(today))], market.monthly
+    now = pd.Period(today, "M")
+    before = partial(_before, now)
     fred = {
-        "CPIAUCSL": _before(monthly["cpi"], 2),
+        "CPIAUCSL": before(monthly["cpi"], 2),
         "DCOILWTICO": daily["wti_spot"],
         "DCOILBRENTEU": daily["brent_spot"],
-        "WTISPLC": _before(daily["wti_spot"].resample("MS").mean(), 1),
-        "POILBREUSDM": _before(daily["brent_spot"].resample("MS").mean(), 2),
-        "WPU0561": _before(monthly["rac"], 2),
-        "IGREA": _before(monthly["igrea"], 2),
-        "FEDFUNDS": _before(monthly["fed_funds"], 1),
-        "T10Y3M": daily["term_spread"][-50:],
-        "VIXCLS": daily["vix"][-50:],
+        "WTISPLC": before(daily["wti_spot"].resample("MS").mean(), 1),
+        "POILBREUSDM": before(daily["brent_spot"].resample("MS").mean(), 2),
+        "WPU0561": before(monthly["rac"], 2),
+        "IGREA": before(monthly["igrea"], 2),
+        "FEDFUNDS": before(monthly["fed_funds"], 1),
+        "T10Y3M": daily["term_spread"],
+        "VIXCLS": daily["vix"],
+        "OVXCLS": 2 * daily["vix"],
     }
-    cpi = _before(monthly["cpi"], 2)
+    cpi = before(monthly["cpi"], 2)
     igrea = [[day.date(), value] for day, value in fred["IGREA"].items()]
     indices = [
         [f"{day:%YM%m}", value, value]
-        for day, value in _before(daily["raw_materials"].resample("MS").mean(), 1).items()
+        for day, value in before(daily["raw_materials"].resample("MS").mean(), 1).items()
     ]
-    world_bank = [[f"Updated on {TODAY:%B %d, %Y}"], ["", "iRAW_MATERIAL", "iMETMIN"], *indices]
-    return {
+    world_bank = [[f"Updated on {today:%B %d, %Y}"], ["", "iRAW_MATERIAL", "iMETMIN"], *indices]
+    routes = {
         "/fred_csv/fredgraph.csv": lambda query: fred_csv(query["id"], fred[query["id"]]),
         "/alfred_csv/alfredgraph.csv": lambda query: (
             f"observation_date,CPIAUCSL_{query['vintage_date'].replace('-', '')}\n1991-01-01,135\n"
@@ -139,18 +167,26 @@ def _keyless():
         "/dallas_fed/igrea.xlsx": files.workbook({"Kilian Index": [["Date", ""], *igrea]}),
         "/x/CMO-Historical-Data-Monthly.xlsx": files.workbook({"Monthly Indices": world_bank}),
         "/philadelphia_fed/cpiQvMd.xlsx": _triangle(
-            f"CPI{(NOW - 12).strftime('%yQ%q')}", cpi[:-14]
+            f"CPI{(now - 12).strftime('%yQ%q')}", cpi[:-14]
         ),
-        "/philadelphia_fed/pcpiMvMd.xlsx": _triangle(f"PCPI{NOW.strftime('%yM%m')}", cpi),
+        "/philadelphia_fed/pcpiMvMd.xlsx": _triangle(f"PCPI{now.strftime('%yM%m')}", cpi),
         "/philadelphia_fed/routputMvQd.xlsx": _triangle(
-            f"ROUTPUT{NOW.strftime('%yM%m')}", market.quarterly["ROUTPUT"][:-2]
+            f"ROUTPUT{now.strftime('%yM%m')}", market.quarterly["ROUTPUT"][:-2]
         ),
         "/philadelphia_fed/pMvQd.xlsx": _triangle(
-            f"P{NOW.strftime('%yM%m')}", market.quarterly["P"][:-2]
+            f"P{now.strftime('%yM%m')}", market.quarterly["P"][:-2]
         ),
-        **_eia(market),
-        **_cftc(),
+        **_eia(market, today),
+        **_cftc(market, today),
     }
+    return routes, _yahoo(market.daily, today)
+
+
+def _yahoo(daily, today):
+    closes = {"CL=F": daily["CL01"], "BZ=F": daily["BRN01"], "HG=F": daily["raw_materials"] / 100}
+    for market, ticker in (("wti", "CL"), ("brent", "BRN")):
+        closes |= listed_contracts(market, daily.filter(regex=rf"^{ticker}\d"), today)
+    return closes
 
 
 def _triangle(column, series):
@@ -159,20 +195,21 @@ def _triangle(column, series):
     )
 
 
-def _eia(market):
-    daily, monthly = market.daily, market.monthly
+def _eia(market, today):
+    daily, monthly = market.daily[: str(last_spot_day(today))], market.monthly
+    before = partial(_before, pd.Period(today, "M"))
     workbooks = {
-        "R1300____3m": _before(monthly["rac"], 2),
+        "R1300____3m": before(monthly["rac"], 2),
         "RWTCd": daily["wti_spot"][-50:],
         "RBRTEd": daily["brent_spot"][-50:],
         "EER_EPMRU_PF4_Y35NY_DPGd": daily["gasoline"][-1500:],
         "EER_EPD2F_PF4_Y35NY_DPGd": daily["heating_oil"][-1500:],
         "WCESTUS1w": 1000 * market.weekly["us_weekly_crude_stocks"][:-1],
-        **{f"RCLC{n}d": daily[f"CL0{n}"][:100] for n in range(1, 5)},
+        **{f"RCLC{n}d": daily[f"CL0{n}"][:"2024-04-05"] for n in range(1, 5)},
     }
     routes = {
         f"/eia/dnav/pet/hist_xls/{name}.xls": files.petroleum_workbook(
-            name[:-1], series.set_axis(series.index.strftime("%F")), f"{TODAY:%m/%d/%Y}"
+            name[:-1], series.set_axis(series.index.strftime("%F")), f"{today:%m/%d/%Y}"
         )
         for name, series in workbooks.items()
     }
@@ -180,7 +217,7 @@ def _eia(market):
     lines = [
         f"{code},{day:%Y%m},{value}\r\n"
         for code, name in review.items()
-        for day, value in _before(monthly[f"{name}_stocks"], 1).items()
+        for day, value in before(monthly[f"{name}_stocks"], 1).items()
     ]
     routes["/eia/totalenergy/data/browser/csv.php"] = "".join(
         ["MSN,YYYYMM,Value\r\n", *lines]
@@ -192,8 +229,8 @@ def _eia(market):
     entries = (
         {
             "series_id": code,
-            "last_updated": f"{TODAY}T01:00:00-05:00",
-            "data": [[f"{day:%Y%m}", value] for day, value in _before(monthly[name], 4).items()],
+            "last_updated": f"{today}T01:00:00-05:00",
+            "data": [[f"{day:%Y%m}", value] for day, value in before(monthly[name], 4).items()],
         }
         for code, name in bulk.items()
     )
@@ -201,12 +238,16 @@ def _eia(market):
     return routes
 
 
-def _cftc():
+def _cftc(market, today):
     head = "Market_and_Exchange_Names,Report_Date_as_YYYY-MM-DD,CFTC_Contract_Market_Code"
+    longs = market.weekly["wti_swap_long"].shift(-3, "D")["2006-06-13" : str(today - timedelta(4))]
     routes = {}
-    for year in range(2016, (TODAY - timedelta(14)).year + 1):
+    for year in range(2016, (today - timedelta(14)).year + 1):
         tuesday = pd.date_range(f"{year}-01-01", periods=1, freq="W-TUE")[0].date()
-        swaps = f"{head},Swap_Positions_Long_All\nWTI,{tuesday},067651,1000\n"
+        weeks = longs[str(year) if year > 2016 else None : str(year)]
+        swaps = f"{head},Swap_Positions_Long_All,Swap__Positions_Short_All\n" + "".join(
+            f"WTI,{day:%F},067651,{long:.0f},100000\n" for day, long in weeks.items()
+        )
         index = f"{head},CIT_Positions_Long_All\nCORN,{tuesday},002602,2000\n"
         ends = (year, year) if year > 2016 else ("hist_2006_2016", "2006_2016")
         routes[f"/cftc/fut_disagg_txt_{ends[0]}.zip"] = zipped("f_year.txt", swaps)

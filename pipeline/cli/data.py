@@ -1,5 +1,6 @@
 """Commands on the data: update, build, status, revisions and sql."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -47,14 +48,14 @@ def status(
         bool, typer.Option("--all", help="Also list each maturity and farm market.")
     ] = False,
     sources: Annotated[
-        bool, typer.Option("--sources", help="Instead, try one download from each live source.")
+        bool, typer.Option("--sources", help="Instead, try the files of each live source.")
     ] = False,
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
     """Show how far each series reaches and whether it is up to date."""
     if sources:
-        _probe_sources(form)
+        _probe_sources(form, store)
     from pipeline.cli import summaries
     from vintages.coverage import is_main
 
@@ -95,26 +96,27 @@ def sql(
 
 
 def report_sources(results: "list[SourceResult]") -> None:
+    from pipeline.ingest import by_cause
+
     for result in results:
         say(
             f"{result.source}: {result.downloads} downloads, {result.changed} with news, "
             f"{result.releases_added:,} releases added."
         )
-        for kind, texts in (("warning", result.warnings), ("FAILED", result.failures)):
-            for text in texts:
+        for kind, texts in (("FAILED", result.failures), ("warning", result.warnings)):
+            for text in by_cause(texts):
                 say(f"{kind}: {result.source}: {text}")
 
 
-def _probe_sources(form: str) -> None:
-    from pipeline.ingest import probe
+def _probe_sources(form: str, store: Path | None) -> None:
+    from pipeline.probe import Finding, probe
     from pipeline.settings import load_settings
     from pipeline.sources import chosen_sources
 
     settings = load_settings()
-    answers = probe(settings, chosen_sources(settings))
-    rows = [[source, "ok" if worked else "failed", detail] for source, worked, detail in answers]
-    write_table(["source", "state", "detail"], rows, form)
-    raise typer.Exit(0 if all(worked for _, worked, _ in answers) else 1)
+    findings = probe(settings, chosen_sources(settings), options.open_folder(store))
+    write_table(list(Finding._fields), findings, form)
+    raise typer.Exit(int(any(finding.state == "failed" for finding in findings)))
 
 
 def report_work(what: str, work: "Work") -> None:

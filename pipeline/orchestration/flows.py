@@ -6,7 +6,7 @@ from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
 from pipeline import jobs
-from pipeline.ingest import SourceResult, check_network, ingest_source
+from pipeline.ingest import SourceResult, concluded, ingest_source
 from pipeline.jobs import Plan
 from pipeline.report import write_report
 from pipeline.settings import load_settings
@@ -46,8 +46,7 @@ def ingest(store: str) -> list[SourceResult]:
             results.append(future.result())
         except SourceFailed as failure:
             results.append(failure.result)
-    check_network(results)
-    return results
+    return concluded(Folder(store), results)
 
 
 @flow(name="oilcast-import")

@@ -20,13 +20,12 @@ SOURCES: dict[str, Source] = {
 
 
 def chosen_sources(settings: Settings, names: Iterable[str] | None = None) -> list[str]:
-    """The sources named, or else all that aren't skipped. Yahoo needs its optional package."""
+    """The sources named, or else all that aren't skipped."""
     wanted = list(dict.fromkeys(names or ()))
     for name in [*wanted, *settings.skip]:
         if name not in SOURCES:
             raise InputError(f"there is no source {name!r}; choose from {', '.join(SOURCES)}")
-    left_out = {*settings.skip, *([] if yahoo.is_installed() else ["yahoo"])}
-    chosen = wanted or [name for name in SOURCES if name not in left_out]
+    chosen = wanted or [name for name in SOURCES if name not in settings.skip]
     if not chosen:
         raise InputError("the setting skip leaves no source")
     return chosen

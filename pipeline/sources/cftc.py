@@ -14,9 +14,13 @@ _REPORTS = [
 def downloads(visit: Visit) -> Iterator[Download]:
     # A year's file appears with its first report.
     this_year = (visit.today - timedelta(14)).year
-    for year in range(this_year, 2015, -1):
-        for yearly, history, series in _REPORTS:
-            name = yearly.format(year) if year > 2016 else history
-            # Late reports and corrections reach a year's file until well into the next.
-            if name not in visit.held or visit.held[name].fetched < f"{year + 1}-04":
-                yield Download(name, visit.file(name, visit.url("cftc", f"/{name}")), (series,))
+    files = {
+        yearly.format(year) if year > 2016 else history: (year, series)
+        for year in range(this_year, 2015, -1)
+        for yearly, history, series in _REPORTS
+    }
+    for name in visit.sample(list(files)):
+        year, series = files[name]
+        # Late reports and corrections reach a year's file until well into the next.
+        if name not in visit.held or visit.held[name].fetched < f"{year + 1}-04":
+            yield Download(name, visit.file(name, visit.url("cftc", f"/{name}")), (series,))

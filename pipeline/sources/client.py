@@ -1,11 +1,13 @@
 """Requests with deadlines, pauses and retries. No error from here carries a key."""
 
 import queue
+import ssl
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
+from urllib.error import URLError
 from urllib.parse import urlsplit
 
 import requests
@@ -13,15 +15,19 @@ from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
 from pipeline.settings import Settings
 from pipeline.sources.keys import redacted
-from vintages.errors import InputError, OilcastError
+from vintages.errors import OilcastError
 
 _Result = TypeVar("_Result")
 _LARGEST_REPLY = 256 << 20
 _CONNECT_SECONDS, _LONGEST_WAIT = 4.0, 120.0
+_FAILURES_BEFORE_HASTE = _STALLS_BEFORE_LEAVING = 2
 
 
 class SourceError(OilcastError):
     """A source refused a request, and would refuse it again."""
+
+    # Whether it has had all its attempts.
+    final = False
 
 
 class BadReply(SourceError):
@@ -36,7 +42,11 @@ class Outage(SourceError):
         self.wait = wait
 
 
-class Unreachable(Outage):
+class Stalled(Outage):
+    """A server that is silent or throttles us: asking on costs much time, or is impolite."""
+
+
+class Unreachable(Stalled):
     """No connection could be made."""
 
 
@@ -47,7 +57,8 @@ class NotModified(Exception):
 def status_error(host: str, status: int, detail: str, retry_after: str | None) -> SourceError:
     message = redacted(f"{host} answered HTTP {status} {' '.join(detail.split())}".strip())[:240]
     if status in (408, 420, 429) or status >= 500:
-        return Outage(message, int(retry_after) if retry_after and retry_after.isdecimal() else 0)
+        wait = int(retry_after) if retry_after and retry_after.isdecimal() else 0
+        return (Outage if status >= 500 else Stalled)(message, wait)
     return SourceError(message)
 
 
@@ -58,18 +69,43 @@ class Client:
     settings: Settings
     # The entity tag of the last reply.
     tag: str | None = None
+    # Whether the last request found no connection.
+    unreachable: bool = False
     _last_request: float = field(default=float("-inf"), repr=False)
 
-    def retrying(self, attempt: Callable[[], _Result]) -> _Result:
+    def each(
+        self, attempts: Iterable[tuple[str, Callable[[], _Result]]]
+    ) -> Iterator[tuple[str, _Result | SourceError]]:
+        """Each name with its result or error. Only a server that has stalled ends the list."""
+        failures = stalls = 0
+        for name, attempt in attempts:
+            if stalls >= _STALLS_BEFORE_LEAVING:
+                yield name, Stalled("it and the rest are left for the next update")
+                return
+            try:
+                # Waiting out each file of a broken archive would take hours.
+                result = self.retrying(attempt, 0 if failures >= _FAILURES_BEFORE_HASTE else None)
+            except SourceError as error:
+                failures += isinstance(error, (Outage, BadReply))
+                stalls = stalls + 1 if isinstance(error, Stalled) else 0
+                yield name, error
+                if isinstance(error, Unreachable):
+                    return
+            else:
+                failures = stalls = 0
+                yield name, result
+
+    def retrying(self, attempt: Callable[[], _Result], retries: int | None = None) -> _Result:
         """Try again after each failure that may pass, waiting twice as long each time."""
-        failures = 0
+        retries, failures = self.settings.retries if retries is None else retries, 0
         while True:
             try:
                 return attempt()
-            except (Outage, BadReply, InputError) as error:
+            except (Outage, BadReply) as error:
                 # Without a network the user should hear so in seconds.
-                most = min(self.settings.retries, 1 if isinstance(error, Unreachable) else 99)
-                if failures >= most:
+                most = min(retries, 1) if isinstance(error, Unreachable) else retries
+                if failures >= most or error.final:
+                    error.final = True
                     raise
                 asked = error.wait if isinstance(error, Outage) else 0
                 time.sleep(min(max(self.settings.backoff * 2**failures, asked), _LONGEST_WAIT))
@@ -111,7 +147,8 @@ class Client:
         try:
             answer = answers.get(timeout=seconds)
         except queue.Empty:
-            answer = Outage(f"{host} gave no whole reply in {seconds:g} s")
+            answer = Stalled(f"{host} gave no whole reply in {seconds:g} s")
+        self.unreachable = isinstance(answer, Unreachable)
         if isinstance(answer, Exception):
             raise answer
         return answer[0]
@@ -130,7 +167,7 @@ class Client:
                     if len(content) > _LARGEST_REPLY:
                         raise SourceError(f"{host} sent more than {_LARGEST_REPLY >> 20} MiB")
         except requests.RequestException as error:
-            raise _transport_error(host, error, silence) from None
+            raise transport_error(host, error, silence) from None
         if reply.status_code == 304:
             raise NotModified
         if reply.status_code != 200:
@@ -139,14 +176,33 @@ class Client:
         return bytes(content), reply.headers.get("ETag")
 
 
-def _transport_error(host: str, error: requests.RequestException, silence: float) -> SourceError:
-    cause = error.args[0] if error.args else None
-    if isinstance(error, requests.ReadTimeout) or isinstance(cause, ReadTimeoutError):
-        return Outage(f"{host} was silent for {silence:g} s")
-    if isinstance(error, requests.exceptions.SSLError):
-        return SourceError(
-            f"no secure connection to {host}: check its certificate, or your proxy's"
-        )
-    if isinstance(error, requests.ConnectionError) and not isinstance(cause, ProtocolError):
+def transport_error(host: str, error: BaseException, silence: float) -> SourceError:
+    """Name the cause at the bottom of an error of requests or urllib."""
+    causes = list(_causes(error))
+
+    def found(*kinds: type[BaseException]) -> BaseException | None:
+        return next((cause for cause in reversed(causes) if isinstance(cause, kinds)), None)
+
+    if found(requests.ReadTimeout, ReadTimeoutError):
+        return Stalled(f"{host} was silent for {silence:g} s")
+    if found(ProtocolError):
+        return BadReply(f"the reply of {host} was cut short ({type(error).__name__})")
+    if cause := found(ssl.SSLError, requests.exceptions.SSLError):
+        return insecure(host, getattr(cause, "verify_message", None) or str(cause))
+    if found(requests.exceptions.ProxyError):
+        return Unreachable(f"no connection to {host} through the proxy")
+    if found(requests.ConnectionError, URLError):
         return Unreachable(f"no connection to {host}")
-    return BadReply(f"the reply of {host} was cut short ({type(error).__name__})")
+    return BadReply(f"the request to {host} failed ({type(error).__name__})")
+
+
+def insecure(host: str, reason: str) -> SourceError:
+    return SourceError(
+        f"no secure connection to {host} ({reason}): check its certificate, or your proxy's"
+    )
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error:
+        yield error
+        error = error.__cause__ or error.__context__

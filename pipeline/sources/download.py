@@ -1,10 +1,11 @@
 """What a connector is: a function that lists downloads, given what is already held."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 from pipeline.sources.client import BadReply, Client
+from pipeline.sources.keys import redacted
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Download:
     may_be_unreadable: bool = False
     # Import it even if it says what it said before.
     restate: bool = False
+    # It only stands in for another source, so its failure is a warning.
+    optional: bool = False
+    # For a file of several symbols: the last day held of each, once these bytes are stored.
+    reached: Callable[[bytes], dict[str, str]] | None = None
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Held:
     # The day that the connector gave for it, and the hash of its bytes.
     released: str = ""
     sha256: str = ""
+    reached: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,24 @@ class Visit:
 
     client: Client
     held: Mapping[str, Held]
+    # In New York.
     today: date
+    # For a mere trial of the source: the names that failed last time. None for an update.
+    suspects: Collection[str] | None = None
+    failures: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, name: str, error: Exception, grave: bool = True) -> None:
+        notes, text = self.failures if grave else self.warnings, redacted(f"{name}: {error}")
+        if text not in notes:
+            notes.append(text)
+
+    def sample(self, names: Sequence[str]) -> list[str]:
+        """Those to fetch of many like files: all, or in a trial both ends and the suspects."""
+        if self.suspects is None:
+            return list(names)
+        tried = {*names[:3], *names[-1:], *[name for name in names if name in self.suspects][:5]}
+        return [name for name in names if name in tried]
 
     def url(self, name: str, path: str = "") -> str:
         return self.client.settings.urls[name] + path

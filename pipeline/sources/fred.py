@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import partial
+from ssl import SSLError
 from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode, urlsplit
 from xml.etree import ElementTree
 
-from pipeline.sources.client import BadReply, Client, SourceError, Unreachable, status_error
+from pipeline.sources.client import BadReply, Client, SourceError, status_error, transport_error
 from pipeline.sources.download import Download, Visit
 from pipeline.sources.keys import api_key, redacted_bytes
 from vintages.catalogue import CATALOGUE
@@ -24,6 +25,7 @@ _SERIES = {
     "FEDFUNDS": "fed_funds",
     "T10Y3M": "term_spread",
     "VIXCLS": "vix",
+    "OVXCLS": "ovx",
 }
 _PAUSE = 2.0
 _FOR_EVER = "9999-12-31"
@@ -41,11 +43,11 @@ def downloads(visit: Visit) -> Iterator[Download]:
         else:
             url = visit.url("fred_csv", "/fredgraph.csv")
             yield Download(f"{code}.csv", partial(visit.csv, url, {"id": code}, _PAUSE), (name,))
-    for month in () if key else _EARLY_CPI_VINTAGES:
-        if (name := f"alfred-CPIAUCSL-{last_day(month)}.csv") not in visit.held:
-            yield Download(
-                name, partial(_one_vintage, visit, "CPIAUCSL", last_day(month)), ("cpi",)
-            )
+    days = [] if key else map(last_day, _EARLY_CPI_VINTAGES)
+    vintages = {f"alfred-CPIAUCSL-{day}.csv": day for day in days}
+    for name in visit.sample(list(vintages)):
+        if name not in visit.held:
+            yield Download(name, partial(_one_vintage, visit, "CPIAUCSL", vintages[name]), ("cpi",))
 
 
 def _one_vintage(visit: Visit, code: str, day: date) -> bytes:
@@ -111,8 +113,8 @@ class Api:
         host = str(urlsplit(url).hostname)
         try:
             root: ElementTree.Element = self._fred._Fred__fetch_data(url)
-        except URLError:
-            raise Unreachable(f"no connection to {host}") from None
+        except (URLError, SSLError) as error:
+            raise transport_error(host, error, self._client.settings.timeout) from None
         except (ValueError, ElementTree.ParseError) as error:
             if not isinstance(refusal := error.__context__, HTTPError):
                 raise

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 import pandas as pd
 
+from pipeline.sources import clock
 from pipeline.sources.client import BadReply, Client, NotModified
 from pipeline.sources.download import Download, Held
 from vintages import readers
@@ -34,10 +35,14 @@ def receive(
     try:
         content = download.fetch()
     except NotModified:
-        return Reply(replace(before or Held(""), fetched=_now().isoformat()))
-    now, sha256 = _now(), hashlib.sha256(content).hexdigest()
+        return Reply(replace(before or Held(""), fetched=clock.now().isoformat()))
+    now, sha256 = clock.now(), hashlib.sha256(content).hexdigest()
     held = Held(
-        now.isoformat(), tag=client.tag, released=str(download.released or ""), sha256=sha256
+        now.isoformat(),
+        tag=client.tag,
+        released=str(download.released or ""),
+        sha256=sha256,
+        reached=download.reached(content) if download.reached else {},
     )
     if before and before.sha256 == sha256 and not download.restate:
         return Reply(replace(before, fetched=held.fetched, tag=held.tag, released=held.released))
@@ -55,12 +60,11 @@ def receive(
     if before and before.digest == held.digest and not download.restate:
         return Reply(held)
     options = _options(download, reading.statements, held, before)
-    dated = replace(reading, statements=readers.placed_in_time(reading.statements, options))
+    try:
+        dated = replace(reading, statements=readers.placed_in_time(reading.statements, options))
+    except InputError as error:
+        raise BadReply(str(error)) from None
     return Reply(held, Payload(download.name, content, options, dated))
-
-
-def _now() -> datetime:
-    return datetime.now().astimezone()
 
 
 def _described(held: Held, said: pd.DataFrame) -> Held:

@@ -1,65 +1,114 @@
-"""The last month's closes of the listed WTI and Brent contracts, through the optional yfinance.
+"""Yahoo's closes: the front months of WTI, Brent and copper, and the listed oil contracts.
 
 Yahoo drops a contract when it expires, so a history of curves exists only if we keep snapshots.
+An expired contract's last price is the front month's of that day.
 """
 
-import importlib
-import importlib.util
-from collections.abc import Iterator
+import io
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from pipeline.sources.client import BadReply, NotModified, Outage, SourceError
+from pipeline.sources import yahoo_chart
+from pipeline.sources.client import NotModified, SourceError
 from pipeline.sources.download import Download, Visit
+from pipeline.sources.yahoo_chart import NotListed
 from vintages.catalogue import MATURITIES, settlement_name
-from vintages.contracts import MONTH_LETTERS, front_delivery, last_trade_days
+from vintages.contracts import MONTH_LETTERS, front_delivery
 
 _TICKERS = {"wti": "CL", "brent": "BZ"}
-_HOST = "https://query2.finance.yahoo.com"
+CURVES = {market: f"yahoo-{market}.csv" for market in _TICKERS}
+_CONTRACT_HISTORY = timedelta(5 * 365 + 1)
+# How far before a symbol's last held day we look for corrections.
+_OVERLAP = timedelta(14)
+# Yahoo may still have a contract for some days after its expiry.
+_LINGERING = timedelta(5)
 
-
-def is_installed() -> bool:
-    return importlib.util.find_spec("yfinance") is not None
+_Closes = dict[str, "pd.Series[float]"]
 
 
 def downloads(visit: Visit) -> Iterator[Download]:
-    if not is_installed():
-        raise SourceError("yfinance is not installed; install oilcast with the extra [yahoo]")
-    for market in _TICKERS:
-        series = (settlement_name(market, 1),)
-        yield Download(f"yahoo-{market}.csv", partial(_closes, visit, market), series, grows=False)
+    """Front months and curves take turns, so that an outage of one kind leaves the other."""
+    for market, ticker in _TICKERS.items():
+        yield _front_month(visit, f"{ticker}=F", settlement_name(market, 1))
+        yield _download(visit, CURVES[market], partial(_contracts, visit, market), ())
+    yield _front_month(visit, "HG=F", "copper")
 
 
-def _closes(visit: Visit, market: str) -> bytes:
-    """A column a contract, for finished days on which the listed contracts were the nearest."""
-    today = np.datetime64(visit.today)
-    front = front_delivery(market, np.array([today]))
-    columns = {}
-    for delivery in front[0] + np.array(MATURITIES) - 1:
-        symbol = (
-            f"{_TICKERS[market]}{MONTH_LETTERS[delivery % 12]}{(1970 + delivery // 12) % 100:02}"
-        )
-        seconds = visit.client.settings.timeout
-        columns[symbol] = visit.client.call(_HOST, partial(_history, symbol, seconds), 0.5, seconds)
-        if len(columns) == 1 and columns[symbol].empty:
-            raise BadReply(f"Yahoo has no prices of the front contract, {symbol}")
-    closes = pd.DataFrame(columns).sort_index()
-    days = closes.index.to_numpy().astype("datetime64[D]")
-    closes = closes[(days > last_trade_days(market, front - 1)[0]) & (days < today)]
+def _front_month(visit: Visit, symbol: str, series: str) -> Download:
+    def closes(held: Mapping[str, str]) -> _Closes:
+        return {symbol: _finished(visit, symbol, held, None)}
+
+    return _download(visit, f"{symbol}.csv", closes, (series,))
+
+
+def _download(
+    visit: Visit, name: str, closes: Callable[[Mapping[str, str]], _Closes], series: tuple[str, ...]
+) -> Download:
+    """A column a symbol. Each goes on from its own last held day, so that any gap heals."""
+    held = visit.held[name].reached if name in visit.held else {}
+
+    def fetch() -> bytes:
+        table = pd.DataFrame(closes(held)).sort_index()
+        content = table.round(4).to_csv(index_label="date").encode()
+        if all(day <= held.get(symbol, "") for symbol, day in _last_days(content).items()):
+            raise NotModified
+        return content
+
+    def reached(content: bytes) -> dict[str, str]:
+        too_old = str(visit.today - _CONTRACT_HISTORY)
+        return {symbol: day for symbol, day in held.items() if day > too_old} | _last_days(content)
+
+    return Download(name, fetch, series, grows=False, reached=reached)
+
+
+def _last_days(content: bytes) -> dict[str, str]:
+    table = pd.read_csv(io.BytesIO(content), index_col="date")
+    return {str(symbol): str(prices.last_valid_index()) for symbol, prices in table.items()}
+
+
+def _contracts(visit: Visit, market: str, held: Mapping[str, str]) -> _Closes:
+    """The contracts that Yahoo gives. Only the lack of all of them is an error."""
+    days = np.array([visit.today - _LINGERING, visit.today], "datetime64[D]")
+    earliest, front = front_delivery(market, days).tolist()
+    listed = [_symbol(market, front + maturity - 1) for maturity in MATURITIES]
+    expired = [_symbol(market, delivery) for delivery in range(earliest, front)]
+    attempts = (
+        (symbol, partial(_finished, visit, symbol, held, visit.today - _CONTRACT_HISTORY))
+        for symbol in [*visit.sample(listed), *expired]
+    )
+    found: _Closes = {}
+    errors: dict[str, SourceError] = {}
+    for symbol, answer in visit.client.each(attempts):
+        if not isinstance(answer, SourceError):
+            found[symbol] = answer
+        elif symbol in listed:
+            errors[symbol] = answer
+    if not found:
+        # An outage says more than a contract that is missing.
+        raise min(errors.values(), key=lambda error: isinstance(error, NotListed))
+    for symbol, error in errors.items():
+        # Far contracts are often without a trade.
+        is_far = isinstance(error, NotListed) and symbol != listed[0]
+        visit.note(symbol, error, grave=not is_far)
+    return found
+
+
+def _symbol(market: str, delivery: int) -> str:
+    year = (1970 + delivery // 12) % 100
+    return f"{_TICKERS[market]}{MONTH_LETTERS[delivery % 12]}{year:02}.NYM"
+
+
+def _finished(
+    visit: Visit, symbol: str, held: Mapping[str, str], first_day: date | None
+) -> "pd.Series[float]":
+    """Never today's bar: after the settlement it goes on moving with the evening's session."""
+    start = date.fromisoformat(held[symbol]) - _OVERLAP if symbol in held else first_day
+    closes = yahoo_chart.closes(visit.client, symbol, start)
+    closes = closes[closes.index < pd.Timestamp(visit.today)]
     if closes.empty:
-        raise NotModified
-    return str(closes.round(4).to_csv(index_label="date")).encode()
-
-
-def _history(symbol: str, seconds: float) -> "pd.Series[float]":
-    yfinance = importlib.import_module("yfinance")
-    try:
-        bars = yfinance.Ticker(f"{symbol}.NYM").history("1mo", auto_adjust=False, timeout=seconds)
-    except yfinance.exceptions.YFRateLimitError:
-        raise Outage("Yahoo is throttling our requests") from None
-    if bars.empty:
-        return pd.Series(index=pd.DatetimeIndex([]), dtype=float)
-    closes = pd.Series(bars["Close"].to_numpy(), bars.index.tz_localize(None).normalize())
-    return closes[~closes.index.duplicated(keep="last")]
+        raise NotListed("Yahoo has no prices of it")
+    return closes

@@ -3,7 +3,7 @@
 import shutil
 import sys
 import time
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,7 +14,7 @@ import requests
 import oilcast as api
 from tests import made_up_sources
 from tests.command import OILCAST, eventually, free_port, oilcast, running
-from tests.made_up_sources import NOW, fred_csv
+from tests.made_up_sources import NOW, TODAY, fred_csv
 
 pytestmark = pytest.mark.slow
 KEY = "MARKER0123456789abcdefMARKER0123"
@@ -22,9 +22,9 @@ KEY = "MARKER0123456789abcdefMARKER0123"
 
 def test_a_schedule_fires_sees_a_revision_and_survives_a_restart(server, monkeypatch):
     port, store = free_port(), api.Store("oilcast-data")
-    prices = pd.Series(50.0, pd.bdate_range(end=date.today() - timedelta(1), periods=90))
+    prices = pd.Series(50.0, pd.bdate_range(end=TODAY - timedelta(1), periods=90))
     cpi = pd.Series(300.0, pd.date_range(end=str(NOW - 2), periods=6, freq="MS"))
-    daily = ("DCOILWTICO", "DCOILBRENTEU", "T10Y3M", "VIXCLS")
+    daily = ("DCOILWTICO", "DCOILBRENTEU", "T10Y3M", "VIXCLS", "OVXCLS")
     server.routes["/fred_csv/fredgraph.csv"] = lambda query: fred_csv(
         query["id"], prices if query["id"] in daily else cpi
     )

@@ -2,29 +2,36 @@
 
 import json
 import logging
-import sys
+import re
 import traceback
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from types import SimpleNamespace
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
+import time_machine
 
 import oilcast
+from pipeline.ingest import by_cause
 from pipeline.jobs import fetch
-from pipeline.settings import load_settings
-from pipeline.sources import SOURCES, client, fred, yahoo
+from pipeline.probe import probe
+from pipeline.settings import URLS, load_settings
+from pipeline.sources import SOURCES, client, clock, fred
 from pipeline.sources.client import Client, SourceError
 from pipeline.sources.download import Visit
 from tests import files, made_up_sources
-from tests.loopback import FAULTS
+from tests.loopback import FAULTS, Loopback
+from tests.made_up_sources import FIGURE
 from tests.shared_files import shared
 from vintages.readers import read
+from vintages.store.folder import Folder
 
 KEY = "MARKER0123456789abcdefMARKER0123"
 IGREA = "/dallas_fed/igrea.xlsx"
 ARCHIVES = "/eia/outlooks/steo/archives/"
+INDEX = "/eia/outlooks/steo/outlook.php"
 CPI_LOG = [
     {"date": day, "value": value, "realtime_start": start, "realtime_end": end}
     for day, value, start, end in [
@@ -48,7 +55,7 @@ def update(store, *sources, **options):
 
 
 def held_values(store, series):
-    return store.as_of(date.today(), series)["value"].tolist()
+    return store.as_of(clock.now().date(), series)["value"].tolist()
 
 
 def expect(fault, monkeypatch):
@@ -100,8 +107,8 @@ def test_each_revision_is_a_release_even_on_one_day_and_a_repeat_is_none(server,
         server.routes[IGREA] = igrea(1, value)
         assert bool(update(store, "dallas_fed")["dallas_fed"].releases_added) == added
         assert held_values(store, "igrea") == [1, value]
-    query = "FROM releases WHERE period = '2020-02-01' AND released = current_date"
-    assert sorted(store.sql(query)["value"]) == [2, 2, 5]
+    query = "FROM releases WHERE period = '2020-02-01' AND released = ?"
+    assert sorted(store.sql(query, [clock.now().date()])["value"]) == [2, 2, 5]
 
 
 def test_a_shorter_history_is_taken_only_on_request(server, store):
@@ -196,7 +203,7 @@ def test_the_archive_is_dated_by_its_index_and_resumes(server, store):
     assert update(store, "outlook")["outlook"].changed == 1
     assert server.count("jun20") == 1
     days = store.sql(
-        "SELECT DISTINCT released::TEXT AS day FROM releases WHERE basis = 'published'"
+        "SELECT released::TEXT AS day FROM releases WHERE basis = 'published' AND series = 'rac'"
     )
     assert set(days["day"]) == set(issues.values())
 
@@ -207,7 +214,7 @@ def test_a_reposted_issue_is_a_new_release_and_the_newest_keeps_the_last_word(se
     server.routes[ARCHIVES + "jul20_base.xlsx"] = files.outlook("2020-07", {"2020-01": 33.33})
     update(store, "outlook")
     (released,) = store.sql("FROM releases WHERE value = 33.33")["released"]
-    assert released.date() == date.today()
+    assert released.date() == clock.now().date()
     assert 33.33 not in held_values(store, "rac")
 
 
@@ -222,25 +229,97 @@ def test_an_early_issue_of_unknown_layout_is_kept_and_not_fetched_again(server, 
     assert old in [file.read_bytes() for file in Path(store.path, "raw").iterdir()]
 
 
-def test_yahoo_contracts_become_nearby_prices_of_finished_days(server, store, monkeypatch):
-    def history(symbol):
-        days = pd.bdate_range("2020-04-20", "2020-04-24", tz="America/New_York")
-        price = {"CLM20.NYM": 20.0, "CLN20.NYM": 25.0}.get(symbol)
-        return pd.DataFrame({"Close": price}, days) if price else pd.DataFrame()
+def test_an_issue_that_the_index_leaves_undated_counts_from_its_month(server, store):
+    made_up_sources.serve_outlooks(server, {"2020-08": "2020-08-11", "2020-07": "2020-07-07"})
+    server.routes[INDEX] = server.routes[INDEX].replace(b"07/07/2020", b"")
+    assert "jul20_base.xlsx" in update(store, "outlook")["outlook"].warnings[0]
+    (day,) = store.sql("SELECT min(released) AS day FROM releases WHERE basis = 'published'")["day"]
+    assert "2020-07-07" <= f"{day:%F}" <= "2020-07-31"
 
-    made_up = SimpleNamespace(Ticker=lambda s: SimpleNamespace(history=lambda *_, **__: history(s)))
-    monkeypatch.setitem(sys.modules, "yfinance", made_up)
-    monkeypatch.setattr(yahoo, "is_installed", lambda: True)
-    wti, brent = yahoo.downloads(Visit(Client(load_settings()), {}, date(2020, 4, 24)))
-    said = read(wti.name, wti.fetch()).statements
-    # May's contract, which Yahoo has dropped, was the nearest until the 21st.
-    assert [(row.series, row.period.day, row.value) for row in said.itertuples()] == [
-        (f"wti_settle_0{rank}", day, price)
-        for rank, price in ((1, 20), (2, 25))
-        for day in (22, 23)
-    ]
-    with pytest.raises(SourceError, match="front contract, BZM20"):
-        brent.fetch()
+
+@pytest.mark.parametrize("linked", [True, False])
+def test_the_monthly_curve_comes_without_the_index_and_without_a_link(linked, server, store):
+    made_up_sources.serve_outlooks(server, {"2020-07": "2020-07-07"})
+    del server.routes[INDEX]
+    if not linked:
+        del server.routes["/eia/outlooks/steo/"]
+        server.routes["/eia/outlooks/steo/xls/Fig1.xlsx"] = server.routes.pop(FIGURE)
+    assert "404" in update(store, "outlook")["outlook"].failures[0]
+    assert sorted(store.sql("FROM releases WHERE series = 'eia_wti_curve'")["value"]) == [60, 61]
+
+
+def test_a_missing_monthly_curve_is_a_warning(server, store):
+    made_up_sources.serve_outlooks(server, {"2020-07": "2020-07-07"})
+    del server.routes[FIGURE]
+    result = update(store, "outlook")["outlook"]
+    assert (result.failures, result.downloads) == ([], 1)
+    assert result.warnings == ["Fig1.xlsx: 127.0.0.1 answered HTTP 404 Not Found"]
+
+
+def serve_eight_issues(server, reply):
+    """All but the newest and the oldest get `reply`."""
+    issues = {f"2020-0{month}": f"2020-0{month}-09" for month in range(1, 9)}
+    made_up_sources.serve_outlooks(server, issues)
+    for month in list(issues)[1:-1]:
+        server.routes[ARCHIVES + made_up_sources.outlook_file(month)] = reply
+
+
+@pytest.mark.parametrize(
+    ("reply", "requests"), [((404, b""), 8), ((403, b""), 8), ((500, b""), 12), (b"<html>", 12)]
+)
+def test_failing_files_stop_no_later_one_and_are_not_waited_for(reply, requests, server, store):
+    serve_eight_issues(server, reply)
+    result = update(store, "outlook")["outlook"]
+    assert "jan20_base.xlsx" in result.received
+    assert server.count(ARCHIVES) == requests
+    (line,) = by_cause(result.failures)
+    assert line.startswith("jul20_base.xlsx, jun20_base.xlsx, may20_base.xlsx and 3 more: ")
+
+
+def test_a_server_that_throttles_is_left_alone(server, store):
+    serve_eight_issues(server, (429, b""))
+    assert "left for the next update" in update(store, "outlook")["outlook"].failures[-1]
+    assert server.count(ARCHIVES) == 1 + 2 * 3
+
+
+def test_a_trial_samples_an_archive_and_retries_what_failed_in_the_last_update(server, store):
+    def state():
+        return probe(load_settings(), ["outlook"], Folder(store.path))[0].state
+
+    made_up_sources.serve_outlooks(server, {f"2020-0{m}": f"2020-0{m}-09" for m in range(1, 9)})
+    march = server.routes.pop(ARCHIVES + "mar20_base.xlsx")
+    assert (state(), server.count(ARCHIVES)) == ("ok", 4)
+    update(store, "outlook")
+    assert state() == "failed"
+    server.routes[ARCHIVES + "mar20_base.xlsx"] = march
+    assert state() == "ok"
+    del server.routes[FIGURE]
+    assert state() == "incomplete"
+
+
+@pytest.mark.parametrize("keys", [[], ["FRED_API_KEY", "EIA_API_KEY"]])
+def test_every_route_names_a_bad_certificate(keys, store, monkeypatch):
+    with Loopback(untrusted_tls=True) as server:
+        for name in URLS:
+            monkeypatch.setenv(f"OILCAST_URL_{name.upper()}", server.url)
+        for name, value in {"OILCAST_PACE": "0", **dict.fromkeys(keys, KEY)}.items():
+            monkeypatch.setenv(name, value)
+        findings = probe(load_settings(), SOURCES, Folder(store.path))
+    for finding in findings:
+        assert re.search(r"no secure connection to 127.0.0.1 \(.*certificate.*\)", finding.detail)
+        assert "no connection" not in finding.detail
+
+
+@pytest.mark.parametrize(
+    ("moment", "machine"), [("2020-06-30 23:00", "Asia/Tokyo"), ("2020-07-01 01:00", "US/Hawaii")]
+)
+def test_a_download_counts_from_new_yorks_day(moment, machine, server, store):
+    server.routes[IGREA] = igrea(1, 2)
+    fetched = datetime.fromisoformat(moment).replace(tzinfo=clock.NEW_YORK)
+    with time_machine.travel(fetched.astimezone(ZoneInfo(machine))):
+        update(store, "dallas_fed")
+    releases = store.sql("FROM releases WHERE series = 'igrea' AND basis = 'published'")
+    assert set(releases["released"].dt.date) == {fetched.date()}
 
 
 def test_settings_come_from_the_file_under_the_environment(monkeypatch):

@@ -11,7 +11,7 @@ from pipeline.jobs import fetch
 from pipeline.web import create_app
 from tests import files
 from tests.command import oilcast
-from tests.made_up_sources import NOW, serve_everything_keyless
+from tests.made_up_sources import FIGURE, NOW, TODAY, serve_everything_keyless
 
 
 def test_without_a_network_one_message_points_to_the_offline_ways(monkeypatch):
@@ -22,23 +22,31 @@ def test_without_a_network_one_message_points_to_the_offline_ways(monkeypatch):
     assert not Path("oilcast-data").exists()
 
 
-def test_status_tries_each_source_once(server):
+def test_status_finds_a_failing_file_that_is_not_the_first(server):
     serve_everything_keyless(server)
     del server.routes["/dallas_fed/igrea.xlsx"]
+    del server.routes["/philadelphia_fed/pMvQd.xlsx"]
     rows = json.loads(oilcast("status", "--sources", "--format", "json", check=False).stdout)
-    assert len(rows) == 7
-    assert [row["source"] for row in rows if row["state"] != "ok"] == ["dallas_fed"]
+    assert [list(row) for row in rows] == [["source", "state", "detail"]] * 8
+    failed = [row["source"] for row in rows if row["state"] != "ok"]
+    assert failed == ["philadelphia_fed", "dallas_fed"]
+    assert not Path("oilcast-data").exists()
     assert server.count("igrea") == 1
 
 
 @pytest.mark.slow
-def test_a_keyless_run_reaches_a_forecast_and_its_record_stands(server):
+def test_a_keyless_run_reaches_a_forecast_and_its_record_stands(server, monkeypatch):
     serve_everything_keyless(server)
     del server.routes["/dallas_fed/igrea.xlsx"]
+    monkeypatch.setenv("OILCAST_SKIP", "yahoo")
+    del server.routes[FIGURE]
+    for number in range(1, 5):
+        futures = files.petroleum_workbook(f"RCLC{number}", {"2020-01-02": 60.0}, "1/8/2020")
+        server.routes[f"/eia/dnav/pet/hist_xls/RCLC{number}d.xls"] = futures
     command = ["run", "--first", NOW - 1, "--models", "equal_six,futures_close,oilcast"]
     done, store = oilcast(*command), api.Store("oilcast-data")
     assert f"Forecast of oilcast from the vintage {NOW}" in done.stdout
-    assert "install the extra [yahoo]" in done.stdout
+    assert "oilcast update --source yahoo" in done.stdout
     assert [line for line in done.stderr.splitlines() if "FAILED" in line] == [
         "FAILED: dallas_fed: igrea.xlsx: 127.0.0.1 answered HTTP 404 Not Found"
     ]
@@ -71,6 +79,7 @@ def test_a_download_in_another_unit_is_kept_aside_until_the_mistake_is_retracted
     assert "the unit must be percent" in failure
     assert Path(failure.rpartition(" as ")[2]).is_file()
     assert result.changed == result.downloads - 1 > 0
+    assert len(store.as_of(TODAY, "ovx")) > 1000
     store.retract("wrong.csv")
     (result,) = fetch(str(store.path), ["fred"])
     assert (result.failures, result.changed) == ([], 1)

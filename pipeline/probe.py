@@ -1,0 +1,39 @@
+"""Trying the sources without storing anything."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from pipeline.fetch_log import FetchLog
+from pipeline.ingest import by_cause, replies, side_by_side
+from pipeline.settings import Settings
+from pipeline.sources import clock
+from pipeline.sources.client import Client
+from pipeline.sources.download import Visit
+from vintages.store.folder import Folder
+
+_SECONDS_OF_SILENCE = 10.0
+
+
+class Finding(NamedTuple):
+    source: str
+    # "ok", "failed", or "incomplete" where an update would only warn.
+    state: str
+    detail: str
+
+
+def probe(settings: Settings, sources: Iterable[str], folder: Folder) -> list[Finding]:
+    """Fetch and read each file once; of an archive, a few and those that failed last time."""
+    hasty = replace(settings, retries=0, timeout=min(settings.timeout, _SECONDS_OF_SILENCE))
+
+    def finding(source: str) -> Finding:
+        suspects = {text.partition(": ")[0] for text in FetchLog.load(folder, source).failures}
+        visit = Visit(Client(hasty), {}, clock.now().date(), suspects=suspects)
+        read = [reply.held for _, reply in replies(source, visit)]
+        if faults := by_cause(visit.failures + visit.warnings):
+            state = "failed" if visit.failures else "incomplete"
+            return Finding(source, state, "; ".join(faults))
+        values = sum(held.rows for held in read)
+        return Finding(source, "ok", f"{len(read)} downloads, {values:,} values")
+
+    return list(side_by_side(finding, list(sources)))

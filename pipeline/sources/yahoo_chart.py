@@ -1,0 +1,111 @@
+"""One symbol's daily closes through yfinance, with its failures told apart."""
+
+import atexit
+import json
+import logging
+import shutil
+import tempfile
+from datetime import date
+from functools import cache, partial
+from typing import Any
+from urllib.parse import urlsplit
+
+import pandas as pd
+
+from pipeline.settings import URLS
+from pipeline.sources.client import (
+    BadReply,
+    Client,
+    SourceError,
+    Stalled,
+    Unreachable,
+    insecure,
+)
+
+_PAUSE = 0.5
+
+# yfinance logs each cookie that it can't get. We report what matters, once.
+logging.getLogger("yfinance").addHandler(logging.NullHandler())
+
+
+class NotListed(SourceError):
+    """Yahoo has no prices of a symbol."""
+
+
+def closes(client: Client, symbol: str, start: date | None) -> "pd.Series[float]":
+    """By New York's day, from `start` or else from the first. The last may be unfinished."""
+    settings = client.settings
+    url = settings.urls["yahoo"]
+    request = partial(_history, _ticker(url, symbol), url, start, settings.timeout)
+    # One history can take several requests: a cookie, a crumb, a time zone.
+    bars = client.call(url, request, _PAUSE, min(4 * settings.timeout, settings.deadline))
+    if bars.empty:
+        raise NotListed("Yahoo has no prices of it")
+    prices = pd.Series(bars["Close"].to_numpy(float), pd.DatetimeIndex(bars.index.date))
+    # A close of zero stands for no trade.
+    return prices[~prices.index.duplicated(keep="last") & (prices != 0)].dropna()
+
+
+def _ticker(url: str, symbol: str) -> Any:
+    import yfinance
+
+    # Or else a dead network would look like an unknown symbol.
+    yfinance.config.debug.hide_exceptions = False
+    # It remembers failed replies too, and would give them to each retry.
+    yfinance.data.YfData.cache_get.cache_clear()
+    if url == URLS["yahoo"]:
+        return yfinance.Ticker(symbol)
+    _keep_caches_apart()
+    return yfinance.Ticker(symbol, session=_session_to(url))
+
+
+def _history(ticker: Any, url: str, start: date | None, seconds: float) -> Any:
+    from curl_cffi.requests import exceptions as curl
+    from yfinance import exceptions as yahoo
+
+    host = str(urlsplit(url).hostname)
+    span = {"start": str(start)} if start else {"period": "max"}
+    try:
+        return ticker.history(**span, auto_adjust=False, timeout=seconds)
+    except yahoo.YFRateLimitError:
+        raise Stalled("Yahoo is throttling our requests") from None
+    except json.JSONDecodeError:
+        raise BadReply(f"{host} sent an error page or a part of a reply") from None
+    except curl.IncompleteRead:
+        raise BadReply(f"the reply of {host} was cut short") from None
+    except (yahoo.YFTickerMissingError, curl.HTTPError):
+        # The HTTP error is that of a second look for the time zone of an unknown symbol.
+        raise NotListed("Yahoo has no prices of it") from None
+    except curl.SSLError as error:
+        raise insecure(host, str(error).partition(") ")[2].partition(". See ")[0]) from None
+    except curl.Timeout:
+        raise Stalled(f"{host} was silent for {seconds:g} s") from None
+    except curl.ProxyError:
+        raise Unreachable(f"no connection to {host} through the proxy") from None
+    except curl.ConnectionError:
+        raise Unreachable(f"no connection to {host}") from None
+
+
+@cache
+def _session_to(url: str) -> Any:
+    """yfinance has no setting for its hosts, but sends every request through its session."""
+    from curl_cffi.requests import Session
+
+    def rerouted(original: str) -> str:
+        return url + urlsplit(original)._replace(scheme="", netloc="").geturl()
+
+    class Rerouting(Session[Any]):
+        def request(self, method: Any, url: str, *more: Any, **options: Any) -> Any:
+            return super().request(method, rerouted(url), *more, **options)
+
+    return Rerouting(impersonate="chrome")
+
+
+@cache
+def _keep_caches_apart() -> None:
+    """What another server says must not enter the user's own cache of Yahoo's answers."""
+    import yfinance
+
+    folder = tempfile.mkdtemp(prefix="oilcast-yfinance-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    yfinance.set_tz_cache_location(folder)
