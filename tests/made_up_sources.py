@@ -135,15 +135,15 @@ def _before(now, series, months):
 
 @cache
 def _keyless(today):
-    market = simulate(f"{today.year - 22}-01-01", str(today))
-    daily, monthly = market.daily[: str(last_spot_day(today))], market.monthly
     now = pd.Period(today, "M")
+    market = simulate(f"{today.year - 22}-01-01", f"{now}-28" if today.day < 28 else str(today))
+    daily, monthly = market.daily[: str(last_spot_day(today))], market.monthly
     before = partial(_before, now)
     fred = {
         "CPIAUCSL": before(monthly["cpi"], 2),
         "DCOILWTICO": daily["wti_spot"],
         "DCOILBRENTEU": daily["brent_spot"],
-        "WTISPLC": before(daily["wti_spot"].resample("MS").mean(), 1),
+        "WTISPLC": before(daily["wti_spot"].resample("MS").mean(), 2),
         "POILBREUSDM": before(daily["brent_spot"].resample("MS").mean(), 2),
         "WPU0561": before(monthly["rac"], 2),
         "IGREA": before(monthly["igrea"], 2),
@@ -179,7 +179,7 @@ def _keyless(today):
         **_eia(market, today),
         **_cftc(market, today),
     }
-    return routes, _yahoo(market.daily, today)
+    return routes, _yahoo(market.daily[: str(today)], today)
 
 
 def _yahoo(daily, today):
@@ -204,7 +204,7 @@ def _eia(market, today):
         "RBRTEd": daily["brent_spot"][-50:],
         "EER_EPMRU_PF4_Y35NY_DPGd": daily["gasoline"][-1500:],
         "EER_EPD2F_PF4_Y35NY_DPGd": daily["heating_oil"][-1500:],
-        "WCESTUS1w": 1000 * market.weekly["us_weekly_crude_stocks"][:-1],
+        "WCESTUS1w": 1000 * market.weekly["us_weekly_crude_stocks"][: str(last_spot_day(today))],
         **{f"RCLC{n}d": daily[f"CL0{n}"][:"2024-04-05"] for n in range(1, 5)},
     }
     routes = {
