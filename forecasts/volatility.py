@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats, as_floats
+from models.arrays import Floats
 from vintages.catalogue import settlement_name
 from vintages.contracts import trading_days
 from vintages.errors import Unavailable
@@ -55,7 +55,7 @@ def _from_daily(known: Snapshot, market: str) -> Floats | None:
         )
         days = np.arange(days_left + _DAYS_IN_MONTH * len(HORIZONS))
         variances = squares.mean() + (_recent(squares) - squares.mean()) * _PERSISTENCE**days
-        variances = np.append(_carry_variances(known, market, closes), variances)
+        variances = np.append(_carry_variances(known, market), variances)
         days = np.arange(len(days) - len(variances), len(days))
         # A day's return moves a month's mean by the share of the month that is still to come.
         reach = np.clip(_FROM_ZERO[:, None] - (days - days_left) / _DAYS_IN_MONTH, 0, 1)
@@ -64,13 +64,13 @@ def _from_daily(known: Snapshot, market: str) -> Floats | None:
     return known.once((__name__, market), scale)
 
 
-def _carry_variances(known: Snapshot, market: str, closes: "pd.Series[float]") -> Floats:
+def _carry_variances(known: Snapshot, market: str) -> Floats:
     """For each day that futures carried, the variance of a change in the gap to them."""
-    spot = known.measured(f"{market}_spot").loc[lambda prices: prices > 0]
-    if len(closes) == len(spot):
+    if not (count := known.carried_days(market)):
         return np.array([])
-    gaps = (spot / known.measured(settlement_name(market, 1))).loc[lambda ratios: ratios > 0]
-    return np.full(len(closes) - len(spot), _recent(_squared_returns(gaps)) if len(gaps) > 1 else 0)
+    gaps = known.measured(f"{market}_spot") / known.measured(settlement_name(market, 1))
+    squares = _squared_returns(gaps[gaps > 0])
+    return np.full(count, _recent(squares) if len(squares) else 0.0)
 
 
 def _squared_returns(prices: "pd.Series[float]") -> Floats:

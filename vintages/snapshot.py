@@ -83,6 +83,10 @@ class Snapshot:
         """The last of `closes`."""
         return float(self._current_closes(market).values[-1])
 
+    def carried_days(self, market: str) -> int:
+        """How many of `closes` are nowcasts."""
+        return self._current_closes(market).carried
+
     def prices_from(self, market: str) -> date | None:
         """The day of the last close, however old."""
         closes = self._vintage.markets.closes(_market(market))
@@ -108,6 +112,13 @@ class Snapshot:
         if closing and are_old(market, day := markets.curve_day(market)[0].item(), self.day):
             self.note(f"the {market} curve is old: its last day is {day}")
         return np.array(curves.prices[-1])
+
+    def has_curve(self, market: str) -> bool:
+        """Whether there are current futures prices, and more than the front month's."""
+        curves = self._vintage.markets.filled_curves(_market(market), closing=True)
+        return bool(
+            np.sum(~np.isnan(curves.prices[-1]) & (curves.marks[-1] != Mark.FILLED_FLAT)) > 1
+        )
 
     def futures(self, market: str) -> Floats:
         """By horizon, the last close of the contract that spot oil will trade with in that month.

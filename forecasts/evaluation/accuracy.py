@@ -12,9 +12,11 @@ KEYS = ["model", "horizon"]
 
 
 def with_bases(
-    scored: pd.DataFrame, benchmark: str = "no_change", references: pd.DataFrame | None = None
+    scored: pd.DataFrame, benchmark: str, references: pd.DataFrame | None = None
 ) -> pd.DataFrame:
     """Add this benchmark's forecasts and the standard ones', by default from `scored` itself."""
+    if f"base {benchmark}" in scored:
+        return scored
     references = scored if references is None else references
     if not (references["model"] == benchmark).any():
         raise Unavailable(
@@ -29,7 +31,8 @@ def with_bases(
 
 def paired(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
     """The forecasts that the benchmark also made, with its forecast as `base` and both errors."""
-    pairs = scored.rename(columns={f"base {benchmark}": "base"}).dropna(subset="base")
+    pairs = with_bases(scored, benchmark).rename(columns={f"base {benchmark}": "base"})
+    pairs = pairs.dropna(subset="base")
     return pairs.assign(
         error=pairs["forecast"] - pairs["outcome"],
         base_error=pairs["base"] - pairs["outcome"],
@@ -40,7 +43,7 @@ def paired(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
 
 def accuracy(scored: pd.DataFrame, benchmark: str = "no_change") -> pd.DataFrame:
     """A row a model and horizon. The ratios to both standard benchmarks always come along."""
-    points = scored.drop(columns=QUANTILE_COLUMNS, errors="ignore")
+    points = with_bases(scored.drop(columns=QUANTILE_COLUMNS, errors="ignore"), benchmark)
     tables = {name: _against(points, name) for name in {benchmark, *BENCHMARKS}}
     ratios = {f"mspe_vs_{name}": tables[name]["mspe_ratio"] for name in BENCHMARKS}
     return in_order(tables[benchmark].assign(**ratios, benchmark=benchmark).reset_index())

@@ -64,16 +64,18 @@ def _nominal(known: Snapshot, market: str) -> Floats:
 
 def _now(known: Snapshot, market: str, ahead: Floats) -> Floats:
     close = np.log(known.last_close(market))
-    try:
-        futures, curve = known.futures(market), known.curve(market, closing=True)
-    except Unavailable:
+    if not known.has_curve(market):
         known.note(f"without a {market} futures curve")
         return _log_anchors(known, close, np.nan, np.nan, ahead)
+    futures, curve = known.futures(market), known.curve(market, closing=True)
     if not (futures > 0).all():
         raise Unavailable(f"a {market} contract for the months forecast has no positive price")
     if curve[0] <= 0:
         known.note(f"the front {market} contract has no positive price, and the next stands in")
-    return _log_anchors(known, close, np.log(curve[curve > 0][0]), np.log(futures), ahead)
+    front = np.log(curve[curve > 0][0])
+    # A carried close keeps a gap to the futures that is days old, so only half of it is believed.
+    close = (close + front) / 2 if known.carried_days(market) else close
+    return _log_anchors(known, close, front, np.log(futures), ahead)
 
 
 def _past(known: Snapshot, market: str, months: pd.PeriodIndex) -> Floats:

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from forecasts.evaluation.accuracy import accuracy, with_bases
+from forecasts.evaluation.accuracy import accuracy
 from forecasts.evaluation.calibration import density_scores
 from forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
 from forecasts.evaluation.tables import recursive_ratios
@@ -48,7 +48,7 @@ def section(subject: Subject) -> TrackRecord:
             continue
         own = rows[rows["model"] == subject.model]
         if len(own):
-            scored[target] = with_bases(rows)
+            scored[target] = rows
             coverage.append(_coverage(target, with_quantiles(folder, scope, own), subject.model))
     scores = {target: accuracy(rows) for target, rows in scored.items()}
 

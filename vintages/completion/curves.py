@@ -1,7 +1,7 @@
 """Futures curves by month, with the missing maturities filled (section 5.3)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -94,6 +94,9 @@ def filled(curves: Curves, wti: Callable[[], Curves] | None = None) -> Curves:
     fill(_by_model(np.where(usable, curves.prices, np.nan)), Mark.FILLED_NELSON_SIEGEL)
     if wti and unfinished():
         months, guide = curves.column(1).months, wti()
+        guide = replace(
+            guide, prices=np.where(guide.marks == Mark.FILLED_FLAT, np.nan, guide.prices)
+        )
         shape = np.column_stack([guide.column(maturity).at(months) for maturity in MATURITIES])
         fill(in_shape(curves.prices, shape), Mark.FILLED_WTI_SHAPE)
     if unfinished():
