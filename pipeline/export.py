@@ -2,13 +2,13 @@
 
 import io
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
 import pandas as pd
 import xlsxwriter
 
 from pipeline.formats import frame_rows, write_csv
+from vintages import clock
 from vintages.archive import Archive
 from vintages.catalogue import lookup
 from vintages.completion.monthly import Monthly
@@ -54,7 +54,7 @@ def triangle(archive: Archive, name: str, months: Sequence[int], strict: bool) -
 def _heading(month: int) -> str:
     """The running month's column is dated today, not at the month's end."""
     day = Cutoff.of_month(month).day
-    return str(day) if day == date.today() else label(month)
+    return str(day) if day == clock.today() else label(month)
 
 
 def long_table(folder: Folder, what: str, prices: str) -> pd.DataFrame:

@@ -9,11 +9,12 @@ from typing import TypeVar
 
 from pipeline.fetch_log import FetchLog
 from pipeline.settings import Settings
-from pipeline.sources import SOURCES, clock, yahoo
+from pipeline.sources import SOURCES, yahoo
 from pipeline.sources.client import Client, SourceError, Unreachable
 from pipeline.sources.download import Download, Visit
 from pipeline.sources.keys import redacted
 from pipeline.sources.replies import Reply, receive
+from vintages import clock
 from vintages.catalogue import OUTLOOK_CURVE
 from vintages.errors import InputError, OilcastError
 from vintages.store.folder import Folder

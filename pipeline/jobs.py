@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from pipeline.report import write_report
 from pipeline.settings import load_settings
 from pipeline.sources import chosen_sources
 from pipeline.store import Store
+from vintages import clock
 from vintages.cutoff import Inputs
 from vintages.errors import OilcastError, StoreError
 from vintages.months import first_day, month_of, parse_month
@@ -135,7 +135,7 @@ def _model_to_show(store: str, plan: Plan, vintage: str) -> str:
 
 def _log_issue(store: str, plan: Plan, work: Work) -> None:
     """Log the running month's forecasts and the last finished month's. Older ones are backtests."""
-    folder, now = Folder(store, PATIENCE_IN_SECONDS), month_of(date.today())
+    folder, now = Folder(store, PATIENCE_IN_SECONDS), month_of(clock.today())
     with folder.writing():
         for month in range(max(parse_month(work.first), now - 1), parse_month(work.last) + 1):
             issue(folder, month, [*map(registry.name_of, registry.with_dependencies(plan.models))])

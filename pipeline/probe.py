@@ -7,9 +7,9 @@ from typing import NamedTuple
 from pipeline.fetch_log import FetchLog
 from pipeline.ingest import by_cause, replies, side_by_side
 from pipeline.settings import Settings
-from pipeline.sources import clock
 from pipeline.sources.client import Client
 from pipeline.sources.download import Visit
+from vintages import clock
 from vintages.store.folder import Folder
 
 _SECONDS_OF_SILENCE = 10.0

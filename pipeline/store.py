@@ -15,6 +15,7 @@ from forecasts.backtest import backtest
 from forecasts.evaluation import tables
 from forecasts.evaluation.scored import Frequency, Prices, Release, Scope
 from forecasts.table import check_price, forecast_table
+from vintages import clock
 from vintages.archive import Archive
 from vintages.catalogue import lookup as series_named
 from vintages.coverage import coverage
@@ -76,7 +77,7 @@ class Store:
         """Add files and folders. If one file can't be read, nothing is added."""
         self._folder.refuse_if_simulated()
         day = None if released is None else parse_day(released)
-        if day and day > date.today():
+        if day and day > clock.today():
             raise InputError(f"the release date {day} lies in the future")
         if isinstance(scale, Mapping):
             scale = ",".join(f"{name}={factor}" for name, factor in scale.items())
@@ -259,7 +260,7 @@ class Store:
 
     def status(self) -> pd.DataFrame:
         """The reach of every series, and whether it is current today."""
-        return coverage(load_archive(self._folder), date.today())
+        return coverage(load_archive(self._folder), clock.today())
 
     def skipped(self, vintage: Month, *, inputs: Inputs = "all") -> pd.DataFrame:
         """The models that didn't run in a vintage, with their targets and the reason."""

@@ -21,6 +21,7 @@ from pipeline.formats import frame_rows, write_csv, write_json
 from pipeline.report import render_report
 from pipeline.sources import SOURCES
 from pipeline.store import Store
+from vintages import clock
 from vintages.cutoff import Inputs
 from vintages.errors import InputError, StoreError, Unavailable
 from vintages.months import first_day, parse_month
@@ -74,7 +75,7 @@ def _add_data_routes(app: FastAPI, store: Store) -> None:
     def series(series: str, as_of: date | None = None, form: Format = "json") -> Response:
         """A series' measured values as they were known on a day: by default today."""
         with _blaming("series"):
-            return _table(store, store.as_of(as_of or date.today(), series), form)
+            return _table(store, store.as_of(as_of or clock.today(), series), form)
 
     @app.get("/vintages")
     def vintages(form: Format = "json") -> Response:
@@ -154,7 +155,7 @@ def _table(store: Store, frame: pd.DataFrame, form: str) -> Response:
 
 def _state_of(path: Path) -> object:
     files = sorted(path.glob("*.parquet"))
-    return date.today(), *((file.name, file.stat().st_mtime_ns) for file in files)
+    return clock.today(), *((file.name, file.stat().st_mtime_ns) for file in files)
 
 
 def _health(folder: Folder) -> JSONResponse:

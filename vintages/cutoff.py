@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
 
+from vintages import clock
 from vintages.archive import Archive
 from vintages.catalogue import CATALOGUE
 from vintages.errors import InputError, Unavailable
@@ -26,14 +27,14 @@ class Cutoff:
     @classmethod
     def of_month(cls, month: int, strict: bool = False, public: bool = False) -> "Cutoff":
         """The month's end. The running month is a provisional vintage as of today."""
-        today = date.today()
+        today = clock.today()
         if month > month_of(today):
             raise InputError(f"the vintage {label(month)} lies in the future")
         return cls(min(last_day(month), today), strict, public)
 
     @classmethod
     def of_day(cls, day: date, strict: bool = False, public: bool = False) -> "Cutoff":
-        if day > date.today():
+        if day > clock.today():
             raise InputError(f"the day {day} lies in the future")
         return cls(day, strict, public)
 
@@ -94,7 +95,7 @@ def _months_with_prices(archive: Archive) -> range:
     prices, cpi = span([*TARGETS, "wti_spot", "brent_spot"]), span(["cpi"])
     if not prices or not cpi:
         return range(0)
-    end = min(max(prices) + 1, max(cpi) + GRACE_IN_MONTHS + 1, month_of(date.today()))
+    end = min(max(prices) + 1, max(cpi) + GRACE_IN_MONTHS + 1, month_of(clock.today()))
     return range(max(min(prices), min(cpi)), end + 1)
 
 

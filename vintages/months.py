@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from vintages import clock
 from vintages.errors import InputError
 
 Days = NDArray[np.datetime64]
@@ -26,7 +27,7 @@ def parse_day(text: object) -> date:
     if isinstance(text, date):
         return date(text.year, text.month, text.day)
     if text == "today":
-        return date.today()
+        return clock.today()
     try:
         return date.fromisoformat(str(text).strip())
     except ValueError:

@@ -135,8 +135,10 @@ def _spot_sources(known: Snapshot, log_front: "pd.Series[float]") -> pd.DataFram
     sources = {"front": log_front, "mean": known.measured("wti").to_period("M").transform(np.log)}
     if known.has("wti_spot"):
         daily = known.measured("wti_spot").loc[lambda prices: prices > 0]
-        with suppress(Unavailable):
-            daily = known.closes("wti")
+        # The gap of a carried price to the futures is days old, so contract 1 is the better proxy.
+        if np.isnan(log_front.iloc[-1]):
+            with suppress(Unavailable):
+                daily = known.closes("wti")
         days = _closing_days(known, daily)
         # A spot price of another day than the futures would pass for a convenience yield.
         if known.has(_FRONT):

@@ -1,6 +1,5 @@
 """`oilcast export`."""
 
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -39,7 +38,7 @@ def export(
         options.checked_plan(first, last, None)
         ledger, archive = folder.ledger(), load_archive(folder)
         months = range(
-            parse_month(first or ledger.first_vintage), parse_month(last or date.today()) + 1
+            parse_month(first or ledger.first_vintage), parse_month(last or clock.today()) + 1
         )
         table = files.triangle(archive, what, months, strict)
         files.write_table(table, output, SIMULATED if ledger.simulated else None)

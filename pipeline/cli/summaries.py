@@ -1,6 +1,5 @@
 """What commands say about their results: caveats, skips, and the main job's closing tables."""
 
-from datetime import date
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -9,6 +8,7 @@ from forecasts.registry import name_of
 from pipeline import tables
 from pipeline.cli.output import SIMULATED, say, write_frame
 from pipeline.store import Store
+from vintages import clock
 from vintages.contracts import are_old
 from vintages.cutoff import Inputs
 from vintages.errors import Unavailable
@@ -62,7 +62,7 @@ def describe_skips(store: Store, inputs: Inputs = "all") -> None:
 
 def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, latest: bool) -> None:
     """The `latest` stored forecast will be read as today's, so its prices are judged as such."""
-    vintage, today = frame["vintage"].iloc[0], date.today()
+    vintage, today = frame["vintage"].iloc[0], clock.today()
     say("Dollars per barrel, monthly means; real prices are in 1982-84 dollars.")
     day = parse_day(on) if on else min(last_day(month_of(vintage)), today)
     if day < last_day(month_of(vintage)) or day == today:
@@ -106,7 +106,7 @@ def _print_forecast(store: Store, model: str, vintage: str, plan: "Plan") -> Non
     if len(skipped):
         print(f"\nNot run in {vintage}:")
         write_frame(tables.with_remedies(skipped), "table")
-    today = str(date.today()) if parse_month(vintage) == month_of(date.today()) else None
+    today = str(clock.today()) if parse_month(vintage) == month_of(clock.today()) else None
     if today:
         spec = next((each for each in plan.models or () if name_of(each) == model), model)
         frame = store.forecast(model=spec, on=today, strict=plan.strict)

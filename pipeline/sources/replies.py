@@ -6,10 +6,9 @@ from datetime import date, datetime, timedelta
 
 import pandas as pd
 
-from pipeline.sources import clock
 from pipeline.sources.client import BadReply, Client, NotModified
 from pipeline.sources.download import Download, Held
-from vintages import readers
+from vintages import clock, readers
 from vintages.errors import InputError
 from vintages.readers.options import ReadOptions
 from vintages.store.payloads import Payload

@@ -13,6 +13,7 @@ from forecasts.structural.macro_finance import macro_data
 from models.errors import FitError
 from pipeline.cli import app
 from vintages.catalogue import settlement_name
+from vintages.cutoff import Cutoff
 from vintages.snapshot import Snapshot
 from vintages.targets import TARGETS
 from vintages.vintage import Vintage
@@ -90,8 +91,12 @@ def test_a_late_spot_price_is_not_set_against_newer_futures(simulated_archive):
     np.testing.assert_allclose(result.real, run(simulated_archive).real, rtol=0.03)
 
 
-def test_a_running_month_is_noted(simulated_archive):
-    assert "stand in for those of the month's end" in run(simulated_archive, date(2016, 9, 14)).note
+def test_with_public_inputs_it_is_estimated_on_the_few_far_contracts(simulated_archive):
+    public = Cutoff(date(2024, 9, 16), public=True).vintage(simulated_archive)
+    result = run_forecaster(forecaster.macro_finance, public, TARGETS["wti"])
+    assert "only 24 past months have far contracts" in result.note
+    whole = run(simulated_archive, date(2024, 9, 16))
+    np.testing.assert_allclose(result.real[:3], whole.real[:3], rtol=0.03)
 
 
 @pytest.mark.parametrize(
@@ -103,8 +108,8 @@ def test_a_running_month_is_noted(simulated_archive):
         (dict.fromkeys(FAR, lambda _: None), "import daily settlements"),
         (dict.fromkeys(FAR, until(2016, 8, 31)), "closing prices in 2016-09"),
         (
-            dict.fromkeys(FAR, lambda k: type(k)(*(c[-300:] for c in vars(k).values()))),
-            "estimating on the vintage 2015-12: the model needs 36 month-ends",
+            dict.fromkeys(FAR, lambda k: type(k)(*(c[-150:] for c in vars(k).values()))),
+            "estimating on the vintage 2016-09: the model needs 12 month-ends",
         ),
     ],
 )

@@ -123,7 +123,6 @@ def test_the_variant_is_recorded(releases, dropped, note):
         ((STOCKS, "2012-07"), "no complete weeks after 2012-07-03"),
         (("wti_settle_01", "2012-08-15"), "wti_settle_01 is stale"),
         (("wti_settle_01", "2011-01", "2012-03"), "needs 156 unbroken weeks"),
-        (("wti_settle_02",), "wti_settle_02"),
     ],
 )
 def test_lacking_or_stale_data_is_a_skip_that_names_it(releases, dropped, reason):
@@ -156,3 +155,17 @@ def test_real_forecasts_stay_near_the_curve(real_store, vintage, variables):
 def test_ended_futures_are_not_used(real_store):
     with pytest.raises(oilcast.Unavailable, match="stale"):
         forecaster.ms_svar(real_store.snapshot("2026-03"), TARGETS["wti"])
+
+
+def test_the_spot_price_stands_in_at_rolls_that_lack_contract_2(releases):
+    whole, cut = (
+        Snapshot(vintage_without(releases, *dropped)) for dropped in ((), ("wti_settle_02", "2012"))
+    )
+    own, proxy = (weekly_data(known, None)["excess_return"] for known in (whole, cut))
+    # February's contract last traded on Friday 20 January.
+    spot, front = (np.log(whole.measured(name)).diff() for name in ("wti_spot", "wti_settle_01"))
+    week = front["2012-01-18":"2012-01-24"].sum() - front["2012-01-23"] + spot["2012-01-23"]
+    assert proxy["2012-01-24"] == pytest.approx(100 * week)
+    assert (own - proxy).abs().gt(0).sum() == 8
+    result = run_forecaster(forecaster.ms_svar, cut._vintage, TARGETS["wti"])
+    assert "the spot price's return stands in on 8 days" in result.note

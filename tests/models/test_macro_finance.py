@@ -288,3 +288,12 @@ def test_price_paths_carry_the_uncertainty_of_the_state():
     loadings = affine_curve(real_world(TRUTH), 24).loadings[-2:, 1].mean()
     added = spreads[1][:, -1].var() - spreads[0][:, -1].var()
     assert added == pytest.approx(0.25 * loadings**2, rel=0.1)
+
+
+def test_a_lead_of_one_month_is_one_more_month_of_the_same_paths():
+    led, plain = (
+        np.log(price_paths(TRUTH, STATE, np.zeros((8, 8)), 4, 20_000, np.random.default_rng(0), n))
+        for n in (1, 0)
+    )
+    np.testing.assert_allclose(led.mean(axis=0)[:-1], plain.mean(axis=0)[1:], atol=0.0005)
+    np.testing.assert_allclose(led.std(axis=0)[:-1], plain.std(axis=0)[1:], rtol=0.02)

@@ -127,3 +127,16 @@ def test_sql_starts_without_the_heavy_libraries(store, add):
 
 def test_every_exported_name_exists():
     assert all(callable(getattr(api, name)) for name in api.__all__)
+
+
+def test_a_forecast_names_the_day_of_its_prices_and_warns_if_they_are_old(simulated_store, run):
+    ask = ("forecast", "--store", simulated_store.path, "--target", "wti", "--model", "storage")
+    code, out, err = run(*ask, "--on", "2016-09-04", "--inputs", "public", "--format", "json")
+    assert [row["horizon"] for row in json.loads(out)] == list(range(25))
+    assert "Prices of wti are from 2016-09-02." in err
+    assert "carried by futures from 2016-08-29" in err
+    assert "warning" not in err
+    code, out, err = run(*ask, "--on", "2025-01-09")
+    assert "warning: those prices are 9 days old on 2025-01-09" in err
+    code, out, err = run(*ask, "--on", "2025-01-31")
+    assert (code, "storage was skipped on 2025-01-31: wti is stale" in err) == (1, True)

@@ -88,11 +88,11 @@ def test_rac_of_1973_follows_the_scaled_ppi():
     assert (len(rac), rac[-1]) == (13, 9.59)
 
 
-def test_early_oecd_stocks_follow_us_stocks():
+def test_oecd_stocks_before_1988_follow_us_stocks_whatever_the_publisher_says():
     made = vintage(
         "1999-12-31",
-        oecd_petroleum_stocks=series("1973-03", [300]),
-        us_petroleum_stocks=series("1973-01", [80, 90, 100]),
+        oecd_petroleum_stocks=series("1987-11", [140, 145, 300]),
+        us_petroleum_stocks=series("1987-11", [80, 90, 100]),
     )
     np.testing.assert_allclose(made.series("oecd_petroleum_stocks").values, [240, 270, 300])
 
@@ -190,7 +190,9 @@ def test_without_a_guide_a_thin_curve_is_flat():
 def test_a_closing_curve_never_mixes_days():
     front, second = series("2020-06-01", range(1, 23), "B"), series("2020-06-01", [9] * 15, "B")
     made = vintage("2020-06-30", wti_settle_01=front, wti_settle_02=second)
-    np.testing.assert_equal(made.observed_curves("wti", closing=True).prices[-1, :2], [22, np.nan])
+    np.testing.assert_equal(
+        made.markets.observed_curves("wti", closing=True).prices[-1, :2], [22, np.nan]
+    )
 
 
 def test_a_vintage_is_complete_to_its_month_and_no_further(simulated_archive):

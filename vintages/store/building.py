@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
+from vintages import clock
 from vintages.archive import Archive
 from vintages.cutoff import Cutoff
 from vintages.fingerprint import code_key
@@ -56,7 +56,7 @@ def build(
 
 
 def _drop_outdated(folder: Folder, archive: Archive, last: Cutoff) -> None:
-    for month in range(last.month + 1, month_of(date.today()) + 1):
+    for month in range(last.month + 1, month_of(clock.today()) + 1):
         either = [Cutoff.of_month(month, strict) for strict in (False, True)]
         path = _path(folder, either[0])
         if path.exists() and parquet.about(path) not in [_about(archive, each) for each in either]:
