@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
+from typing import Literal
 
 import duckdb
 import pandas as pd
@@ -31,7 +32,7 @@ from vintages.store.building import Work, build
 from vintages.store.differences import SeriesChange
 from vintages.store.folder import Folder, default_path
 from vintages.store.importing import ImportResult, import_payloads
-from vintages.store.payloads import files_under
+from vintages.store.payloads import Importable, files_under
 from vintages.store.rebuilding import RebuildResult, rebuild
 from vintages.store.releases import load_archive, load_releases, refresh
 from vintages.store.retracting import retract
@@ -65,16 +66,20 @@ class Store:
 
     def import_files(
         self,
-        *paths: PathName,
+        *paths: Importable,
         series: str | None = None,
         released: str | date | None = None,
         date_order: DateOrder | None = None,
         decimal: DecimalMark | None = None,
         duplicates: Duplicates | None = None,
         scale: float | str | Mapping[str, float] | None = None,
+        column: str | None = None,
+        frequency: Literal["daily", "weekly", "monthly", "quarterly"] | None = None,
+        timezone: str | None = None,
+        force: bool = False,
         dry_run: bool = False,
     ) -> ImportResult:
-        """Add files and folders. If one file can't be read, nothing is added."""
+        """Add files, folders and DataFrames. If one can't be read, nothing is added."""
         self._folder.refuse_if_simulated()
         day = None if released is None else parse_day(released)
         if day and day > clock.today():
@@ -82,10 +87,12 @@ class Store:
         if isinstance(scale, Mapping):
             scale = ",".join(f"{name}={factor}" for name, factor in scale.items())
         factors = None if scale is None else str(scale)
-        payloads = files_under(
-            paths, ReadOptions(series, day, date_order, decimal, duplicates, factors)
-        )
-        return import_payloads(self._folder, payloads, self._progress, dry_run)
+        options = ReadOptions(
+            series, day, date_order, decimal, duplicates, factors,
+            column=column, frequency=frequency, timezone=timezone,
+        )  # fmt: skip
+        payloads = files_under(paths, options)
+        return import_payloads(self._folder, payloads, self._progress, dry_run, force)
 
     def retract(
         self, *inputs: PathName, reason: str | None = None, dry_run: bool = False

@@ -58,12 +58,19 @@ class Series:
     # Editions may differ in level, so a vintage joins them by their changes.
     chained: bool = False
     positive: bool = True
+    # Otherwise a zero in a file stands for a missing value.
+    may_be_zero: bool = False
     # Computed by oilcast, and never read from a file.
     computed: bool = False
     # Each issue gives values for months to come, which are stored with the status `forecast`.
     forward: bool = False
     # Earlier values follow another definition, and no vintage uses them.
     starts: str | None = None
+
+    @property
+    def is_daily_price(self) -> bool:
+        """Such a price has no value on a weekend: Sunday evening's session belongs to Monday."""
+        return self.traded and self.frequency == "daily" and self.unit != "percent"
 
 
 def futures_name(market: str, maturity: int) -> str:
@@ -79,6 +86,7 @@ def outlook_name(target: str) -> str:
 
 
 _BARREL, _GALLON, _STOCK = "dollars per barrel", "dollars per gallon", "million barrels"
+_REFINITIV_ROOTS = {"wti": "CL", "brent": "LCO"}
 _YAHOO_SYMBOLS = {"wti": "CL=F", "brent": "BZ=F"}
 _SAME_DAY, _MONTH_END = DaysLater(0), MonthsLater(0)
 
@@ -158,6 +166,7 @@ def _futures() -> Iterator[Series]:
         for maturity in MATURITIES:
             numbers = sorted({str(maturity), f"{maturity:02}"})
             codes = [ticker + number for ticker in TICKERS[market] for number in numbers]
+            codes.append(f"{_REFINITIV_ROOTS[market]}c{maturity}")
             yield from _traded(
                 futures_name(market, maturity),
                 settlement_name(market, maturity),
@@ -210,9 +219,9 @@ def _quantities() -> Iterator[Series]:
 def _activity() -> Iterator[Series]:
     lag, deviation = MonthsLater(1), "percent from trend"
     description = "Global real activity, detrended inside each vintage"
-    yield Series("rea", description, deviation, "monthly", lag, positive=False)
+    yield Series("rea", description, deviation, "monthly", lag, positive=False, may_be_zero=True)
     description = "Kilian's corrected activity index, on its edition's trend"
-    yield Series("igrea", description, deviation, "monthly", lag, positive=False)
+    yield Series("igrea", description, deviation, "monthly", lag, positive=False, may_be_zero=True)
     yield Series(
         "igrea_nominal", "exp(IGREA / 100) times the CPI of its edition", "index", "monthly", lag,
         chained=True, computed=True,
@@ -224,7 +233,7 @@ def _activity() -> Iterator[Series]:
 def _economy() -> Iterator[Series]:
     yield _revised(
         "cpi", "US consumer prices, all urban, seasonally adjusted", "1982-84 = 100",
-        MonthsLater(1), _codes("CPIAUCSL", "PCPI"),
+        MonthsLater(1), _codes("CPIAUCSL", "PCPI", "CUSR0000SA0"),
     )  # fmt: skip
     yield _revised(
         "crude_ppi", "US producer prices of crude oil", "1982 = 100", MonthsLater(1),
@@ -247,8 +256,9 @@ def _economy() -> Iterator[Series]:
     ]
     for name, description, frequency, lag, code in rates:
         yield Series(
-            name, description, "percent", frequency, lag, _codes(code), traded=True, positive=False
-        )
+            name, description, "percent", frequency, lag, _codes(code), traded=True, positive=False,
+            may_be_zero=name in ("fed_funds", "term_spread"),
+        )  # fmt: skip
 
 
 def _positions() -> Iterator[Series]:
@@ -257,12 +267,12 @@ def _positions() -> Iterator[Series]:
     for side in ("long", "short"):
         yield Series(
             f"wti_swap_{side}", f"Swap dealers' {side} positions in WTI futures", "contracts",
-            "weekly", swap_dealers, positive=False,
+            "weekly", swap_dealers, positive=False, may_be_zero=True,
         )  # fmt: skip
         for market in INDEX_TRADER_MARKETS.values():
             yield Series(
                 f"index_{side}_{market}", f"Index traders' {side} positions in {market}",
-                "contracts", "weekly", index_traders, positive=False,
+                "contracts", "weekly", index_traders, positive=False, may_be_zero=True,
             )  # fmt: skip
 
 
@@ -281,7 +291,7 @@ _BY_CODE = {
 
 def identify(code: str) -> tuple[Series, float] | None:
     """The series that a name or a publisher's code stands for, and the factor to its unit."""
-    words = code.upper().removesuffix("COMDTY").removesuffix(" INDEX").split()
+    words = code.upper().rstrip("*!").removesuffix("COMDTY").removesuffix(" INDEX").split()
     return _BY_CODE.get("_".join(words))
 
 

@@ -11,7 +11,9 @@ import pandas as pd
 from forecasts.structural.ms_svar_index import DOLLARS_PER_POINT, IndexInputs, Method
 from vintages.errors import InputError
 from vintages.readers.cells.document import documents
-from vintages.readers.cells.layout import Table, find_table, key
+from vintages.readers.cells.headings import key
+from vintages.readers.cells.layout import find_table
+from vintages.readers.cells.table import Table
 from vintages.readers.options import ReadOptions
 from vintages.store.payloads import file_bytes
 

@@ -20,6 +20,9 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change;
 def import_files(
     paths: Annotated[list[Path], typer.Argument(help="Files, or folders to take whole.")],
     series: Annotated[str | None, typer.Option(help="The series, if the file names none.")] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The values' column, or its letter.")
+    ] = None,
     released: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The day this edition came out.")
     ] = None,
@@ -36,6 +39,16 @@ def import_files(
         list[str] | None,
         typer.Option(metavar="[SERIES=]FACTOR", help="Multiply the values; may be repeated."),
     ] = None,
+    frequency: Annotated[
+        Literal["daily", "weekly", "monthly", "quarterly"] | None,
+        typer.Option(help="What each value covers, if the dates suggest otherwise."),
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="The market's zone, for stamps in UTC.")
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Take values that disagree with the store.")
+    ] = False,
     dry_run: DryRun = False,
     form: options.Format = "table",
     store: options.StorePath = None,
@@ -43,8 +56,11 @@ def import_files(
     """Recognise files by their content and add their releases."""
     result = options.open_store(store).import_files(
         *paths, series=series, released=released, date_order=date_order, decimal=decimal,
-        duplicates=duplicates, scale=",".join(scale) if scale else None, dry_run=dry_run,
+        duplicates=duplicates, scale=",".join(scale) if scale else None, column=column,
+        frequency=frequency, timezone=timezone, force=force, dry_run=dry_run,
     )  # fmt: skip
+    for line in result.understood:
+        say(line)
     if dry_run or form != "table":
         _write_changes(result.changes, form)
     report_import(result, dry_run)

@@ -1,8 +1,9 @@
 """Bytes in, statements out. A format is recognised by its content, never by its file name."""
 
 import csv
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 
@@ -11,52 +12,64 @@ import pandas as pd
 from vintages.catalogue import CATALOGUE
 from vintages.errors import InputError
 from vintages.readers.cells.document import Document, documents
-from vintages.readers.checks import checked
+from vintages.readers.checks import checked, weekends
 from vintages.readers.options import ReadOptions
 from vintages.readers.publishers import cftc, eia, eia_data, fred, indices, outlook, outlook_curve
 from vintages.readers.tables import sheets
 from vintages.statements import joined, part_of_file
 
-_READERS: list[tuple[Callable[[Document], bool], Callable[[Document], pd.DataFrame]]] = [
-    (fred.is_reply, fred.read),
-    (eia_data.is_api_reply, eia_data.read_api_reply),
-    (eia_data.is_bulk, eia_data.read_bulk),
-    (outlook.is_outlook, outlook.read),
-    (outlook_curve.is_figure, outlook_curve.read),
-    (indices.is_igrea, indices.read_igrea),
-    (indices.is_world_bank, indices.read_world_bank),
-    (eia_data.is_review_csv, eia_data.read_review_csv),
-    (eia.is_petroleum_workbook, eia.read_petroleum_workbook),
-    (eia.is_review, eia.read_review),
-    (eia.is_international_export, eia.read_international_export),
-    (cftc.is_report, cftc.read),
-]
+_PUBLISHERS: dict[str, tuple[Callable[[Document], bool], Callable[[Document], pd.DataFrame]]] = {
+    "a reply of FRED's API": (fred.is_reply, fred.read),
+    "a reply of EIA's API": (eia_data.is_api_reply, eia_data.read_api_reply),
+    "a bulk file of EIA's": (eia_data.is_bulk, eia_data.read_bulk),
+    "EIA's Outlook": (outlook.is_outlook, outlook.read),
+    "the Outlook's futures curve": (outlook_curve.is_figure, outlook_curve.read),
+    "the Dallas Fed's workbook": (indices.is_igrea, indices.read_igrea),
+    "the World Bank's workbook": (indices.is_world_bank, indices.read_world_bank),
+    "the Monthly Energy Review's CSV": (eia_data.is_review_csv, eia_data.read_review_csv),
+    "EIA's petroleum workbook": (eia.is_petroleum_workbook, eia.read_petroleum_workbook),
+    "the Monthly Energy Review": (eia.is_review, eia.read_review),
+    "EIA's international export": (eia.is_international_export, eia.read_international_export),
+    "a report of the CFTC's": (cftc.is_report, cftc.read),
+}
 
 
 @dataclass(frozen=True)
 class Reading:
     statements: pd.DataFrame
     warnings: list[str]
+    # How the file was understood: the publisher's layout, or each table's header and columns.
+    layouts: list[str] = field(default_factory=list)
 
 
 def read(name: str, content: bytes, options: ReadOptions | None = None) -> Reading:
     """Read one file, or raise InputError with a line that names it and the cause."""
     options = options or ReadOptions()
-    frames, warnings = [], []
+    frames, layouts = [], []
+    warnings: list[str] = []
     try:
         for document in documents(name, content, options):
             frames.append(part_of_file(document.place, partial(_statements, document)))
-            warnings += document.warnings
+            warnings += dict.fromkeys(document.warnings)
+            place = document.place and f"{document.place}: "
+            layouts += [place + layout for layout in document.layouts]
         frame = checked(_scaled(joined(frames), options), options.duplicates)
-        return Reading(placed_in_time(frame, options), warnings)
+        return Reading(placed_in_time(frame, options), warnings + weekends(frame), layouts)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
 def _statements(document: Document) -> pd.DataFrame:
     try:
-        reader = next((read for accepts, read in _READERS if accepts(document)), sheets.read)
-        return reader(document)
+        for layout, (accepts, read_layout) in _PUBLISHERS.items():
+            if accepts(document):
+                document.layouts.append(layout)
+                if document.options.column:
+                    document.warnings.append(f"--column doesn't apply to {layout}")
+                return read_layout(document)
+        if re.match(r'[{[]\s*["{[]|<\?xml', document.head):
+            raise InputError("it is JSON or XML, but no reply of FRED's or EIA's; save it as CSV")
+        return sheets.read(document)
     except csv.Error as error:
         raise InputError(f"it is no table of delimited text ({error})") from None
 

@@ -6,7 +6,7 @@ import pandas as pd
 from vintages.catalogue import CATALOGUE
 from vintages.months import Days
 from vintages.readers.cells import limits
-from vintages.statements import days
+from vintages.statements import days, joined
 
 
 def lists_only_changes(said: pd.DataFrame) -> bool:
@@ -17,6 +17,26 @@ def lists_only_changes(said: pd.DataFrame) -> bool:
     ordered = said.drop_duplicates(["period", "edition"]).sort_values(["period", "edition"])
     pairs = ordered[["period", "value"]]
     return not (pairs == pairs.shift()).all(axis=1).any()
+
+
+def alfred_vintages(said: pd.DataFrame) -> pd.DataFrame:
+    """ALFRED's columns of vintages as whole editions, with what each drops marked as withdrawn."""
+    alfred = said["source"] == "fred"
+    if not alfred.any():
+        return said
+    frames = [said[~alfred]]
+    for _, rows in said[alfred].groupby("series"):
+        # One of its layouts has only the new and revised values of each vintage.
+        sizes = rows.groupby("edition").size()
+        known = rows.groupby("period")["edition"].min().value_counts()
+        sparse = (sizes < known.reindex(sizes.index, fill_value=0).cumsum() / 2).any()
+        if sparse and lists_only_changes(rows):
+            frames.append(whole_editions(rows))
+        else:
+            editions = np.append(days(sizes.index.to_series()), np.datetime64("NaT"))
+            following = editions[np.searchsorted(editions[:-1], days(rows["edition"]), "right")]
+            frames.append(with_lapses(rows, following - np.timedelta64(1, "D")))
+    return joined(frames)
 
 
 def with_lapses(said: pd.DataFrame, last_days: Days) -> pd.DataFrame:

@@ -8,16 +8,17 @@ import pandas as pd
 from vintages.catalogue import CATALOGUE
 from vintages.errors import InputError
 from vintages.readers.options import Duplicates
-from vintages.statements import described
+from vintages.statements import days, described
 
 _POSITIVE = [series.name for series in CATALOGUE.values() if series.positive]
+_DAILY_PRICES = [series.name for series in CATALOGUE.values() if series.is_daily_price]
 _IDENTITY = ["series", "period", "edition"]
 
 
 def checked(frame: pd.DataFrame, duplicates: Duplicates | None) -> pd.DataFrame:
     """The statements without repeats, or an error on the first impossible one."""
     if frame.empty:
-        raise InputError("it holds no values")
+        raise InputError("it holds no values, or none above zero")
     if frame.duplicated(_IDENTITY).any():
         frame = _one_value_a_date(frame, duplicates)
     measured = frame["status"] == "measured"
@@ -31,6 +32,15 @@ def checked(frame: pd.DataFrame, duplicates: Duplicates | None) -> pd.DataFrame:
         if rows.any():
             raise InputError(f"{described(frame[rows].iloc[0])} {fault}")
     return frame
+
+
+def weekends(frame: pd.DataFrame) -> list[str]:
+    """A warning if there are prices on days with no trading. No release is made of them."""
+    closed = frame[~np.is_busday(days(frame["period"]))]
+    closed = closed[closed["series"].isin(_DAILY_PRICES)]
+    if closed.empty:
+        return []
+    return [f"{described(closed.iloc[0])} is of a weekend and is not used ({len(closed)} in all)"]
 
 
 def _one_value_a_date(frame: pd.DataFrame, keep: Duplicates | None) -> pd.DataFrame:

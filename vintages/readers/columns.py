@@ -5,61 +5,88 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from models.arrays import Floats
-from vintages.catalogue import CATALOGUE, MONTHLY_MEAN, Series, identify, lookup
+from vintages.catalogue import Series, identify, lookup
+from vintages.contracts import business_days
 from vintages.errors import InputError
 from vintages.months import Days, first_days, months_of
-from vintages.readers.cells.dates import Stamp, as_days, rows_of
+from vintages.readers.cells.dates import SPACINGS, Stamp, as_days, rows_of, spacing
+from vintages.readers.cells.document import Document
+from vintages.readers.frequency import at_frequency
 from vintages.statements import statements
+
+# With fewer values than this, a column's blanks don't show that it has a frequency of its own.
+_LEAST_VALUES = 6
 
 
 def column_statements(
+    document: Document,
     code: str,
     dates: Sequence[Stamp],
     values: Floats,
     source: str,
     edition: date | None = None,
     status: str | Sequence[str] = "measured",
+    closes: bool = False,
 ) -> pd.DataFrame:
-    series, scale, periods = resolve(code, dates)
-    return statements(
-        series.name, periods, values * scale, source, edition, status, rows=rows_of(dates)
-    )
+    series, periods, values = resolve(document, code, dates, values, closes)
+    return statements(series.name, periods, values, source, edition, status, rows=rows_of(dates))
 
 
-def resolve(code: str, dates: Sequence[Stamp]) -> tuple[Series, float, Days]:
-    """The series that a code means at these dates' frequency, its scale, and their periods."""
+def resolve(
+    document: Document, code: str, dates: Sequence[Stamp], values: Floats, closes: bool = False
+) -> tuple[Series, Days, Floats]:
+    """The series that a code means at these dates' frequency, their periods, and the values in
+    its unit. `values` may have a row for each edition.
+    """
     series, scale = identify(code) or (lookup(code), 1.0)
     if series.computed:
         raise InputError(f"{series.name} is computed by oilcast and can't be imported")
     days = as_days(dates)
-    precisions: set[str] = {stamp.precision for stamp in dates}
-    series = _at_frequency(series, np.unique(days), precisions)
+    values = without_false_zeros(document, series, dates, values) * scale
+    valued = ~np.isnan(np.atleast_2d(values)).all(axis=0)
+    telling = np.flatnonzero(valued | (valued.sum() < _LEAST_VALUES))
+    series = at_frequency(document, series, [dates[at] for at in telling.tolist()], closes)
     if series.frequency in ("daily", "weekly"):
-        return series, scale, days
+        return series, days, values
     months = months_of(days)
-    if series.frequency == "quarterly":
-        return series, scale, first_days(months - months % 3)
-    if "quarter" in precisions:
-        raise InputError(f"{series.name} is monthly, but its dates are quarters")
-    return series, scale, first_days(months)
+    periods = first_days(months - months % 3 if series.frequency == "quarterly" else months)
+    if not document.options.duplicates and values.ndim == 1:
+        _check_one_value_a_period(series, days[valued], periods[valued], values[valued])
+    return series, periods, values
 
 
-def _at_frequency(series: Series, days: Days, precisions: set[str]) -> Series:
-    """One name serves a daily price and its monthly mean; the dates tell which is meant."""
-    months = months_of(days)
-    day_of_month = (days - first_days(months)).astype(int) + 1
-    if series.mean_of:
-        # Publishers date a month by its first, fifteenth or last day.
-        monthly = np.isin(day_of_month, (1, 15)) | (day_of_month > 25)
-        is_daily = len(set(months)) < len(months) or not monthly.all()
-        return CATALOGUE[series.mean_of] if is_daily else series
-    if series.frequency not in ("daily", "weekly"):
-        return series
-    one_a_month = len(days) > 2 and set(day_of_month) in ({1}, {15})
-    if precisions <= {"day"} and not one_a_month:
-        return series
-    if series.name not in MONTHLY_MEAN:
-        raise InputError(f"{series.name} is {series.frequency}, but its dates are months")
-    return MONTHLY_MEAN[series.name]
+def _check_one_value_a_period(series: Series, days: Days, periods: Days, values: Floats) -> None:
+    found = spacing(np.unique(days))
+    finer = found and SPACINGS[found] < SPACINGS[series.frequency]
+    if finer and len(set(zip(periods, values, strict=True))) > len(set(periods)):
+        raise InputError(
+            f"{series.name} is {series.frequency}, but its dates are {found} ({days[0]}, "
+            f"{days[1]}, {days[2]}); download it {series.frequency}, or give --duplicates last "
+            "to take the last row of each period"
+        )
+
+
+def without_false_zeros(
+    document: Document, series: Series, dates: Sequence[Stamp], values: Floats
+) -> Floats:
+    """Spreadsheets write 0 for a missing value: FRED's do on holidays."""
+    zeros = values == 0
+    if zeros.any() and series.may_be_zero:
+        zeros &= _are_holidays(as_days(dates)) if series.frequency == "daily" else False
+    if not zeros.any():
+        return values
+    first = dates[np.nonzero(zeros)[-1][0]]
+    document.warnings.append(
+        f"row {first.row}: the 0 for {first.day} is taken as missing ({zeros.sum()} in all)"
+    )
+    return np.where(zeros, np.nan, values)
+
+
+def _are_holidays(days: Days) -> NDArray[np.bool_]:
+    federal = USFederalHolidayCalendar().holidays(days.min(), days.max())
+    closed = ~np.is_busday(days, busdaycal=business_days("wti"))
+    return closed | np.isin(days, federal.to_numpy().astype("datetime64[D]"))

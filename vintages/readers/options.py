@@ -5,15 +5,21 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
 from typing import Any, Literal, get_args
+from zoneinfo import available_timezones
 
-from vintages.catalogue import identify, lookup
+from vintages.catalogue import Frequency, identify, lookup
 from vintages.errors import InputError
 
 DateOrder = Literal["day-first", "month-first"]
 DecimalMark = Literal["point", "comma"]
 Duplicates = Literal["first", "last"]
 
-_CHOICES = {"date_order": DateOrder, "decimal": DecimalMark, "duplicates": Duplicates}
+_CHOICES = {
+    "date_order": DateOrder,
+    "decimal": DecimalMark,
+    "duplicates": Duplicates,
+    "frequency": Frequency,
+}
 _DATES = {"released": date, "since": date, "fetched": datetime}
 
 
@@ -30,12 +36,18 @@ class ReadOptions:
     fetched: datetime | None = None
     # For a download that repeats a long history: editions and trading days before this are held.
     since: date | None = None
+    column: str | None = None
+    # What each value covers, where the spacing of the dates suggests otherwise.
+    frequency: Frequency | None = None
+    timezone: str | None = None
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *get_args(kind)):
                 raise InputError(f"{name} must be {' or '.join(get_args(kind))}, not {value!r}")
         self.factors()
+        if self.timezone and self.timezone not in available_timezones():
+            raise InputError(f"{self.timezone!r} is no time zone such as Europe/London")
 
     def as_text(self) -> dict[str, str]:
         return {name: str(value) for name, value in asdict(self).items() if value}

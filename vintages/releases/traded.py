@@ -18,7 +18,9 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
 
     Only the sources of the best rank that have a day speak of it.
     """
-    said = earliest_first(said[said["status"] == "measured"]).sort_values("period", kind="stable")
+    trading = np.is_busday(days(said["period"])) | (not series.is_daily_price)
+    said = said[(said["status"] == "measured") & trading]
+    said = earliest_first(said).sort_values("period", kind="stable")
     said = said[said["rank"] == said.groupby("period")["rank"].transform("min")]
     first = ~said["period"].duplicated()
     said, first = said[first | said["edition"].notna()], first[first | said["edition"].notna()]

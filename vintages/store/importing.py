@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from vintages.catalogue import CATALOGUE
 from vintages.errors import InputError
-from vintages.store import parquet, units
+from vintages.readers import Reading
+from vintages.store import parquet, plausibility, units
 from vintages.store.differences import SeriesChange, changes, conflicts
 from vintages.store.folder import Folder
 from vintages.store.ledger import Input, Ledger, now
@@ -26,19 +28,30 @@ class ImportResult:
     releases_added: int
     warnings: list[str]
     changes: list[SeriesChange] = field(default_factory=list)
+    # After a dry run, lines on how each new file was understood.
+    understood: list[str] = field(default_factory=list, compare=False)
 
 
 def import_payloads(
-    folder: Folder, payloads: Iterable[Payload], progress: Progress = silent, dry_run: bool = False
+    folder: Folder,
+    payloads: Iterable[Payload],
+    progress: Progress = silent,
+    dry_run: bool = False,
+    force: bool = False,
 ) -> ImportResult:
-    """A dry run does all the work but the writing, and takes no lock."""
+    """A dry run does all the work but the writing, and takes no lock.
+
+    With `force`, and in a dry run, implausible values only get a warning.
+    """
     folder.refuse_if_foreign()
     given, ledger = list(payloads), _ledger(folder)
     wanted, warnings = _without_retracted(given, ledger)
     known = {each.id for each in ledger.in_use}
     new = {payload.id: payload for payload in reversed(wanted) if payload.id not in known}
-    read = _read_all(list(new.values())[::-1], warnings, progress)
-    _check_units(folder, read)
+    readings = _read_all(list(new.values())[::-1], progress)
+    read = [(payload, reading.statements) for payload, reading in readings]
+    warnings += [f"{each.name}: {line}" for each, reading in readings for line in reading.warnings]
+    warnings += _check_values(folder, read, force, dry_run)
     warnings += _read_otherwise_before(read, ledger)
     if not dry_run:
         folder.create()
@@ -52,7 +65,8 @@ def import_payloads(
         if not dry_run:
             refresh(folder)
     added = sum(change.added for change in made)
-    return ImportResult(len(read), len(wanted) - len(read), added, warnings, made)
+    understood = [line for each in readings for line in _understood(*each)] if dry_run else []
+    return ImportResult(len(read), len(wanted) - len(read), added, warnings, made, understood)
 
 
 def _ledger(folder: Folder) -> Ledger:
@@ -73,26 +87,57 @@ def _without_retracted(payloads: list[Payload], ledger: Ledger) -> tuple[list[Pa
     return kept, warnings
 
 
-def _read_all(payloads: list[Payload], warnings: list[str], progress: Progress) -> _Read:
-    read, failures = [], []
+def _read_all(payloads: list[Payload], progress: Progress) -> list[tuple[Payload, Reading]]:
+    readings, failures = [], []
     for done, payload in enumerate(payloads, start=1):
         progress("Reading files", done, len(payloads))
         try:
-            reading = payload.read()
+            readings.append((payload, payload.read()))
         except InputError as error:
             failures.append(str(error))
-        else:
-            read.append((payload, reading.statements))
-            warnings += [f"{payload.name}: {warning}" for warning in reading.warnings]
     if failures:
         raise InputError("\n".join(failures))
-    return read
+    return readings
 
 
-def _check_units(folder: Folder, read: _Read) -> None:
-    if names := {name for _, said in read for name in said["series"].unique()}:
-        held = parquet.to_pandas(stored_releases(folder, units.related(names)))
-        units.check_units(held, [(payload.name, said, payload.options) for payload, said in read])
+def _check_values(folder: Folder, read: _Read, force: bool, dry_run: bool) -> list[str]:
+    names = {name for _, said in read for name in said["series"].unique()}
+    if not names:
+        return []
+    held = parquet.to_pandas(stored_releases(folder, units.related(names)))
+    files = [(payload.name, said, payload.options) for payload, said in read]
+    units.check_units(held, files)
+    doubts = list(plausibility.doubts(held, files))
+    faults = [
+        f"{doubt.message}; --dry-run shows how it is read, and --force takes it as it is"
+        for doubt in doubts
+        if doubt.stops and not force
+    ]
+    if faults and not dry_run:
+        raise InputError("\n".join(faults))
+    stopping = "; the import would stop here unless you give --force"
+    return [doubt.message + stopping * (doubt.stops and not force) for doubt in doubts]
+
+
+def _understood(payload: Payload, reading: Reading) -> Iterator[str]:
+    yield f"{payload.name}: {'; '.join(reading.layouts)}"
+    said = reading.statements.dropna(subset="value").sort_values(["period", "edition"])
+    for name, rows in said.groupby("series"):
+        first, last = (
+            f"{row.value:.10g} for {row.period:%Y-%m-%d}" for row in rows.iloc[[0, -1]].itertuples()
+        )
+        editions = rows["edition"].nunique()
+        dated = (
+            f"{editions} editions"
+            if editions > 1
+            else f"of {rows['edition'].max():%Y-%m-%d}"
+            if editions
+            else "undated"
+        )
+        yield (
+            f"  {name}, {CATALOGUE[str(name)].frequency}, {dated}: {len(rows):,} values, "
+            f"from {first} to {last}"
+        )
 
 
 def _read_otherwise_before(read: _Read, ledger: Ledger) -> Iterator[str]:

@@ -6,14 +6,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
 
 from vintages import readers
 from vintages.errors import InputError
 from vintages.fingerprint import key_of
 from vintages.readers.cells import limits
+from vintages.readers.cells.frames import as_csv
 from vintages.readers.cells.packing import is_note
 from vintages.readers.options import ReadOptions
 from vintages.store.folder import Folder
+
+Importable: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | pd.Series[float]"
 
 
 @dataclass(frozen=True)
@@ -45,9 +51,13 @@ class Payload:
         return self.reading or readers.read(self.name, self.content, self.options)
 
 
-def files_under(paths: Iterable[str | os.PathLike[str]], options: ReadOptions) -> Iterator[Payload]:
-    """Files as they are, and folders whole but for notes, hidden files and stores."""
-    for path in map(Path, paths):
+def files_under(paths: Iterable[Importable], options: ReadOptions) -> Iterator[Payload]:
+    """Files as they are, folders whole but for notes, hidden files and stores, frames as CSV."""
+    for given in paths:
+        if isinstance(given, pd.DataFrame | pd.Series):
+            yield Payload("DataFrame", as_csv(given), options)
+            continue
+        path = Path(given)
         files = sorted(_data_files(path)) if path.is_dir() else [path]
         if not files:
             raise InputError(f"{path}: the folder holds no data files")

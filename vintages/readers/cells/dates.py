@@ -3,7 +3,7 @@
 import calendar
 import re
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import cache, partial
 from typing import Literal, NamedTuple
 
@@ -28,12 +28,23 @@ _PATTERNS = [
         rf"q(?P<quarter>[1-4])[-/ ]{_YEAR}",
         rf"(?P<month>\d\d?)[-/.]{_YEAR}",
         rf"(?:[a-z]+day,? )?(?:(?P<day>\d\d?)\.?[- ]?)?{_NAME}[-,/ ']*{_ANY_YEAR}{_TIME}",
-        rf"(?:[a-z]+day,? )?{_NAME} (?P<day>\d\d?),? {_YEAR}",
-        rf"{_YEAR}[- ]{_NAME}",
+        rf"(?:[a-z]+day,? )?{_NAME}[- ](?P<day>\d\d?),?[- ]{_YEAR}{_TIME}",
+        rf"{_YEAR}[- ]{_NAME}(?:[- ](?P<day>\d\d?))?",
+        rf"{_YEAR}[年년] ?(?P<month>\d\d?)[月월](?: ?(?P<day>\d\d?)[日일])?",
     )
 ]
 _EITHER_ORDER = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2{_ANY_YEAR}{_TIME}")
 _EXCEL_EPOCH = date(1899, 12, 30)
+# The least and the most days from one date to the next.
+SPACINGS = {
+    "daily": (1, 4),
+    "weekly": (5, 10),
+    "fortnightly": (13, 17),
+    "monthly": (26, 35),
+    "quarterly": (85, 97),
+    "half-yearly": (178, 188),
+    "yearly": (360, 371),
+}
 
 
 class Stamp(NamedTuple):
@@ -64,6 +75,8 @@ def stamp(cell: object, order: DateOrder = "month-first") -> Stamp | None:
     text = _text(cell)
     if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", text):
         return Stamp(_EXCEL_EPOCH + timedelta(int(float(text))), "day")
+    if moment := unix_time(text):
+        return Stamp(moment.date(), "day")
     try:
         if match := _EITHER_ORDER.fullmatch(text):
             day, month = (match[1], match[3]) if order == "day-first" else (match[3], match[1])
@@ -73,6 +86,26 @@ def stamp(cell: object, order: DateOrder = "month-first") -> Stamp | None:
                 return _from_parts(match.groupdict())
     except ValueError:
         pass
+    return None
+
+
+def unix_time(cell: object) -> datetime | None:
+    """Seconds or milliseconds since 1970, from 1973 to 2033."""
+    digits = _text(cell) if isinstance(cell, float | int) else cell
+    if not isinstance(digits, str) or len(digits) not in (9, 10, 12, 13) or not digits.isdecimal():
+        return None
+    seconds = int(digits) // (1000 if len(digits) > 10 else 1)
+    # 202004301600 is a date and a time run together.
+    plausible = seconds < 2e9 and not re.fullmatch(r"(19|20)\d\d(0\d|1[0-2])[0-3]\d+", digits)
+    return datetime.fromtimestamp(seconds, UTC) if plausible else None
+
+
+def spacing(days: Days) -> str | None:
+    """How far apart most of these sorted, distinct days are, if they show a pattern."""
+    gaps = np.diff(days).astype(int)
+    for name, (least, most) in SPACINGS.items() if len(gaps) > 1 else ():
+        if np.mean((least <= gaps) & (gaps <= most)) >= 0.75:
+            return name
     return None
 
 
@@ -94,11 +127,21 @@ def date_order(cells: Sequence[object], rows: Sequence[int], given: DateOrder | 
             if int(match[1]) != int(match[3]):
                 doubtful = doubtful or cell
     if doubtful:
+        for order in ("month-first", "day-first"):
+            if _begin_months(cells, order):
+                return order
         raise InputError(
             f"row {rows[cells.index(doubtful)]}: {doubtful!r} could have the day or the month "
             "first; give --date-order day-first or --date-order month-first"
         )
     return "month-first"
+
+
+def _begin_months(cells: Sequence[object], order: DateOrder) -> bool:
+    """First days of months, year after year, are not meant as the first days of each January."""
+    found = sorted({each.day for cell in set(cells) if (each := stamp(cell, order))})
+    regular = spacing(np.array(found, "datetime64[D]")) in ("monthly", "quarterly")
+    return regular and {day.day for day in found} == {1} and found[0].year < found[-1].year
 
 
 def stamps(cells: Sequence[object], rows: Sequence[int], given: DateOrder | None) -> list[Stamp]:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,12 +15,13 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from vintages.errors import InputError
-from vintages.readers.cells import limits, packing
+from vintages.readers.cells import frames, limits, packing
 from vintages.readers.options import ReadOptions
 
 Grid = list[list[object]]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_SPACED_ROW = re.compile(r" *\d[-/.:\dMQ]{5,}( +[-.\d]+)+\s*")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -38,6 +40,10 @@ class Document:
     # Its name in messages, if it came out of an archive.
     place: str = ""
     warnings: list[str] = field(default_factory=list)
+    # How its tables were understood, for a dry run to show.
+    layouts: list[str] = field(default_factory=list)
+    # Unless it says that it isn't, its dates must show the frequency.
+    may_be_resampled: bool = True
     _sheets: dict[str, Grid] = field(default_factory=dict)
 
     @property
@@ -79,9 +85,12 @@ class Document:
     @cached_property
     def text(self) -> str:
         content = self.unpacked(limits.TEXT)
+        content = frames.parquet_as_csv(content) if content.startswith(frames.PARQUET) else content
         text = _decode(content).lstrip("\ufeff").rstrip("\x1a")
         if "\0" in text:
-            raise InputError("it is neither text nor an Excel workbook")
+            raise InputError("it is neither text nor a workbook nor Parquet; save it as CSV")
+        if text.startswith("%PDF"):
+            raise InputError("it is a PDF document; save its table as CSV")
         if text.lstrip()[:15].lower().startswith(("<!doctype html", "<html")):
             raise InputError("it is an HTML page, not data; the download may have failed")
         return text
@@ -97,7 +106,9 @@ class Document:
             widths = Counter(len(next(csv.reader([line], delimiter=mark))) for line in lines)
             return max((count for width, count in widths.items() if width > 1), default=0)
 
-        return max("\t;|,", key=regular_lines)
+        best = max("\t;|,", key=regular_lines)
+        spaced = sum(bool(_SPACED_ROW.fullmatch(line)) for line in lines)
+        return " " if spaced > max(regular_lines(best), len(lines) / 2) else best
 
     def unpacked(self, limit: limits.Limit) -> bytes:
         with packing.opened(self.content, self.member) as file:

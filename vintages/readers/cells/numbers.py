@@ -59,7 +59,7 @@ def number(cell: object, mark: DecimalMark = "point") -> float:
         return float(cell)
     if mark == "point" and type(cell) is str and cell.replace(".", "", 1).isdecimal():
         return float(cell)
-    if cell is None or str(cell).lower() in _MISSING:
+    if cell is None or is_missing(cell):
         return math.nan
     text = _tidy(str(cell))
     if not _GROUPED[mark].fullmatch(text):
@@ -67,6 +67,19 @@ def number(cell: object, mark: DecimalMark = "point") -> float:
     if mark == "comma":
         return float(text.replace(".", "").replace(",", "."))
     return float(text.replace(",", ""))
+
+
+def is_missing(cell: object) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def is_number(cell: object) -> bool:
+    for mark in ("point", "comma"):
+        try:
+            return not math.isnan(number(cell, mark))
+        except ValueError:
+            continue
+    return False
 
 
 def numbers(

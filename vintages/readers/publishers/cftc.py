@@ -8,7 +8,7 @@ from vintages.catalogue import INDEX_TRADER_MARKETS
 from vintages.errors import InputError
 from vintages.readers.cells.dates import as_days, stamps
 from vintages.readers.cells.document import Document
-from vintages.readers.cells.layout import key
+from vintages.readers.cells.headings import key
 from vintages.readers.cells.numbers import numbers
 from vintages.statements import joined, statements
 

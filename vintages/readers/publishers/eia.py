@@ -9,8 +9,10 @@ from vintages.catalogue import identify
 from vintages.errors import InputError
 from vintages.readers.cells.dates import labelled_day, stamps
 from vintages.readers.cells.document import Document
-from vintages.readers.cells.layout import find_table, key, table_at
+from vintages.readers.cells.headings import key
+from vintages.readers.cells.layout import find_table
 from vintages.readers.cells.numbers import decimal_mark, numbers
+from vintages.readers.cells.table import table_at
 from vintages.readers.columns import column_statements
 from vintages.statements import joined
 
@@ -37,15 +39,24 @@ def read_petroleum_workbook(document: Document) -> pd.DataFrame:
     frames, codes = [], []
     for name in filter(re.compile(r"Data \d+").fullmatch, document.sheet_names):
         grid = document.sheet(name)
-        if len(grid) < 4 or key(grid[1][0]) != "sourcekey":
+        # Its owner may have added rows and columns.
+        keys = [[key(cell) for cell in row] for row in grid[:-2][:20]]
+        top = next((at for at, row in enumerate(keys) if "sourcekey" in row), None)
+        if top is None:
             raise InputError(f"sheet {name!r} has no Sourcekey row above its data")
-        codes += [str(code) for code in grid[1][1:] if code]
-        known = {at: str(code) for at, code in enumerate(grid[1]) if identify(str(code))}
+        left = keys[top].index("sourcekey")
+        codes += [str(code) for code in grid[top][left + 1 :] if code]
+        known: dict[str, int] = {}
+        for at, code in enumerate(map(str, grid[top])):
+            if identify(code):
+                known.setdefault(code, at)
         if known:
-            table = table_at(document, grid, 2, 0)
+            table = table_at(document, grid, top + 1, left)
             frames += [
-                column_statements(code, table.periods, table.numbers(column), "eia", edition)
-                for column, code in known.items()
+                column_statements(
+                    document, code, table.periods, table.numbers(column), "eia", edition
+                )
+                for code, column in known.items()
             ]
     if not frames:
         raise InputError(f"none of its series ({', '.join(codes[:6])}) is in the catalogue")
@@ -62,7 +73,9 @@ def read_review(document: Document) -> pd.DataFrame:
     table = find_table(document, grid)
     frames = [
         mark_review_estimates(
-            column_statements(name, table.periods, table.numbers(column), "eia_mer", edition)
+            column_statements(
+                document, name, table.periods, table.numbers(column), "eia_mer", edition
+            )
         )
         for title, name in _REVIEW_COLUMNS.items()
         if (column := table.find(title)) is not None
@@ -98,7 +111,7 @@ def read_international_export(document: Document) -> pd.DataFrame:
             mark = decimal_mark(document, ((number, cell) for cell in cells))
             values = numbers(cells, [number] * len(cells), row[0], mark)
             dates = [month._replace(row=number) for month in months]
-            frames.append(column_statements(str(row[0]), dates, values, "eia", edition))
+            frames.append(column_statements(document, str(row[0]), dates, values, "eia", edition))
     if not frames:
         raise InputError("the export has neither world crude production nor OECD petroleum stocks")
     return joined(frames)

@@ -13,7 +13,7 @@ from vintages.catalogue import identify
 from vintages.errors import InputError
 from vintages.readers.cells.dates import stamps
 from vintages.readers.cells.document import Document
-from vintages.readers.cells.layout import key
+from vintages.readers.cells.headings import key
 from vintages.readers.cells.numbers import numbers
 from vintages.readers.columns import column_statements
 from vintages.readers.publishers.eia import mark_review_estimates
@@ -35,6 +35,7 @@ def read_api_reply(document: Document) -> pd.DataFrame:
         rows = [row for page in pages for row in page["response"]["data"]]
         if len(rows) != (total := int(pages[0]["response"]["total"])):
             raise InputError(f"it has {len(rows)} of the {total} rows that it counts")
+        document.may_be_resampled = pages[0]["response"].get("frequency", "daily") != "daily"
         for row in rows:
             by_code[_code(row)].append((row["period"], row["value"], row.get("dataFlagId")))
     except (KeyError, TypeError, ValueError) as error:
@@ -43,7 +44,7 @@ def read_api_reply(document: Document) -> pd.DataFrame:
     for code in _known(by_code):
         periods, values, flags = zip(*by_code[code], strict=True)
         status = ["estimated" if str(flag) == _ESTIMATE_FLAG else "measured" for flag in flags]
-        frame = _series(code, periods, values, status=status)
+        frame = _series(document, code, periods, values, status=status)
         frames.append(mark_review_estimates(frame) if "msn" in rows[0] else frame)
     return joined(frames)
 
@@ -74,7 +75,7 @@ def read_bulk(document: Document) -> pd.DataFrame:
                 edition = date.fromisoformat(entry["last_updated"][:10])
             except (KeyError, TypeError, ValueError) as error:
                 raise InputError(f"line {number} is damaged or cut short ({error!r})") from None
-            frame = _series(code, periods, values, edition)
+            frame = _series(document, code, periods, values, edition)
             frames.append(mark_review_estimates(frame) if name.startswith("TOTAL.") else frame)
     if not frames:
         raise InputError("none of its series is in the catalogue")
@@ -100,7 +101,7 @@ def read_review_csv(document: Document) -> pd.DataFrame:
     for code in _known(by_code):
         places, months, values = zip(*by_code[code], strict=True)
         dates = stamps(months, places, None)
-        said = column_statements(code, dates, numbers(values, places, code), "eia_mer")
+        said = column_statements(document, code, dates, numbers(values, places, code), "eia_mer")
         frames.append(mark_review_estimates(said))
     return joined(frames)
 
@@ -113,6 +114,7 @@ def _known(codes: Iterable[str]) -> list[str]:
 
 
 def _series(
+    document: Document,
     code: str,
     periods: Iterable[object],
     values: Iterable[object],
@@ -123,5 +125,5 @@ def _series(
     places = range(1, len(cells) + 1)
     dates = stamps(cells, places, None)
     return column_statements(
-        code, dates, numbers(list(values), places, code), "eia", edition, status
+        document, code, dates, numbers(list(values), places, code), "eia", edition, status
     )

@@ -13,7 +13,7 @@ from vintages.readers.cells.document import Document
 from vintages.readers.cells.numbers import numbers
 from vintages.readers.changes import whole_editions
 from vintages.readers.columns import resolve
-from vintages.readers.tables.naming import sole_series
+from vintages.readers.tables.naming import series_of_file
 from vintages.statements import statements
 
 
@@ -40,10 +40,11 @@ def read(document: Document) -> pd.DataFrame:
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"it is not a FRED reply of observations ({error!r})") from None
     places = range(1, len(rows) + 1)
-    series, scale, periods = resolve(
-        code or sole_series(document, "value"), stamps(dates, places, None)
+    if not (code := code or series_of_file(document)):
+        raise InputError("the reply names no known series; name one with --series")
+    series, periods, measured = resolve(
+        document, code, stamps(dates, places, None), numbers(values, places, "value")
     )
-    measured = scale * numbers(values, places, "value")
     if first == last:
         # Without a window, FRED stamps every row with a recent day that is no release date.
         return statements(series.name, periods, measured, "fred")

@@ -5,7 +5,9 @@ import pandas as pd
 from vintages.errors import InputError
 from vintages.readers.cells.dates import labelled_day, looks_like_date
 from vintages.readers.cells.document import Document
-from vintages.readers.cells.layout import find_table, key, table_at
+from vintages.readers.cells.headings import key
+from vintages.readers.cells.layout import find_table
+from vintages.readers.cells.table import table_at
 from vintages.readers.columns import column_statements
 from vintages.statements import joined
 
@@ -20,7 +22,9 @@ def is_igrea(document: Document) -> bool:
 def read_igrea(document: Document) -> pd.DataFrame:
     """The value column has no header, so it is read by position."""
     table = find_table(document, document.sheet())
-    return column_statements("igrea", table.periods, table.numbers(1), "dallas_fed")
+    return column_statements(
+        document, "igrea", table.periods, table.numbers(table.date_column + 1), "dallas_fed"
+    )
 
 
 def is_world_bank(document: Document) -> bool:
@@ -32,13 +36,13 @@ def read_world_bank(document: Document) -> pd.DataFrame:
     edition = labelled_day(grid, "updated on")
     first = next((at for at, row in enumerate(grid) if looks_like_date(row[0])), 0)
     # The headings stand in several rows, and only some editions have a row of codes.
-    columns = {
-        key(cell).strip("_*"): column for row in grid[:first] for column, cell in enumerate(row)
-    }
+    columns = {key(cell): column for row in grid[:first] for column, cell in enumerate(row)}
     table, frames = table_at(document, grid, first - 1, 0), []
     for code, heading in _WORLD_BANK_HEADINGS.items():
         if (column := columns.get(key(code), columns.get(key(heading)))) is None:
             raise InputError(f"sheet {_WORLD_BANK_SHEET!r} has no column {heading!r} or {code}")
         values = table.numbers(column)
-        frames.append(column_statements(code, table.periods, values, "world_bank", edition))
+        frames.append(
+            column_statements(document, code, table.periods, values, "world_bank", edition)
+        )
     return joined(frames)

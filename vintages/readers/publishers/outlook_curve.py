@@ -34,7 +34,9 @@ def read(document: Document) -> pd.DataFrame:
     rows = list(months)
     prices = numbers([grid[number - 1][column] for number in rows], rows, "Settle Price")
     dates = stamps(list(months.values()), rows, "month-first")
-    return column_statements(OUTLOOK_CURVE, dates, prices, SOURCE, last_day(issue), "forecast")
+    return column_statements(
+        document, OUTLOOK_CURVE, dates, prices, SOURCE, last_day(issue), "forecast"
+    )
 
 
 def _settle_heading(grid: Grid) -> tuple[int, int] | None:

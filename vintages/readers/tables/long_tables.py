@@ -1,6 +1,8 @@
 """A row a value: with its series or contract, its release date, or both, as ALFRED has it."""
 
+import re
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,46 +10,45 @@ import pandas as pd
 from vintages.errors import InputError
 from vintages.months import Days
 from vintages.readers.cells.dates import as_days, rows_of, stamps
-from vintages.readers.cells.layout import Table, key
+from vintages.readers.cells.headings import ENDS, RELEASES, VALUES, key
+from vintages.readers.cells.numbers import is_missing
+from vintages.readers.cells.table import Table
 from vintages.readers.changes import lists_only_changes, whole_editions, with_lapses
+from vintages.readers.codes import is_contract, is_known, same
 from vintages.readers.columns import resolve
-from vintages.readers.tables import yahoo
-from vintages.readers.tables.naming import VALUE_HEADERS, is_known, same, sole_series
-from vintages.readers.tables.single_contracts import contract_statements, is_contract
+from vintages.readers.tables import naming, yahoo
+from vintages.readers.tables.naming import Column
+from vintages.readers.tables.single_contracts import contract_statements
 from vintages.statements import STATUSES, joined, statements
 
-_RELEASE_HEADERS = (
-    *("released", "release_date", "realtime_start", "realtime_start_date"),
-    *("vintage", "vintage_date"),
-)
-_END_HEADERS = ("realtime_end", "realtime_end_date")
+# The end of time, or the zero that a workbook has cached for =NA(), as a number or a date.
+_OPEN_END = re.compile(r".*9999|0(\.0)?$|00:00|1899-|1900-|2958465")
 
 
 def is_long(table: Table) -> bool:
-    return _label_column(table) is not None or table.find(*_RELEASE_HEADERS) is not None
+    dated = table.find(*RELEASES) not in (None, table.date_column)
+    return dated or _label_column(table) is not None
 
 
 def read(table: Table) -> pd.DataFrame:
-    value_column = _value_column(table)
-    values, statuses = table.numbers(value_column), _statuses(table)
+    column = _value_column(table)
+    values, statuses = table.numbers(column.at), np.array(_statuses(table))
     editions, ends = _editions(table), _last_days(table)
-    if ends is not None:
-        statuses = np.where(np.isnan(values), "withdrawn", statuses).tolist()
     frames = []
-    for code, rows in _rows_by_series(table, str(table.header[value_column])).items():
+    for code, rows in _rows_by_series(column).items():
         dates = [table.periods[row] for row in rows]
         if is_contract(code):
             frames.append(contract_statements(table.document, code, dates, values[rows]))
             continue
+        closes = replace(column, code=code).holds_closes
         try:
-            series, scale, periods = resolve(code, dates)
+            series, periods, own = resolve(table.document, code, dates, values[rows], closes)
         except InputError as error:
             raise InputError(f"row {dates[0].row}: {error}") from None
-        status = [statuses[row] for row in rows]
+        status = np.where(np.isnan(own) & (ends is not None), "withdrawn", statuses[rows]).tolist()
         said = statements(
-            series.name, periods, values[rows] * scale, "table", editions[rows], status,
-            rows=rows_of(dates),
-        )  # fmt: skip
+            series.name, periods, own, "table", editions[rows], status, rows=rows_of(dates)
+        )
         if yahoo.is_symbol(code):
             frames.append(yahoo.as_closes(said, code))
         elif ends is not None:
@@ -59,39 +60,43 @@ def read(table: Table) -> pd.DataFrame:
 
 def _label_column(table: Table) -> int | None:
     """A price export's own symbol is no label, unless we know it or dates repeat under several."""
-    if (column := table.find("series", "series_id")) is not None:
+    if (column := table.find("series", "series_id")) not in (None, table.date_column):
         return column
     column = table.find("contract", "symbol", "ticker", "variable", "code")
-    labels = set() if column is None else set(table.cells(column))
+    if column is None or column == table.date_column:
+        # Under any other heading, every label must be one that we know. P may mean provisional.
+        named = (at for at in table.other_columns if all(map(is_known, table.cells(at))))
+        return next((at for at in named if set(table.cells(at)) - {"P", "p"}), None)
+    labels = set(table.cells(column))
     stacked = len(labels) > 1 and len(set(table.cells(table.date_column))) < len(table.body)
     return column if stacked or any(map(is_known, labels)) else None
 
 
-def _value_column(table: Table) -> int:
-    named = [column for column in table.other_columns if is_known(table.header[column])]
-    if len(named) == 1 and table.find(*VALUE_HEADERS) is None:
+def _value_column(table: Table) -> Column:
+    taken = {_label_column(table), table.find(*RELEASES), table.find(*ENDS), table.find("status")}
+    columns = [column for column in naming.columns_of([table]) if column.at not in taken]
+    named = [column for column in columns if is_known(table.header[column.at])]
+    if len(named) == 1 and table.find(*VALUES) is None:
         return named[0]
-    # ALFRED heads the values by their code, which may be one that we don't know.
-    is_alfred = len(table.other_columns) <= 3 and table.find("realtime_start_date") == 2
-    return 1 if is_alfred and not named else table.require(*VALUE_HEADERS)
+    return naming.value_columns(columns)[0]
 
 
 def _editions(table: Table) -> Days:
-    if (column := table.find(*_RELEASE_HEADERS)) is None:
+    if (column := table.find(*RELEASES)) is None:
         return np.full(len(table.body), np.datetime64("NaT", "D"))
     return as_days(table.dates(column), last=True)
 
 
 def _last_days(table: Table) -> Days | None:
     """The last day on which each value stood; NaT if it still does."""
-    column = table.find(*_END_HEADERS)
-    if column is None or table.find(*_RELEASE_HEADERS) is None:
+    column = table.find(*ENDS)
+    if column is None or table.find(*RELEASES) is None:
         return None
     cells, ends = table.cells(column), np.full(len(table.body), np.datetime64("NaT", "D"))
     ended = [
         at
         for at, cell in enumerate(cells)
-        if cell not in ("", ".", "#N/A") and "9999" not in str(cell)
+        if not is_missing(cell) and not _OPEN_END.match(str(cell))
     ]
     order = table.document.options.date_order
     found = stamps([cells[at] for at in ended], [table.rows[at] for at in ended], order)
@@ -99,16 +104,17 @@ def _last_days(table: Table) -> Days | None:
     return ends
 
 
-def _rows_by_series(table: Table, value_header: str) -> dict[str, list[int]]:
+def _rows_by_series(values: Column) -> dict[str, list[int]]:
+    table = values.table
     column, wanted = _label_column(table), table.document.options.series
     rows = defaultdict(list)
     if column is not None:
         for position, cell in enumerate(table.cells(column)):
             rows[str(cell)].append(position)
-    elif is_known(value_header):
-        rows[value_header] = list(range(len(table.body)))
+    elif values.code:
+        rows[values.code] = list(range(len(table.body)))
     else:
-        return {sole_series(table.document, value_header): list(range(len(table.body)))}
+        return {naming.sole_series(values): list(range(len(table.body)))}
     if not wanted:
         return rows
     if chosen := {code: positions for code, positions in rows.items() if same(code, wanted)}:

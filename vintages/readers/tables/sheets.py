@@ -1,45 +1,97 @@
-"""Tables as users bring them: find each one, and hand it to the reader of its layout."""
+"""Each table of each sheet, handed to the reader of its layout."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 
+from vintages.errors import InputError
 from vintages.readers.cells.document import Document
-from vintages.readers.cells.layout import NoTable, Table, find_table, key
+from vintages.readers.cells.headings import key
+from vintages.readers.cells.layout import NoTable
+from vintages.readers.cells.reshaping import tables_of
+from vintages.readers.cells.table import Table
+from vintages.readers.changes import alfred_vintages
+from vintages.readers.codes import is_contract
 from vintages.readers.columns import column_statements
-from vintages.readers.tables import long_tables, triangle, yahoo
-from vintages.readers.tables.naming import series_columns
-from vintages.readers.tables.single_contracts import contract_statements, is_contract
+from vintages.readers.tables import long_tables, naming, triangle, yahoo
+from vintages.readers.tables.naming import Column, NoSeries
+from vintages.readers.tables.single_contracts import contract_statements
 from vintages.statements import joined, part_of_file
 
 
 def read(document: Document) -> pd.DataFrame:
-    """Every sheet that holds a table. Sheets of notes are passed over with a warning."""
+    """Sheets with no table, or with none that names a series, are passed over with a warning."""
     names = [name for name in document.sheet_names if key(name) != "readme"]
-    frames, failures = [], {}
-    for name in names:
-        place = f"sheet {name!r}" if len(names) > 1 else ""
-        try:
-            frames.append(part_of_file(place, partial(_read_sheet, document, name)))
-        except NoTable as error:
-            failures[name] = error
-    if failures and not frames:
-        raise next(iter(failures.values()))
-    document.warnings += [f"sheet {name!r} holds no table" for name in failures]
+
+    def of_each_sheet(read_sheet: Callable[[str], pd.DataFrame]) -> list[pd.DataFrame]:
+        frames = []
+        for name in names:
+            place = f"sheet {name!r}" if len(names) > 1 else ""
+            try:
+                frames.append(part_of_file(place, partial(read_sheet, name)))
+            except (NoTable, NoSeries) as error:
+                failures[name] = error
+        return frames
+
+    failures: dict[str, InputError] = {}
+    frames = of_each_sheet(partial(_read_sheet, document, guess=not document.options.series))
+    if not frames and document.options.series:
+        # --series picks a series where one is named, and names one only where none is.
+        failures.clear()
+        frames = of_each_sheet(partial(_read_sheet, document, guess=True))
+    if not frames:
+        causes = sorted(failures.values(), key=lambda error: isinstance(error, NoTable))
+        raise causes[0] if causes else NoTable("it has no sheet but its notes")
+    document.warnings += [
+        f"sheet {name!r} holds no table" if isinstance(error, NoTable) else f"not read: {error}"
+        for name, error in failures.items()
+    ]
+    return alfred_vintages(joined(frames))
+
+
+def _read_sheet(document: Document, name: str, guess: bool) -> pd.DataFrame:
+    """With `guess`, a column that names no series is taken by its heading or its numbers."""
+    frames, wide = [], []
+    for table in tables_of(document, document.sheet(name)):
+        if long_tables.is_long(table):
+            frames.append(long_tables.read(table))
+            _explain(table, name, "a row a value")
+        elif triangle.is_triangle(table):
+            frames.append(triangle.read(table))
+            _explain(table, name, "a column an edition")
+        else:
+            wide.append(table)
+    columns = naming.columns_of(wide)
+    chosen = naming.named(columns)
+    if not chosen and not frames:
+        if not guess and naming.series_of_file(document, name) != name:
+            raise NoSeries(f"none of its columns is {document.options.series}")
+        chosen = naming.unnamed(columns, name)
+    for table in wide:
+        own = {column.at: column for column in chosen if column.table is table}
+        if ignored := [table.title(at) for at in table.other_columns if at not in own]:
+            document.warnings.append(f"columns not read: {', '.join(ignored)}")
+        if own:
+            frames += map(_read_column, own.values())
+            taken = [f"{table.letter(at)} as {column.code}" for at, column in own.items()]
+            _explain(table, name, f"column {', '.join(taken)}")
     return joined(frames)
 
 
-def _read_sheet(document: Document, name: str) -> pd.DataFrame:
-    table = find_table(document, document.sheet(name))
-    if long_tables.is_long(table):
-        return long_tables.read(table)
-    if triangle.is_triangle(table):
-        return triangle.read(table)
-    return joined(_read_column(table, *each) for each in series_columns(table).items())
-
-
-def _read_column(table: Table, column: int, code: str) -> pd.DataFrame:
+def _read_column(column: Column) -> pd.DataFrame:
+    table, code = column.table, column.code
+    dates, values = table.periods, table.numbers(column.at)
     if is_contract(code):
-        return contract_statements(table.document, code, table.periods, table.numbers(column))
-    said = column_statements(code, table.periods, table.numbers(column), "table")
+        return contract_statements(table.document, code, dates, values)
+    said = column_statements(
+        table.document, code, dates, values, "table", closes=column.holds_closes
+    )
     return yahoo.as_closes(said, code) if yahoo.is_symbol(code) else said
+
+
+def _explain(table: Table, sheet: str, content: str) -> None:
+    header = f"header in row {table.header_row}" if table.header_row else "no header"
+    place = f"sheet {sheet!r}: " if sheet else ""
+    dates = f"dates in column {table.letter(table.date_column)}"
+    table.document.layouts.append(f"{place}{header}, {dates}, {content}")

@@ -1,41 +1,40 @@
 """Prices by contract (CLZ25, CLZ2025), ranked into nearby contracts by the exchange's calendar."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import Floats
-from vintages.catalogue import MATURITIES, TICKERS, settlement_name
+from vintages.catalogue import CATALOGUE, MATURITIES, settlement_name
 from vintages.contracts import MONTH_LETTERS, front_delivery
 from vintages.errors import InputError
 from vintages.readers.cells.dates import Stamp, as_days, full_year, rows_of
 from vintages.readers.cells.document import Document
+from vintages.readers.codes import CONTRACT, MARKET_OF
+from vintages.readers.columns import without_false_zeros
+from vintages.readers.frequency import at_frequency
 from vintages.readers.tables import yahoo
 from vintages.statements import joined, statements
-
-_MARKETS = {ticker: market for market, tickers in TICKERS.items() for ticker in tickers}
-_SYMBOL = re.compile(rf"({'|'.join(_MARKETS)})([{MONTH_LETTERS}])(\d\d|\d{{4}})(\.NYM| COMDTY)?")
-
-
-def is_contract(code: str) -> bool:
-    return bool(_SYMBOL.fullmatch(code.upper()))
 
 
 def contract_statements(
     document: Document, code: str, dates: Sequence[Stamp], prices: Floats
 ) -> pd.DataFrame:
-    symbol = _SYMBOL.fullmatch(code.upper())
+    symbol = CONTRACT.fullmatch(code.upper())
     assert symbol
+    market = MARKET_OF[symbol[1]]
+    # A far contract is seldom quoted, so the dates of its blanks count too.
+    front = CATALOGUE[settlement_name(market, 1)]
+    if at_frequency(document, front, dates, closes=True) is not front:
+        raise InputError(f"the prices of the contract {code} need days, not months")
+    prices = without_false_zeros(document, front, dates, prices)
     quoted = np.flatnonzero(~np.isnan(prices))
     dates, prices = [dates[position] for position in quoted.tolist()], prices[quoted]
-    if any(stamp.precision != "day" for stamp in dates):
-        raise InputError(f"the prices of the contract {code} need days, not months")
     if not dates:
         return joined([])
-    market, days, rows = _MARKETS[symbol[1]], as_days(dates), np.array(rows_of(dates))
-    delivery = (full_year(symbol[3]) - 1970) * 12 + MONTH_LETTERS.index(symbol[2])
+    days, rows = as_days(dates), np.array(rows_of(dates))
+    delivery = (_year(symbol[3], max(dates).day.year) - 1970) * 12 + MONTH_LETTERS.index(symbol[2])
     ranks = delivery - front_delivery(market, days) + 1
     if (late := rows[ranks < 1]).size:
         document.warnings.append(
@@ -45,3 +44,10 @@ def contract_statements(
     names = [settlement_name(market, rank) for rank in ranks[at]]
     said = statements(names, days[at], prices[at], "contracts", rows=rows[at])
     return yahoo.as_closes(said, code) if yahoo.is_symbol(code) else said
+
+
+def _year(digits: str, last_quoted: int) -> int:
+    """One digit means the next such year, or last year if the export runs on after the expiry."""
+    if len(digits) > 1:
+        return full_year(digits)
+    return last_quoted - 1 + (int(digits) - last_quoted + 1) % 10

@@ -12,8 +12,8 @@ from vintages.catalogue import identify
 from vintages.errors import InputError
 from vintages.months import last_day, month_of
 from vintages.readers.cells.dates import date_order, full_year, looks_like_date, stamp
-from vintages.readers.cells.layout import Table
-from vintages.readers.changes import lists_only_changes, whole_editions
+from vintages.readers.cells.table import Table
+from vintages.readers.codes import same
 from vintages.readers.columns import resolve
 from vintages.readers.options import DateOrder
 from vintages.statements import statements
@@ -26,28 +26,46 @@ class _Edition(NamedTuple):
 
 
 def is_triangle(table: Table) -> bool:
-    cells = [table.header[column] for column in table.other_columns[:2]]
-    return any(_edition(cell, "month-first") or looks_like_date(cell) for cell in cells)
+    cells = [table.header[column] for column in table.other_columns]
+    editions = [_edition(cell, "month-first") for cell in cells]
+    # Its owner may have put columns before a publisher's.
+    coded = any(edition and identify(edition.code) for edition in editions)
+    return coded or any(editions[:2]) or any(map(looks_like_date, cells[:2]))
 
 
 def read(table: Table) -> pd.DataFrame:
     cells = [table.header[column] for column in table.other_columns]
     order = date_order(cells, [table.header_row] * len(cells), table.document.options.date_order)
-    editions = []
-    for cell in cells:
-        if (edition := _edition(cell, order)) is None:
+    columns, editions, ignored = [], [], []
+    for column, cell in zip(table.other_columns, cells, strict=True):
+        if edition := _edition(cell, order):
+            columns.append(column)
+            editions.append(edition)
+        elif re.search(r"\d\d", str(cell)) and not re.search(r"[a-z]{4}", str(cell)):
             raise InputError(f"row {table.header_row}: the column {cell!r} names no vintage")
-        editions.append(edition)
+        else:
+            ignored.append(table.title(column))
+    if table.document.options.column:
+        raise InputError("each of its columns is a vintage, so --column doesn't apply")
+    if ignored:
+        table.document.warnings.append(f"columns not read: {', '.join(ignored)}")
+    if not editions:
+        raise InputError(f"row {table.header_row}: no column names a vintage")
+    wanted = table.document.options.series or ""
+    if picked := [
+        at for at, edition in enumerate(editions) if wanted and same(edition.code, wanted)
+    ]:
+        columns, editions = [columns[at] for at in picked], [editions[at] for at in picked]
     if len({(edition.code, edition.source) for edition in editions}) > 1:
-        raise InputError("the vintage columns belong to more than one series")
+        raise InputError("the vintage columns belong to several series; pick one with --series")
     code, _, source = editions[0]
-    series, scale, periods = resolve(_series(table, code), table.periods)
-    values = np.array([table.numbers(column) for column in table.other_columns])
+    values = np.array([table.numbers(column) for column in columns])
+    series, periods, values = resolve(table.document, _series(table, code), table.periods, values)
     days = np.array([edition.day for edition in editions], dtype="datetime64[D]")
-    said = statements(
+    return statements(
         series.name,
         np.tile(periods, len(days)),
-        values.ravel() * scale,
+        values.ravel(),
         source,
         np.repeat(days, len(periods)),
         # Other triangles may be excerpts. Our own exports have the series' name in the corner.
@@ -55,9 +73,6 @@ def read(table: Table) -> pd.DataFrame:
         or table.header[table.date_column] == series.name,
         rows=np.tile(table.rows, len(days)),
     )
-    # One of ALFRED's layouts has only the new and revised values of each vintage.
-    sparse = source == "fred" and np.mean(~np.isnan(values[np.argmax(days)])) < 0.5
-    return whole_editions(said) if sparse and lists_only_changes(said) else said
 
 
 def _series(table: Table, code: str) -> str:

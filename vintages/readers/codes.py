@@ -1,0 +1,31 @@
+"""The names by which a file can call a series or a futures contract."""
+
+import re
+
+from vintages.catalogue import TICKERS, identify
+from vintages.contracts import MONTH_LETTERS
+
+MARKET_OF = {ticker: market for market, tickers in TICKERS.items() for ticker in tickers}
+CONTRACT = re.compile(
+    rf"({'|'.join(MARKET_OF)})([{MONTH_LETTERS}])(\d\d?|\d{{4}})(\.NYM| COMDTY|\^\d)?"
+)
+
+
+def is_contract(code: str) -> bool:
+    return bool(CONTRACT.fullmatch(code.upper()))
+
+
+def is_known(code: object) -> bool:
+    return isinstance(code, str) and (bool(identify(code)) or is_contract(code))
+
+
+def same(code: str, other: str) -> bool:
+    """Whether two names or codes mean one series, or its daily price and its monthly mean."""
+    return _meaning(code) == _meaning(other)
+
+
+def _meaning(code: str) -> str:
+    if found := identify(code):
+        return found[0].mean_of or found[0].name
+    symbol = CONTRACT.fullmatch(code.upper())
+    return MARKET_OF[symbol[1]] + symbol[2] + symbol[3][-2:] if symbol else code.upper()
