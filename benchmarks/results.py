@@ -9,6 +9,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 import oilcast
 from benchmarks.curve_fill import fill_table
+from benchmarks.days_of_month import day_table
+from forecasts.registry import STRUCTURAL
 from pipeline.cli.output import ProgressLine
 from pipeline.tables import accuracy_summary
 
@@ -19,6 +21,8 @@ WINDOWS = {
     "later": ("2012-10", LAST),
     "whole": ("1992-01", LAST),
 }
+# The first vintage that forecasts a month of the later window.
+FIRST_PUBLIC = "2010-10"
 FINAL_DATA_MODELS = ["var", "oilcast"]
 # MSPE ratios to no_change for WTI in the design window, at 1, 3, 6, 9 and 12 months.
 PUBLISHED = {
@@ -51,28 +55,37 @@ def of(scores, model):
     return scores[scores["model"] == model].set_index("horizon")
 
 
-def headline(scores, window):
-    rows = []
-    for target in TARGETS:
-        for model in ("oilcast", "futures_close"):
-            ratios = of(scores[window, target], model)["mspe_ratio"]
-            by_horizon = {f"h = {h}": ratios[h] for h in HORIZONS}
-            rows.append(
-                {
-                    "target": target,
-                    "model": model,
-                    **by_horizon,
-                    "mean": ratios.mean(),
-                    "worst": ratios.max(),
-                }
-            )
-    return pd.DataFrame(rows)
+def by_horizon(ratios):
+    return {
+        **{f"h = {h}": ratios[h] for h in HORIZONS},
+        "mean": ratios.mean(),
+        "worst": ratios.max(),
+    }
+
+
+def headline(scores, window, models=("oilcast", "futures_close", "flat_close")):
+    return pd.DataFrame(
+        {
+            "target": target,
+            "model": model,
+            **by_horizon(of(scores[window, target], model)["mspe_ratio"]),
+        }
+        for target in TARGETS
+        for model in models
+    )
+
+
+def verdict(met, figure):
+    return f"{'met' if met else '**missed**'}: {figure}"
+
+
+def coverage_verdict(coverage):
+    return verdict(
+        coverage.between(0.86, 0.94).all(), f"{coverage.min():.1%} to {coverage.max():.1%}"
+    )
 
 
 def bar(scores, window):
-    def verdict(met, figure):
-        return f"{'met' if met else '**missed**'}: {figure}"
-
     columns = {}
     for target in TARGETS:
         ours, futures = (of(scores[window, target], m) for m in ("oilcast", "futures_close"))
@@ -88,15 +101,50 @@ def bar(scores, window):
             "Mean ratio below `futures_close`'s": verdict(
                 ratios.mean() < rival, f"{ratios.mean():.3f} against {rival:.3f}"
             ),
-            "90% bands cover 86-94% at every horizon": verdict(
-                coverage.between(0.86, 0.94).all(), f"{coverage.min():.1%} to {coverage.max():.1%}"
-            ),
-            "Goal: 0.90 or less at every horizon": verdict(
-                ratios.max() <= 0.9, f"at {(ratios <= 0.9).sum()} of 24"
-            ),
+            "90% bands cover 86-94% at every horizon": coverage_verdict(coverage),
+            "Horizons at 0.90 or less; the goal is all": f"{(ratios <= 0.9).sum()} of 24",
+            "Mean ratio to `flat_close`": f"{ours['mspe_vs_flat_close'].mean():.3f}",
             "Horizons with a Diebold-Mariano p below 0.05": f"{(ours['dm_p'] < 0.05).sum()} of 24",
         }
     return pd.DataFrame(columns).reset_index(names="")
+
+
+def public_tables(store, scores):
+    first, last = WINDOWS["later"]
+    public = {
+        target: store.evaluate(
+            target, benchmark="last_close", first=first, last=last, inputs="public"
+        )
+        for target in TARGETS
+    }
+    aims = {}
+    for target in TARGETS:
+        own, whole = (of(each, "oilcast") for each in (public[target], scores["later", target]))
+        ratios, gaps = own["mspe_ratio"], own["mspe_ratio"] - whole["mspe_ratio"]
+        aims[target] = {
+            "At one month, 1.02 or less, or within 0.04 of all inputs": verdict(
+                ratios[1] <= 1.02 or gaps[1] <= 0.04, f"{ratios[1]:.3f}, {gaps[1]:+.3f}"
+            ),
+            "The mean within 0.04 of all inputs": verdict(
+                gaps.mean() <= 0.04, f"{gaps.mean():+.3f}"
+            ),
+            "90% bands cover 86-94% at every horizon": coverage_verdict(own["coverage_90"]),
+        }
+    query = """SELECT model, count(DISTINCT vintage) AS vintages FROM (
+        SELECT model, vintage FROM forecasts WHERE model IN ? AND vintage >= ?
+        GROUP BY ALL HAVING count(DISTINCT target) = 3) GROUP BY 1 ORDER BY 1"""
+    ran = store.sql(query, [list(STRUCTURAL), f"{first}-01"], inputs="public")
+    ratios = [
+        {"model": model, **by_horizon(of(public["wti"], model)["mspe_ratio"])}
+        for model in STRUCTURAL
+    ]
+    models = ("oilcast", "futures_close", "last_close", "flat_close")
+    return {
+        "headline_public": headline({("", t): each for t, each in public.items()}, "", models),
+        "bar_public": pd.DataFrame(aims).reset_index(names=""),
+        "structural_public": ran.merge(pd.DataFrame(ratios)),
+        "days_public": day_table(store, first, last),
+    }
 
 
 def replication(scores):
@@ -174,6 +222,7 @@ def page(store):
         **{f"headline_{window}": headline(scores, window) for window in WINDOWS},
         **{f"bar_{window}": bar(scores, window) for window in ("later", "whole")},
         **{f"all_{target}": accuracy_summary(scores["whole", target]) for target in TARGETS},
+        **public_tables(store, scores),
         "replication": replication(scores),
         "bands": bands(scores),
         "eia": against_eia(store),
@@ -194,8 +243,9 @@ def page(store):
 
 def main(data, path="oilcast-data-results"):
     store = oilcast.Store(path, progress=ProgressLine())
-    store.import_files(data)
+    store.import_files(data, Path(data).with_name("public"))
     store.backtest(last=LAST)
+    store.backtest(FIRST_PUBLIC, LAST, inputs="public")
     store.backtest(last=LAST, models=FINAL_DATA_MODELS, final=True)
     (HERE.parent / "docs" / "results.md").write_text(page(store), encoding="utf-8")
 

@@ -42,9 +42,12 @@ def test_every_day_has_a_forecast_from_fresh_prices_and_a_curve(store, year, inp
         for name, target in TARGETS.items():
             assert (day - known.prices_from(target.market)).days <= 4
             assert own_month(known, target).quantiles.min() > 0
+            market, ratio = target.market, known.latest(name) / known.latest(target.market)
+            anchors = [known.latest(market), known.last_close(market), known.futures(market)[0]]
+            anchors = ratio * np.array(anchors)
             for model in QUICK:
                 prices, result = nominal(known, model, name)
-                assert 0.6 < prices[0] / known.latest(name) < 1.7, (day, model, name)
+                assert 0.8 * min(anchors) < prices[0] < 1.2 * max(anchors), (day, model, name)
                 assert "without" not in (result.note or "")
                 assert (np.diff(result.scale) > 0).all()
 

@@ -8,9 +8,10 @@ from typer.testing import CliRunner
 
 import oilcast
 from pipeline.cli import app
-from pipeline.sources import SOURCES, clock
+from pipeline.sources import SOURCES
 from tests.made_up_sources import serve_everything_keyless
 from tests.made_up_yahoo import CHART, serve_yahoo
+from vintages import clock
 
 pytestmark = pytest.mark.slow
 # A Friday, and the day after Brent's expiry. The month has no price yet.

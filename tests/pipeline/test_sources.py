@@ -18,13 +18,14 @@ from pipeline.ingest import by_cause
 from pipeline.jobs import fetch
 from pipeline.probe import probe
 from pipeline.settings import URLS, load_settings
-from pipeline.sources import SOURCES, client, clock, fred
+from pipeline.sources import SOURCES, client, fred
 from pipeline.sources.client import Client, SourceError
 from pipeline.sources.download import Visit
 from tests import files, made_up_sources
 from tests.loopback import FAULTS, Loopback
 from tests.made_up_sources import FIGURE
 from tests.shared_files import shared
+from vintages import clock
 from vintages.readers import read
 from vintages.store.folder import Folder
 
