@@ -14,6 +14,7 @@ from models.arrays import Floats
 from models.densities import standard_quantiles
 from vintages.archive import Archive
 from vintages.cutoff import Cutoff
+from vintages.snapshot import Snapshot
 from vintages.targets import HORIZONS, TARGETS
 from vintages.workers import Progress
 
@@ -48,9 +49,10 @@ def finish(
                     for target in TARGETS
                 }
                 records[name].put(cutoff, inputs, results)
+            lead = Snapshot(vintage).month_left("wti")
             for name in unlisted:
                 results = {
-                    target: _with_bands(result, histories[name, target], outcomes[target])
+                    target: _with_bands(result, histories[name, target], outcomes[target], lead)
                     for target, result in records[name].entries[month].results.items()
                 }
                 records[name].put(cutoff, inputs, results, listed=True)
@@ -77,8 +79,11 @@ def _combined(
     return result
 
 
-def _with_bands(result: Result, history: History, outcomes: Floats) -> Result:
+def _with_bands(result: Result, history: History, outcomes: Floats, lead: float) -> Result:
+    """Past errors date from months' ends. `lead` months before one, each horizon is longer."""
     if result.real is None or result.quantiles is not None or result.scale is None:
         return result
     shape = standard_quantiles(history.standardised(outcomes), HORIZONS.astype(float), LEVELS)
+    if lead:
+        shape = np.array([np.interp(HORIZONS + lead, HORIZONS, level) for level in shape])
     return replace(result, quantiles=result.real * np.exp(result.scale * shape))

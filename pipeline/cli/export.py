@@ -32,6 +32,7 @@ def export(
     elif what in ("forecasts", "outcomes"):
         files.write_table(files.long_table(folder, what, prices), output)
     else:
+        from vintages import clock
         from vintages.months import parse_month
         from vintages.store.releases import load_archive
 

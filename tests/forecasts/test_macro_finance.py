@@ -13,7 +13,7 @@ from forecasts.structural.macro_finance import macro_data
 from models.errors import FitError
 from pipeline.cli import app
 from vintages.catalogue import settlement_name
-from vintages.cutoff import Cutoff
+from vintages.public import public_part
 from vintages.snapshot import Snapshot
 from vintages.targets import TARGETS
 from vintages.vintage import Vintage
@@ -92,11 +92,12 @@ def test_a_late_spot_price_is_not_set_against_newer_futures(simulated_archive):
 
 
 def test_with_public_inputs_it_is_estimated_on_the_few_far_contracts(simulated_archive):
-    public = Cutoff(date(2024, 9, 16), public=True).vintage(simulated_archive)
-    result = run_forecaster(forecaster.macro_finance, public, TARGETS["wti"])
+    day = date(2024, 9, 16)
+    free = public_part(simulated_archive.as_of(day), day)
+    names = [settlement_name("wti", maturity) for maturity in range(2, 25)]
+    result = run(simulated_archive, day, **{n: lambda _, n=n: free[n] for n in names})
     assert "only 24 past months have far contracts" in result.note
-    whole = run(simulated_archive, date(2024, 9, 16))
-    np.testing.assert_allclose(result.real[:3], whole.real[:3], rtol=0.03)
+    np.testing.assert_allclose(result.real[:3], run(simulated_archive, day).real[:3], rtol=0.03)
 
 
 @pytest.mark.parametrize(
