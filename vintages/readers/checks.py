@@ -36,11 +36,11 @@ def checked(frame: pd.DataFrame, duplicates: Duplicates | None) -> pd.DataFrame:
 
 def weekends(frame: pd.DataFrame) -> list[str]:
     """A warning if there are prices on days with no trading. No release is made of them."""
-    closed = frame[~np.is_busday(days(frame["period"]))]
-    closed = closed[closed["series"].isin(_DAILY_PRICES)]
-    if closed.empty:
+    closed = frame["series"].isin(_DAILY_PRICES) & ~np.is_busday(days(frame["period"]))
+    if not closed.any():
         return []
-    return [f"{described(closed.iloc[0])} is of a weekend and is not used ({len(closed)} in all)"]
+    first = described(frame[closed].iloc[0])
+    return [f"{first} is of a weekend and is not used ({closed.sum()} in all)"]
 
 
 def _one_value_a_date(frame: pd.DataFrame, keep: Duplicates | None) -> pd.DataFrame:

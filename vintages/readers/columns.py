@@ -48,8 +48,8 @@ def resolve(
     days = as_days(dates)
     values = without_false_zeros(document, series, dates, values) * scale
     valued = ~np.isnan(np.atleast_2d(values)).all(axis=0)
-    telling = np.flatnonzero(valued | (valued.sum() < _LEAST_VALUES))
-    series = at_frequency(document, series, [dates[at] for at in telling.tolist()], closes)
+    telling = days[valued] if valued.sum() >= _LEAST_VALUES else days
+    series = at_frequency(document, series, telling, {stamp.precision for stamp in dates}, closes)
     if series.frequency in ("daily", "weekly"):
         return series, days, values
     months = months_of(days)

@@ -1,13 +1,13 @@
 """Whether a column's dates fit its series. A quarter's mean taken for a month would look ahead."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from vintages.catalogue import CATALOGUE, MONTHLY_MEAN, Series
 from vintages.errors import InputError
 from vintages.months import Days, first_days, last_days, months_of
-from vintages.readers.cells.dates import SPACINGS, Stamp, as_days, spacing
+from vintages.readers.cells.dates import SPACINGS, spacing
 from vintages.readers.cells.document import Document
 
 _MOST, _LEAST_IN_A_STRETCH = 0.75, 8
@@ -15,7 +15,7 @@ _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "
 
 
 def at_frequency(
-    document: Document, series: Series, dates: Sequence[Stamp], closes: bool
+    document: Document, series: Series, days: Days, precisions: set[str], closes: bool
 ) -> Series:
     """One name serves a daily price and its monthly mean; the dates tell which is meant.
 
@@ -23,8 +23,7 @@ def at_frequency(
     """
     given, daily = document.options.frequency, CATALOGUE[series.mean_of or series.name]
     mean = MONTHLY_MEAN.get(daily.name)
-    days, precisions = np.unique(as_days(dates)), {stamp.precision for stamp in dates}
-    of_days = precisions <= {"day"}
+    days, of_days = np.unique(days), precisions <= {"day"}
     if given:
         meant = next((each for each in (daily, mean) if each and each.frequency == given), None)
         if meant is None:

@@ -19,10 +19,14 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
     Only the sources of the best rank that have a day speak of it.
     """
     trading = np.is_busday(days(said["period"])) | (not series.is_daily_price)
-    said = said[(said["status"] == "measured") & trading]
-    said = earliest_first(said).sort_values("period", kind="stable")
-    said = said[said["rank"] == said.groupby("period")["rank"].transform("min")]
+    said = earliest_first(said[(said["status"] == "measured") & trading])
+    said = said.sort_values("period", kind="stable")
+    if said["rank"].nunique() > 1:
+        said = said[said["rank"] == said.groupby("period")["rank"].transform("min")]
     first = ~said["period"].duplicated()
+    if first.all():
+        due = series.publication.days(days(said["period"]))
+        return [said.assign(released=due, kind="level", basis="published")]
     said, first = said[first | said["edition"].notna()], first[first | said["edition"].notna()]
     due = series.publication.days(days(said["period"]))
     released = np.where(first, due, np.maximum(due, days(said["edition"])))
@@ -34,8 +38,10 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
 def monthly_releases(series: Series, said: pd.DataFrame, daily: pd.DataFrame) -> list[pd.DataFrame]:
     """Means of the daily prices, and monthly files for the months that those don't cover."""
     (prices,) = releases(CATALOGUE[series.mean_of or ""], daily)
-    (files,) = releases(series, said)
     means = _means(prices)
+    if said.empty:
+        return [means]
+    (files,) = releases(series, said)
     return [means, files[~files["period"].isin(means["period"])]]
 
 

@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from functools import cache, partial
 from typing import Literal, NamedTuple
@@ -33,6 +34,7 @@ _PATTERNS = [
         rf"{_YEAR}[年년] ?(?P<month>\d\d?)[月월](?: ?(?P<day>\d\d?)[日일])?",
     )
 ]
+_ISO_DAY = re.compile(r"(19|20)\d\d-\d\d-\d\d")
 _EITHER_ORDER = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2{_ANY_YEAR}{_TIME}")
 _EXCEL_EPOCH = date(1899, 12, 30)
 # The least and the most days from one date to the next.
@@ -72,6 +74,10 @@ def stamp(cell: object, order: DateOrder = "month-first") -> Stamp | None:
     """The date in a cell, or None if it holds none."""
     if isinstance(cell, date):
         return Stamp(date(cell.year, cell.month, cell.day), "day")
+    # The usual form, by a quicker way.
+    if isinstance(cell, str) and _ISO_DAY.fullmatch(cell):
+        with suppress(ValueError):
+            return Stamp(date.fromisoformat(cell), "day")
     text = _text(cell)
     if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", text):
         return Stamp(_EXCEL_EPOCH + timedelta(int(float(text))), "day")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from itertools import chain, pairwise, takewhile
+from itertools import chain, pairwise, takewhile, zip_longest
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -70,7 +70,7 @@ class Table:
         return repr(labels[0]) if (labels := self.labels(column)) else self.letter(column)
 
     def cells(self, column: int) -> list[object]:
-        return [row[column] if column < len(row) else "" for row in self.body]
+        return list(self._columns[column]) if column < len(self._columns) else [""] * len(self.body)
 
     def dates(self, column: int) -> list[Stamp]:
         return stamps(self.cells(column), self.rows, self.document.options.date_order)
@@ -108,6 +108,10 @@ class Table:
         steps = {int(after) - int(before) for before, after in pairwise(texts)}
         counts = steps in ({1}, {-1}) and name in ("index", "#", "n", "no", "no.", "id", "row")
         return counts or name in ("", "unnamed:_0")
+
+    @cached_property
+    def _columns(self) -> list[tuple[object, ...]]:
+        return list(zip_longest(*self.body, fillvalue=""))
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark:

@@ -26,7 +26,8 @@ def contract_statements(
     market = MARKET_OF[symbol[1]]
     # A far contract is seldom quoted, so the dates of its blanks count too.
     front = CATALOGUE[settlement_name(market, 1)]
-    if at_frequency(document, front, dates, closes=True) is not front:
+    precisions: set[str] = {stamp.precision for stamp in dates}
+    if at_frequency(document, front, as_days(dates), precisions, closes=True) is not front:
         raise InputError(f"the prices of the contract {code} need days, not months")
     prices = without_false_zeros(document, front, dates, prices)
     quoted = np.flatnonzero(~np.isnan(prices))
