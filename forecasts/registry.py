@@ -10,7 +10,8 @@ from forecasts import forecasters, own_models
 from forecasts.forecast import Forecaster
 from vintages.errors import InputError
 
-BENCHMARKS = ("no_change", "last_close")
+CLOSES = ("last_close", "flat_close")
+BENCHMARKS = ("no_change", *CLOSES)
 DEFAULT_MODEL = "oilcast"
 STRUCTURAL = ("macro_finance", "storage", "bekk", "ms_svar")
 # Their bands come from simulated paths, so they need no earlier vintages.
@@ -53,7 +54,7 @@ COMBINATIONS = {
 
 def forecaster_names() -> list[str]:
     found = [module.name for module in pkgutil.iter_modules(forecasters.__path__)]
-    leading = [DEFAULT_MODEL, *_SIX, "last_close", "futures_close", "eia", *STRUCTURAL]
+    leading = [DEFAULT_MODEL, *_SIX, *CLOSES, "futures_close", "eia", *STRUCTURAL]
     return leading + sorted(set(found) - set(leading))
 
 
@@ -95,7 +96,7 @@ def load(spec: str) -> Model:
 
 
 def with_dependencies(specs: Collection[str] | None) -> list[str]:
-    """These models, the members of any combination among them, and the two benchmarks."""
+    """These models, the members of any combination among them, and the benchmarks."""
     if specs is None:
         return model_names()
     own = [spec for spec in dict.fromkeys(specs) if ":" in spec]

@@ -8,6 +8,8 @@ from models.arrays import Floats
 _LEAST_ERRORS = 12
 # The normal prior counts as this many errors that don't overlap.
 _PRIOR_ERRORS = 4
+# The normal scores of the levels over which the CRPS is integrated.
+_SCORES, _SCORE_STEP = np.linspace(-5, 5, 201, retstep=True)
 
 
 def standard_quantiles(errors: Floats, horizons: Floats, levels: Floats) -> Floats:
@@ -38,6 +40,14 @@ def probability_below(prices: Floats, quantiles: Floats, levels: Floats) -> Floa
 
 
 def crps(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
-    """The continuous ranked probability score as twice the mean pinball loss, at even levels."""
-    misses = outcomes[:, None] - quantiles
-    return np.asarray(2 * np.mean(misses * (levels - (misses < 0)), axis=1))
+    """The continuous ranked probability score: twice the pinball loss, integrated over all levels.
+
+    Between and beyond those given, quantiles are linear in the level's normal score.
+    """
+    scores, by_level, total = ndtri(levels), quantiles.T.copy(), np.zeros(len(outcomes))
+    for score in _SCORES:
+        upper = np.clip(np.searchsorted(scores, score), 1, len(scores) - 1)
+        share = (score - scores[upper - 1]) / (scores[upper] - scores[upper - 1])
+        misses = outcomes - (1 - share) * by_level[upper - 1] - share * by_level[upper]
+        total += misses * (ndtr(score) - (misses < 0)) * np.exp(-(score**2) / 2)
+    return np.asarray(2 * total * _SCORE_STEP / np.sqrt(2 * np.pi))

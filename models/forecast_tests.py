@@ -1,95 +1,164 @@
-"""Tests that compare two series of forecasts. Each gives NaN where the sample can't support it."""
+"""Tests on series of forecasts whose errors overlap.
 
-from typing import Literal, NamedTuple
+All rest on a series' mean and its slowest cosine waves. Under the null these are about independent
+and normal with one variance, so a few of them give Student's t: the equal-weighted-cosine test of
+Lazarus, Lewis, Stock and Watson (2018), a fixed-smoothing test as Coroneo and Iacone (2020) advise.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
+from scipy import fft, special
 
 from models.arrays import Floats
 
+TOO_FEW = "too few forecasts"
+_NO_VARIATION = "nothing varies"
+_LEAST_WAVES = 2
+_DRAWS = 4000
+
 
 class Verdict(NamedTuple):
-    statistic: float
-    p_value: float
+    statistic: float = np.nan
+    p_value: float = np.nan
+    # Why there is no p-value.
+    reason: str | None = None
 
 
-_NO_VERDICT = Verdict(np.nan, np.nan)
+class Fluctuation(NamedTuple):
+    verdict: Verdict
+    # The size of the statistic beyond which the test rejects at 5%.
+    critical_value: float = np.nan
 
 
-def diebold_mariano(
-    loss_difference: Floats, horizon: int, weights: Literal["flat", "bartlett"] = "bartlett"
+def degrees_of_freedom(n: int, horizon: int) -> int:
+    """The usual 0.4 n^(2/3) waves, but none shorter than four horizons: overlap damps those."""
+    return int(min(0.4 * n ** (2 / 3), n / (2 * horizon)))
+
+
+def zero_mean(
+    series: Floats, horizon: int, one_sided: bool = False, least_variance: float = 0
 ) -> Verdict:
-    """Equal accuracy, two-sided, with Harvey, Leybourne and Newbold's (1997) correction.
+    """Against any other mean, or if `one_sided` a positive one."""
+    freedom = degrees_of_freedom(len(series), horizon)
+    if freedom < _LEAST_WAVES:
+        return Verdict(reason=TOO_FEW)
+    deviation = float(_long_run_deviation(series, freedom))
+    if deviation <= 1e-12 * np.abs(series).max():
+        return Verdict(reason=_NO_VARIATION)
+    statistic = float(series.mean() * np.sqrt(len(series) / max(deviation**2, least_variance)))
+    tail = special.stdtr(freedom, -statistic if one_sided else -abs(statistic))
+    return Verdict(statistic, float(tail if one_sided else 2 * tail))
 
-    Flat weights are the original test's; Bartlett's can't make the variance negative.
-    """
-    n = len(loss_difference)
-    variance = _variance_of_mean(loss_difference, horizon, weights)
-    if not variance > 0:
-        return _NO_VERDICT
-    correction = np.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
-    statistic = float(correction * loss_difference.mean() / np.sqrt(variance))
-    return Verdict(statistic, float(2 * special.stdtr(n - 1, -abs(statistic))))
+
+def diebold_mariano(loss_difference: Floats, horizon: int) -> Verdict:
+    """Equal accuracy, two-sided."""
+    return zero_mean(loss_difference, horizon)
 
 
 def clark_west(errors: Floats, benchmark_errors: Floats, horizon: int) -> Verdict:
-    """Whether a model that nests its benchmark is better in population; one-sided (2007)."""
-    adjusted = benchmark_errors**2 - errors**2 + (errors - benchmark_errors) ** 2
-    variance = _variance_of_mean(adjusted, horizon, "bartlett")
-    if not variance > 0:
-        return _NO_VERDICT
-    statistic = float(adjusted.mean() / np.sqrt(variance))
-    return Verdict(statistic, float(special.ndtr(-statistic)))
+    """Whether a model that nests its benchmark is better in population; one-sided (2007).
+
+    The adjusted loss is twice the move forecast times the true one. For a model that bets against
+    the latest moves its variance is understated just when it is lucky, so the variance is taken as
+    no less than that of a product of independent moves.
+    """
+    n, called, moved = len(errors), errors - benchmark_errors, -benchmark_errors
+    products = [
+        (called[lag:] @ called[: n - lag]) * (moved[lag:] @ moved[: n - lag]) / n**2
+        for lag in range(min(horizon, n))
+    ]
+    independent = float(2 * sum(products) - products[0])
+    return zero_mean(called * moved, horizon, one_sided=True, least_variance=independent)
 
 
 def pesaran_timmermann(
-    called_up: NDArray[np.bool_], went_up: NDArray[np.bool_], most_lags: int = 4
+    called_up: NDArray[np.bool_], went_up: NDArray[np.bool_], horizon: int
 ) -> Verdict:
-    """Whether the directions called go with the true ones, when both persist; one-sided (2009).
+    """Whether the directions called covary with the true ones; one-sided.
 
-    The statistic is the root of n times their squared partial correlation, given as many lags of
-    both as Akaike's criterion chooses for the regression of the outcome on the call.
+    Calls are centred on their mean to date. Later calls react to this outcome, so the whole
+    sample's mean would credit a model that only bets against the latest move.
     """
-    both = np.column_stack([called_up, went_up]).astype(float)
-    n = len(both) - most_lags
-    if n < 4 * (most_lags + 1):
-        return _NO_VERDICT
-    best = (np.inf, _NO_VERDICT)
-    for lags in range(most_lags + 1):
-        past = [both[most_lags - lag : -lag] for lag in range(1, lags + 1)]
-        controls = np.hstack([np.ones((n, 1)), *past])
-        left = both[most_lags:] - controls @ np.linalg.lstsq(controls, both[most_lags:])[0]
-        moments = left.T @ left
-        if moments.diagonal().min() < 1e-9:
-            continue
-        correlation = moments[0, 1] / np.sqrt(moments.diagonal().prod())
-        criterion = n * np.log(moments[1, 1] * max(1 - correlation**2, 1e-12)) + 4 * lags
-        statistic = float(np.sqrt(n) * correlation)
-        if criterion < best[0]:
-            best = criterion, Verdict(statistic, float(special.ndtr(-statistic)))
-    return best[1]
+    usual_call = np.cumsum(called_up) / np.arange(1, len(called_up) + 1)
+    products = (called_up - usual_call) * (went_up - went_up.mean())
+    return zero_mean(products, horizon, one_sided=True)
+
+
+def band_width(ranks: Floats, horizon: int) -> Verdict:
+    """Whether central bands cover as they claim, on average over all levels; positive if narrow.
+
+    `ranks` are the outcomes' probability integral transforms. One band's misses are too rare and
+    too bunched for a test of their own to keep its size.
+    """
+    return zero_mean(np.abs(2 * ranks - 1) - 0.5, horizon)
+
+
+def fluctuation(loss_difference: Floats, horizon: int, window: int) -> Fluctuation:
+    """Giacomini and Rossi's (2010) test of equal accuracy in every window, two-sided.
+
+    Their critical values take the variance as known, so ours are simulated with its estimate.
+    """
+    n, whole = len(loss_difference), zero_mean(loss_difference, horizon)
+    if reason := whole.reason or (TOO_FEW if n <= window else None):
+        return Fluctuation(Verdict(reason=reason))
+    path = _window_statistics(loss_difference, degrees_of_freedom(n, horizon), window)
+    largest, null = path[np.argmax(np.abs(path))], _largest_under_null(n, horizon, window)
+    verdict = Verdict(float(largest), _share_beyond(null, abs(largest)))
+    return Fluctuation(verdict, float(np.quantile(null, 0.95)))
 
 
 def model_confidence_set(losses: Floats, horizon: int) -> Floats:
-    """Hansen, Lunde and Nason's (2011) p-value for each column of (periods, models) losses."""
-    from arch.bootstrap import MCS
+    """Hansen, Lunde and Nason's (2011) p-value for each column of (periods, models) losses.
 
+    The model whose loss most exceeds the mean of those left is dropped in turn. Under the null the
+    mean is one wave among the others, so random rotations of them give the largest t's law.
+    """
     # Models with the very same losses have no variance between them.
     distinct, original = np.unique(losses, axis=1, return_inverse=True)
-    if distinct.shape[1] < 2 or len(losses) < 4 * horizon + 12:
+    freedom = degrees_of_freedom(len(losses), horizon)
+    if distinct.shape[1] < 2 or freedom < _LEAST_WAVES:
         return np.full(losses.shape[1], np.nan)
-    block = max(horizon, round(len(losses) ** (1 / 3)))
-    sets = MCS(distinct, size=0.1, reps=1000, block_size=block, method="max", seed=0)
-    sets.compute()
-    return np.asarray(sets.pvalues.sort_index().to_numpy()[original.ravel(), 0])
+    waves = fft.dct(distinct, axis=0, norm="ortho")[: freedom + 1]
+    rotations = _unit_columns(np.random.default_rng(0).normal(size=(freedom + 1, _DRAWS))).T
+    p_values, left, so_far = np.ones(waves.shape[1]), list(range(waves.shape[1])), 0.0
+    while len(left) > 1:
+        # The first row rises with each model's t.
+        excess = _unit_columns(waves[:, left] - waves[:, left].mean(axis=1, keepdims=True))
+        so_far = max(so_far, _share_beyond((rotations @ excess).max(axis=1), excess[0].max()))
+        p_values[left.pop(int(excess[0].argmax()))] = so_far
+    return np.asarray(p_values[original.ravel()])
 
 
-def _variance_of_mean(series: Floats, horizon: int, weights: str) -> float:
-    n = len(series)
-    if n <= 2 * horizon - 1 or n < 3:
-        return np.nan
-    centred, lags = series - series.mean(), np.arange(horizon)
-    covariances = np.array([centred[lag:] @ centred[: n - lag] for lag in lags]) / n
-    kernel = 1 - lags / horizon if weights == "bartlett" else np.ones(horizon)
-    return float(2 * kernel @ covariances - covariances[0]) / n
+def _long_run_deviation(series: Floats, freedom: int) -> Floats:
+    waves = fft.dct(series, norm="ortho")[..., 1 : freedom + 1]
+    return np.asarray(np.sqrt(np.mean(waves**2, axis=-1)))
+
+
+def _moving_sums(series: Floats, length: int) -> Floats:
+    totals = np.cumsum(np.insert(series, 0, 0, axis=-1), axis=-1)
+    return np.asarray(totals[..., length:] - totals[..., :-length])
+
+
+def _window_statistics(series: Floats, freedom: int, window: int) -> Floats:
+    scale = np.sqrt(window) * _long_run_deviation(series, freedom)[..., None]
+    return np.asarray(_moving_sums(series, window) / scale)
+
+
+@lru_cache(maxsize=256)
+def _largest_under_null(n: int, horizon: int, window: int) -> Floats:
+    overlapping = _moving_sums(
+        np.random.default_rng(0).normal(size=(_DRAWS, n + horizon - 1)), horizon
+    )
+    paths = _window_statistics(overlapping, degrees_of_freedom(n, horizon), window)
+    return np.asarray(np.abs(paths).max(axis=1))
+
+
+def _share_beyond(draws: Floats, observed: float) -> float:
+    return float((1 + np.sum(draws >= observed)) / (1 + len(draws)))
+
+
+def _unit_columns(matrix: Floats) -> Floats:
+    return np.asarray(matrix / np.maximum(np.linalg.norm(matrix, axis=0), 1e-300))

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from models.ms_svar import MsSvar as MsSvar
     from models.ms_svar import MsSvarFit as MsSvarFit
     from models.ms_svar import fit_ms_svar as fit_ms_svar
+    from pipeline.paper_table import PaperTable as PaperTable
     from pipeline.store import Store as Store
     from vintages.errors import InputError as InputError
     from vintages.errors import OilcastError as OilcastError
@@ -34,6 +35,7 @@ _HOMES = {
     "Forecast": "forecasts.forecast",
     "InputError": "vintages.errors",
     "OilcastError": "vintages.errors",
+    "PaperTable": "pipeline.paper_table",
     "Snapshot": "vintages.snapshot",
     "Store": "pipeline.store",
     "StoreError": "vintages.errors",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 import duckdb
 import pandas as pd
@@ -15,7 +15,9 @@ from forecasts.any_day import forecast_on
 from forecasts.backtest import backtest
 from forecasts.evaluation import tables
 from forecasts.evaluation.scored import Frequency, Prices, Release, Scope
+from forecasts.evaluation.selection import Horizons, Models, Selection
 from forecasts.table import check_price, forecast_table
+from pipeline.paper_table import USUAL_HORIZONS, PaperTable, paper_table
 from vintages import clock
 from vintages.archive import Archive
 from vintages.catalogue import lookup as series_named
@@ -132,7 +134,7 @@ class Store:
         inputs: Inputs = "all",
         jobs: int | None = None,
     ) -> Work:
-        """Forecast from each vintage with these models, their members and the two benchmarks.
+        """Forecast from each vintage with these models, their members and the benchmarks.
 
         With `final`, revised series have today's values. With public `inputs`, a vintage has only
         what a new install with no key would have fetched. Both kinds of forecasts are kept apart.
@@ -196,11 +198,15 @@ class Store:
         final: bool = False,
         inputs: Inputs = "all",
         issued: bool = False,
+        models: Models = None,
+        horizons: Horizons = None,
+        window: int | None = None,
     ) -> pd.DataFrame:
         """Scores by model and horizon. `first` and `last` are the months forecast.
 
         Forecasts on public `inputs` are compared with benchmarks that had all inputs. `issued`
-        scores what this store's runs issued at the time, in place of the backtest.
+        scores what this store's runs issued at the time, in place of the backtest. `window`
+        counts the forecasts in a window of the tables `rolling` and `fluctuation`.
         """
         name, public = target_named(target).name, is_public(inputs)
         scope = Scope(name, _month(first), _month(last), prices, outcomes, frequency, issued)
@@ -212,14 +218,36 @@ class Store:
                 ("final data", "--final") if final else ("public inputs", "--inputs public")
             )
             raise Unavailable(f"there are no forecasts on {kind}; run `oilcast backtest {flag}`")
-        scores = tables.evaluate(folder, scope, registry.name_of(benchmark), table, public)
+        chosen, base = Selection.of(models, horizons, frequency), registry.name_of(benchmark)
+        scores = tables.evaluate(folder, scope, base, table, chosen, window, public)
         if final and table in ("all", "accuracy"):
             # The real-time run may not have been made.
             with suppress(Unavailable):
                 scores = scores.merge(tables.against_real_time(folder, self._folder, scope), "left")
         if final or public or issued:
-            return scores.assign(inputs="final" if final else "public" if public else "issued")
-        return scores
+            scores["inputs"] = "final" if final else "public" if public else "issued"
+        return tables.in_column_order(scores)
+
+    def paper_table(
+        self,
+        target: str,
+        *,
+        models: Models = None,
+        horizons: Horizons = None,
+        prices: Prices = "real",
+        outcomes: Release = "latest",
+        frequency: Frequency = "monthly",
+        **options: Any,
+    ) -> PaperTable:
+        """MSPE ratios with models down and horizons across. The options are `evaluate`'s."""
+        steps = USUAL_HORIZONS.get(frequency) if horizons is None else horizons
+        chosen = Selection.of(models, steps, frequency)
+        scores = self.evaluate(
+            target, horizons=chosen.horizons, prices=prices, outcomes=outcomes,
+            frequency=frequency, table="all", **options,
+        )  # fmt: skip
+        scores = scores.assign(data="simulated") if self.simulated else scores
+        return paper_table(scores, chosen, target_named(target).name, prices, outcomes, frequency)
 
     def revisions(self, *series: str) -> pd.DataFrame:
         """Revision statistics, by default of those series of the paper's Table 3 that have any."""

@@ -7,6 +7,7 @@ import pandas as pd
 from vintages.targets import TARGETS
 
 _HORIZONS_SHOWN = [1, 3, 6, 12, 24]
+_BENCHMARK_MARKS = {"no_change": "nc", "last_close": "lc", "flat_close": "fc"}
 _REMEDIES = {
     r"futures|settle|curve": "oilcast update --source yahoo, or import a licensed futures curve",
     r"copper": "oilcast update --source yahoo",
@@ -20,11 +21,11 @@ _REMEDIES = {
 
 
 def accuracy_summary(scores: pd.DataFrame) -> pd.DataFrame:
-    """A row a model: its MSPE ratios to no_change (nc) and last_close (lc) at a few horizons."""
+    """A row a model: its MSPE ratios to the standard benchmarks at a few horizons."""
     shown = scores[scores["horizon"].isin(_HORIZONS_SHOWN)]
     by_model = shown.groupby("model", sort=False)
     columns = [by_model[["n"]].first()]
-    for benchmark, mark in (("no_change", "nc"), ("last_close", "lc")):
+    for benchmark, mark in _BENCHMARK_MARKS.items():
         ratios = shown.pivot(index="model", columns="horizon", values=f"mspe_vs_{benchmark}")
         columns.append(ratios.add_prefix(f"{mark} "))
     assumed = by_model["assumed_share"].first().map("{:.0%}".format).rename("assumed")

@@ -15,7 +15,7 @@ from fastapi import Path as InPath
 from fastapi.responses import HTMLResponse, JSONResponse
 
 from forecasts.evaluation.scored import Frequency, Prices, Release
-from forecasts.evaluation.tables import Table
+from forecasts.evaluation.tables import Table, in_column_order
 from pipeline.fetch_log import FetchLog
 from pipeline.formats import frame_rows, write_csv, write_json
 from pipeline.report import render_report
@@ -124,13 +124,17 @@ def _add_forecast_routes(app: FastAPI, store: Store) -> None:
         table: Table = "all",
         inputs: Inputs = "all",
         issued: bool = False,
+        models: Annotated[str | None, Query(description="Names, with commas")] = None,
+        horizons: Annotated[str | None, Query(description="Such as 1,3,12")] = None,
+        window: int | None = None,
         form: Format = "json",
     ) -> Response:
         """Scores by model and horizon. `first` and `last` are the months forecast."""
-        with _blaming("benchmark", "first", "last"):
+        with _blaming("benchmark", "first", "last", "models", "horizons", "window"):
             scores = store.evaluate(
                 target, benchmark=benchmark or "no_change", first=first, last=last, prices=prices,
                 outcomes=outcomes, frequency=frequency, table=table, inputs=inputs, issued=issued,
+                models=models, horizons=horizons, window=window,
             )  # fmt: skip
         return _table(store, scores, form)
 
@@ -148,7 +152,8 @@ def _blaming(*parameters: str) -> Iterator[None]:
 
 def _table(store: Store, frame: pd.DataFrame, form: str) -> Response:
     text, write = io.StringIO(), write_csv if form == "csv" else write_json
-    write(text, *frame_rows(frame.assign(data="simulated") if store.simulated else frame))
+    labelled = frame.assign(data="simulated") if store.simulated else frame
+    write(text, *frame_rows(in_column_order(labelled)))
     kind = "text/csv" if form == "csv" else "application/json"
     return Response(text.getvalue(), media_type=kind, headers={"X-Content-Type-Options": "nosniff"})
 

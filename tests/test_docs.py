@@ -22,7 +22,7 @@ def test_the_python_and_sql_examples(simulated_path, capsys, monkeypatch):
     assert [len(oilcast.Store("oilcast-demo").sql(query)) > 0 for query in queries] == [True] * 4
     monkeypatch.chdir("oilcast-demo")
     exec(blocks("store.md", "python")[0], {})
-    assert str(6 * 3 * 3 * 24) in capsys.readouterr().out
+    assert str(6 * 4 * 3 * 24) in capsys.readouterr().out
 
 
 @pytest.mark.slow

@@ -42,7 +42,7 @@ def paired(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
 
 
 def accuracy(scored: pd.DataFrame, benchmark: str = "no_change") -> pd.DataFrame:
-    """A row a model and horizon. The ratios to both standard benchmarks always come along."""
+    """A row a model and horizon. The ratios to the standard benchmarks always come along."""
     points = with_bases(scored.drop(columns=QUANTILE_COLUMNS, errors="ignore"), benchmark)
     tables = {name: _against(points, name) for name in {benchmark, *BENCHMARKS}}
     ratios = {f"mspe_vs_{name}": tables[name]["mspe_ratio"] for name in BENCHMARKS}

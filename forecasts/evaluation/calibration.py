@@ -9,7 +9,6 @@ from forecasts.results import LEVELS
 from models import densities
 from vintages.errors import Unavailable
 
-_EVEN = np.isclose(LEVELS * 20, np.round(LEVELS * 20))
 _BANDS = {50: ("q0.25", "q0.75"), 80: ("q0.1", "q0.9"), 90: ("q0.05", "q0.95")}
 
 
@@ -18,12 +17,12 @@ def density_scores(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
     rows = _with_densities(paired(scored, benchmark))
     outcomes, quantiles = rows["outcome"].to_numpy(), rows[QUANTILE_COLUMNS].to_numpy()
     scores = rows[KEYS].assign(
-        crps=densities.crps(outcomes, quantiles[:, _EVEN], LEVELS[_EVEN]),
+        crps=densities.crps(outcomes, quantiles, LEVELS),
         **{
             f"coverage_{n}": rows["outcome"].between(rows[a], rows[b])
             for n, (a, b) in _BANDS.items()
         },
-        pit_mean=densities.probability_below(outcomes, quantiles, LEVELS),
+        pit_mean=ranks(rows),
     )
     return scores.groupby(KEYS, as_index=False).mean()
 
@@ -33,12 +32,16 @@ def pit_histogram(scored: pd.DataFrame) -> pd.DataFrame:
     rows = _with_densities(scored)
     if rows.empty:
         raise Unavailable("only monthly forecasts have densities")
-    pit = densities.probability_below(
-        rows["outcome"].to_numpy(), rows[QUANTILE_COLUMNS].to_numpy(), LEVELS
-    )
-    tenth = np.minimum(pit * 10 // 1, 9)
+    tenth = np.minimum(ranks(rows) * 10 // 1, 9)
     groups = rows[KEYS].assign(**{f"pit_{k + 1}": tenth == k for k in range(10)}).groupby(KEYS)
     return in_order(pd.concat([groups.size().rename("n"), groups.mean()], axis=1).reset_index())
+
+
+def ranks(scored: pd.DataFrame) -> "pd.Series[float]":
+    """The probability that each forecast gave to a price below the outcome: the PIT."""
+    rows = _with_densities(scored)
+    outcomes, quantiles = rows["outcome"].to_numpy(), rows[QUANTILE_COLUMNS].to_numpy()
+    return pd.Series(densities.probability_below(outcomes, quantiles, LEVELS), rows.index)
 
 
 def _with_densities(scored: pd.DataFrame) -> pd.DataFrame:

@@ -1,47 +1,83 @@
-"""Whether a difference in accuracy could be luck, and where the tests' assumptions fail."""
+"""Whether a score could be luck, and where the tests' assumptions fail."""
 
+from collections.abc import Mapping
+
+import numpy as np
 import pandas as pd
 
 from forecasts.evaluation.accuracy import KEYS, paired
-from forecasts.evaluation.scored import LATER_OUTLOOK
+from forecasts.evaluation.calibration import ranks
+from forecasts.evaluation.scored import LATER_OUTLOOK, QUANTILE_COLUMNS
 from forecasts.registry import COMBINATIONS
 from models import forecast_tests
+from models.forecast_tests import TOO_FEW, Verdict
 
+_FROM_THE_CLOSE = {"oilcast", "bekk", "macro_finance"}
 # Estimated models that become the benchmark, but for inflation, at some value of their parameters.
 _NESTS = {
     "no_change": {"var", "gasoline_spread", "product_spread", "storage", "macro_finance"},
-    "last_close": {"oilcast", "bekk", "macro_finance"},
+    "last_close": _FROM_THE_CLOSE,
+    "flat_close": _FROM_THE_CLOSE,
     "futures_close": {"ms_svar", "bekk", "macro_finance"},
 }
 _LEAST_INDEPENDENT_ERRORS = 20
 # A model with fewer of the vintages than this would shorten the confidence set's sample for all.
 _LEAST_SHARE_IN_SET = 0.9
+SAME = Verdict(reason="the same forecasts as the benchmark")
 
 
 def significance(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
-    rows = []
-    for _, pairs in paired(scored, benchmark).groupby(KEYS):
+    everyone, rows = _confidence_sets(scored), []
+    ranked = scored.assign(pit=ranks(scored)).drop(columns=QUANTILE_COLUMNS, errors="ignore")
+    for _, pairs in paired(ranked, benchmark).groupby(KEYS):
         model, horizon = pairs["model"].iloc[0], int(pairs["horizon"].iloc[0])
-        errors, base = pairs["error"].to_numpy(), pairs["base_error"].to_numpy()
-        equal = forecast_tests.diebold_mariano(errors**2 - base**2, horizon)
-        direction = forecast_tests.pesaran_timmermann(pairs["called"].to_numpy() > 0, base < 0)
+        verdicts = _comparisons(pairs, horizon)
+        verdicts["mcs_p"] = everyone[model, horizon]
+        if len(pit := pairs["pit"].dropna()):
+            verdicts["calibration_p"] = forecast_tests.band_width(pit.to_numpy(), horizon)
         rows.append(
-            {
-                "model": model,
-                "horizon": horizon,
-                "dm_statistic": equal.statistic,
-                "dm_p": equal.p_value,
-                "cw_p": forecast_tests.clark_west(errors, base, horizon).p_value,
-                "pt_p": direction.p_value,
-                "caveat": _caveat(model, benchmark, pairs),
-            }
+            {"model": model, "horizon": horizon, "dm_statistic": verdicts["dm_p"].statistic}
+            | {name: verdict.p_value for name, verdict in verdicts.items()}
+            | {"caveat": caveat(pairs, benchmark, verdicts)}
         )
-    return pd.DataFrame(rows).merge(_confidence_sets(scored), how="left")
+    columns = [*KEYS, "dm_statistic", "dm_p", "cw_p", "pt_p", "mcs_p", "calibration_p", "caveat"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-def _caveat(model: str, benchmark: str, pairs: pd.DataFrame) -> str | None:
-    if model == benchmark and not pairs["called"].any():
-        return None
+def caveat(
+    pairs: pd.DataFrame, benchmark: str, verdicts: Mapping[str, Verdict], *more: str
+) -> str | None:
+    """For one model and horizon: why to doubt its p-values, and why any is missing."""
+    model = pairs["model"].iloc[0]
+    is_benchmark = model == benchmark and not pairs["called"].any()
+    missing: dict[str, list[str]] = {}
+    for name, verdict in verdicts.items():
+        if verdict.reason and not (is_benchmark and verdict is SAME):
+            missing.setdefault(verdict.reason, []).append(name)
+    doubts = [] if is_benchmark else [*_doubts(model, benchmark, pairs), *more]
+    reasons = [f"no {', '.join(names)}: {reason}" for reason, names in missing.items()]
+    return "; ".join(doubts + reasons) or None
+
+
+def doubts_in(text: object) -> list[str]:
+    """The parts of a caveat that bear on the p-values that are there."""
+    parts = text.split("; ") if isinstance(text, str) else []
+    return [part for part in parts if not part.startswith("no ")]
+
+
+def _comparisons(pairs: pd.DataFrame, horizon: int) -> dict[str, Verdict]:
+    if not pairs["called"].any():
+        return dict.fromkeys(["dm_p", "cw_p", "pt_p"], SAME)
+    errors, base = pairs["error"].to_numpy(), pairs["base_error"].to_numpy()
+    called_up = pairs["called"].to_numpy() > 0
+    return {
+        "dm_p": forecast_tests.diebold_mariano(errors**2 - base**2, horizon),
+        "cw_p": forecast_tests.clark_west(errors, base, horizon),
+        "pt_p": forecast_tests.pesaran_timmermann(called_up, base < 0, horizon),
+    }
+
+
+def _doubts(model: str, benchmark: str, pairs: pd.DataFrame) -> list[str]:
     combination = COMBINATIONS.get(model)
     members = combination.members if combination else ()
     nested = model in _NESTS.get(benchmark, ()) or benchmark in (*members, *_NESTS.get(model, ()))
@@ -53,18 +89,22 @@ def _caveat(model: str, benchmark: str, pairs: pd.DataFrame) -> str | None:
         "gaps": bool(len(steps) and steps.max() > 1.5 * steps.min()),
         "later information": model == LATER_OUTLOOK,
     }
-    return "; ".join(text for text, applies in caveats.items() if applies) or None
+    return [text for text, applies in caveats.items() if applies]
 
 
-def _confidence_sets(scored: pd.DataFrame) -> pd.DataFrame:
-    frames = []
-    for _, rows in scored[scored["model"] != LATER_OUTLOOK].groupby("horizon"):
+def _confidence_sets(scored: pd.DataFrame) -> dict[tuple[str, int], Verdict]:
+    verdicts = {}
+    squares = scored[[*KEYS, "vintage"]].assign(loss=(scored["forecast"] - scored["outcome"]) ** 2)
+    for _, rows in squares.groupby("horizon"):
         horizon = int(rows["horizon"].iloc[0])
-        squares = rows.assign(loss=(rows["forecast"] - rows["outcome"]) ** 2)
-        losses = squares.pivot(index="vintage", columns="model", values="loss")
+        verdicts[LATER_OUTLOOK, horizon] = Verdict(reason="not a model")
+        models = rows[rows["model"] != LATER_OUTLOOK]
+        losses = models.pivot(index="vintage", columns="model", values="loss")
+        for model in losses.columns:
+            verdicts[model, horizon] = Verdict(reason="fewer vintages than the others")
         losses = losses.loc[:, losses.notna().mean() >= _LEAST_SHARE_IN_SET].dropna()
         p_values = forecast_tests.model_confidence_set(losses.to_numpy(), horizon)
-        frames.append(
-            pd.DataFrame({"model": losses.columns, "horizon": horizon, "mcs_p": p_values})
-        )
-    return pd.concat(frames)
+        why = TOO_FEW if len(losses.T.drop_duplicates()) > 1 else "no other model"
+        for model, p_value in zip(losses.columns, p_values, strict=True):
+            verdicts[model, horizon] = Verdict(np.nan, p_value, why if np.isnan(p_value) else None)
+    return verdicts

@@ -1,37 +1,79 @@
 """The tables of `oilcast evaluate`."""
 
 from contextlib import suppress
+from numbers import Integral
 from typing import Literal, get_args
 
 import pandas as pd
 
-from forecasts.evaluation.accuracy import KEYS, accuracy, in_order, paired, with_bases
+from forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
 from forecasts.evaluation.calibration import density_scores, pit_histogram
+from forecasts.evaluation.over_time import fluctuation_tests, recursive_ratios, rolling_ratios
 from forecasts.evaluation.scored import Scope, by_quarter, monthly_forecasts, scored_forecasts
+from forecasts.evaluation.selection import Selection
 from forecasts.evaluation.significance import significance
 from vintages.errors import InputError, Unavailable
 from vintages.store.folder import Folder
 from vintages.store.queries import reading
 
-Table = Literal["all", "accuracy", "recursive", "pit", "leave-one-out"]
+Table = Literal["all", "accuracy", "recursive", "rolling", "fluctuation", "pit", "leave-one-out"]
+
+_FIVE_YEARS = {"monthly": 60, "quarterly": 20}
+# Programs may read the other columns by position, so these follow them all.
+_LAST_COLUMNS = ["mspe_vs_flat_close", "calibration_p", "first_period", "last_period"]
 
 
 def evaluate(
-    folder: Folder, scope: Scope, benchmark: str, table: Table, public: bool = False
+    folder: Folder,
+    scope: Scope,
+    benchmark: str,
+    table: Table,
+    chosen: Selection,
+    window: int | None = None,
+    public: bool = False,
 ) -> pd.DataFrame:
-    if table not in get_args(Table):
-        raise InputError(f"there is no table {table!r}; choose from {', '.join(get_args(Table))}")
-    scored = scored_forecasts(folder, scope, densities=table in ("all", "pit"))
+    """Models are chosen last, so that the choice changes no row's confidence set."""
+    _check(table, window)
+    scored = chosen.at_horizons(scored_forecasts(folder, scope, table in ("all", "pit")))
     references = _with_all_inputs(folder, scope, benchmark) if public else scored
     scored = with_bases(scored, benchmark, references)
-    if table == "pit":
-        return pit_histogram(scored)
-    if table == "recursive":
-        return recursive_ratios(scored, benchmark)
-    if table == "leave-one-out":
-        return leave_one_out(folder, scope, benchmark, references)
-    scores = accuracy(scored, benchmark)
-    if table == "all":
+    if scored[f"base {benchmark}"].isna().all():
+        raise Unavailable(f"the benchmark {benchmark} shares no vintage with these forecasts")
+    match table:
+        case "pit":
+            rows = pit_histogram(scored)
+        case "recursive":
+            rows = recursive_ratios(scored, benchmark)
+        case "rolling":
+            rows = rolling_ratios(scored, benchmark, window or _FIVE_YEARS[scope.frequency])
+        case "fluctuation":
+            rows = fluctuation_tests(scored, benchmark, window)
+        case "leave-one-out":
+            rows = chosen.at_horizons(leave_one_out(folder, scope, benchmark, references))
+        case _:
+            rows = _scores(scored, benchmark, tested=table == "all")
+    return chosen.of_models(rows).reset_index(drop=True)
+
+
+def in_column_order(table: pd.DataFrame) -> pd.DataFrame:
+    last = [name for name in _LAST_COLUMNS if name in table]
+    return table[[*table.columns.drop(last), *last]]
+
+
+def _check(table: str, window: int | None) -> None:
+    if table not in get_args(Table):
+        raise InputError(f"there is no table {table!r}; choose from {', '.join(get_args(Table))}")
+    if window is not None and table not in ("rolling", "fluctuation"):
+        raise InputError("only the tables rolling and fluctuation have a window")
+    if window is not None and not (isinstance(window, Integral) and window >= 2):
+        raise InputError(f"a window is a whole number of forecasts, at least 2, not {window!r}")
+
+
+def _scores(scored: pd.DataFrame, benchmark: str, tested: bool) -> pd.DataFrame:
+    periods = scored.dropna(subset=f"base {benchmark}").groupby(KEYS)["period"]
+    spans = periods.agg(first_period="min", last_period="max").reset_index()
+    scores = accuracy(scored, benchmark).merge(spans, on=KEYS)
+    if tested:
         for more in (significance(scored, benchmark), density_scores(scored, benchmark)):
             scores = scores.merge(more, on=KEYS, how="left")
         scores["caveat"] = scores.pop("caveat")
@@ -59,15 +101,6 @@ def against_real_time(final: Folder, real_time: Folder, scope: Scope) -> pd.Data
     squares = pd.concat([(run["forecast"] - run["outcome"]) ** 2 for run in runs], axis=1)
     sums = squares.dropna().groupby(KEYS).sum()
     return (sums[0] / sums[1]).rename("mspe_vs_real_time").reset_index()
-
-
-def recursive_ratios(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
-    """The MSPE ratio as it stood after each outcome."""
-    pairs = paired(scored, benchmark).sort_values([*KEYS, "period"])
-    squares = pairs[KEYS].assign(own=pairs["error"] ** 2, base=pairs["base_error"] ** 2, n=1)
-    sums = squares.groupby(KEYS).cumsum()
-    ratios = pairs[[*KEYS, "period"]].assign(n=sums["n"], mspe_ratio=sums["own"] / sums["base"])
-    return in_order(ratios.assign(benchmark=benchmark))
 
 
 def leave_one_out(

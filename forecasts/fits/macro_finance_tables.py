@@ -74,7 +74,8 @@ def granger_tests(data: MacroData) -> pd.DataFrame:
 
 def parameters(model: MacroFinanceFit) -> pd.DataFrame:
     columns = _with_errors(flatten(model.parameters), model.standard_errors)
-    return pd.DataFrame({"parameter": NAMES, **columns, "penalty_share": model.penalty_shares})
+    table = pd.DataFrame({"parameter": NAMES, **columns, "penalty_share": model.penalty_shares})
+    return _with_status(table)
 
 
 def dynamics(model: MacroFinanceFit, pricing: bool) -> pd.DataFrame:
@@ -174,7 +175,7 @@ def return_regression(data: MacroData, model: MacroFinanceFit, filtered: Floats)
                     }
                 )
 
-    return pd.concat(rows(), ignore_index=True)
+    return _with_status(pd.concat(rows(), ignore_index=True), "an exact fit")
 
 
 def premia(data: MacroData, model: MacroFinanceFit, filtered: Floats) -> pd.DataFrame:
@@ -191,10 +192,14 @@ def _with_errors(estimates: Floats, errors: Floats) -> dict[str, Floats]:
     return {"estimate": estimates, "standard_error": errors, "t": estimates / errors}
 
 
+def _with_status(table: pd.DataFrame, why_no_error: str = "fixed by the model") -> pd.DataFrame:
+    return table.assign(status=np.where(table["standard_error"].isna(), why_no_error, "estimated"))
+
+
 def _by_cell(row: str, columns: dict[str, Floats]) -> pd.DataFrame:
     cells = pd.MultiIndex.from_product([STATES, _TERMS], names=[row, "term"])
     frame = pd.DataFrame(columns, cells).reset_index()
-    return frame[frame["estimate"].abs() > _ROUNDING]
+    return _with_status(frame[frame["estimate"].abs() > _ROUNDING])
 
 
 def _responses(values: Parameters, months: int) -> Floats:

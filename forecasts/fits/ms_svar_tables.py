@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from forecasts.fits.ms_svar_study import Specification
+from forecasts.fits.report import FLAT
 from forecasts.structural.ms_svar_index import IndexPositions
+from models.arrays import Floats
 from models.ms_svar.bootstrap import ResponseBands
 from models.ms_svar.inference import ChiSquareTest, StandardErrors
 from models.ms_svar.result import MsSvarFit
@@ -39,6 +41,7 @@ def relative_variances(models: dict[str, Estimates], shocks: list[str]) -> pd.Da
     return pd.DataFrame(
         {"model": name, "regime": regime + 1, "shock": shocks[shock], "estimate": value}
         | {"standard_error": errors.relative_variances[regime, shock]}
+        | _status(errors.relative_variances[regime, shock], "on its bound")
         for name, (fit, errors) in models.items()
         for (regime, shock), value in np.ndenumerate(fit.model.relative_variances)
         if regime
@@ -49,6 +52,7 @@ def impact(models: dict[str, Estimates], variables: list[str], shocks: list[str]
     return pd.DataFrame(
         {"model": name, "variable": variables[row], "shock": shocks[column], "estimate": value}
         | {"standard_error": errors.impact[row, column]}
+        | _status(errors.impact[row, column], "set")
         for name, (fit, errors) in models.items()
         for (row, column), value in np.ndenumerate(fit.model.impact)
     )
@@ -91,6 +95,7 @@ def coefficients(estimates: Estimates, used: Specification) -> pd.DataFrame:
         {"equation": used.variables[row], "regressor": terms[column][0], "lag": terms[column][1]}
         | {"estimate": value, "standard_error": deviations[row, column]}
         | {"z": value / deviations[row, column]}
+        | _status(deviations[row, column], "set")
         for (row, column), value in np.ndenumerate(values)
     )
 
@@ -128,6 +133,10 @@ def index_positions(index: IndexPositions) -> pd.DataFrame:
     if index.reports is not None:
         columns |= {"reported": index.reports, "corrected": index.contracts}
     return pd.DataFrame(columns)
+
+
+def _status(error: float | Floats, if_held: str) -> dict[str, str]:
+    return {"status": FLAT if np.isnan(error) else "estimated" if error else if_held}
 
 
 def _test_columns(test: ChiSquareTest) -> dict[str, float]:

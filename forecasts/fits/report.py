@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
+# The `status` of an estimate whose Hessian shows no strict maximum.
+FLAT = "no standard error: the likelihood is flat in some direction"
 
 
 @dataclass(frozen=True)

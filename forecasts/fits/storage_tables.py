@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
+from forecasts.fits.report import FLAT
 from models.arrays import Floats
 from models.storage.coordinates import NAMES
 from models.storage.estimation import StorageFit
@@ -37,6 +38,11 @@ class Case:
     @property
     def label(self) -> str:
         return f"elasticity {self.elasticity:g}"
+
+    @property
+    def status(self) -> str:
+        """Of a free parameter."""
+        return "estimated" if self.uncertainty else FLAT
 
     @property
     def standard_errors(self) -> Floats:
@@ -76,7 +82,7 @@ def _parameters(case: Case) -> pd.DataFrame:
     status = dict.fromkeys(fit.at_bounds, "on its bound")
     status |= dict.fromkeys(fit.unidentified, "not identified")
     estimates = zip(NAMES, fit.parameters.values, case.standard_errors, strict=False)
-    rows = [(name, value, error, status.get(name, "estimated")) for name, value, error in estimates]
+    rows = [(name, value, error, status.get(name, case.status)) for name, value, error in estimates]
     price = float(np.exp(fit.sample.means[SPOT]))
     stable, unstable = fit.solution.roots
     others = {
@@ -104,7 +110,7 @@ def _dummies(case: Case) -> pd.DataFrame:
             "opening_stocks_of": calendar.month_name[1:],
             "value": case.fit.parameters.dummies,
             "standard_error": case.standard_errors[len(NAMES) :],
-            "status": ["set" if month == MARCH else "estimated" for month in range(12)],
+            "status": ["set" if month == MARCH else case.status for month in range(12)],
         }
     )
 

@@ -45,7 +45,8 @@ class BekkFit:
     def estimates(self) -> pd.DataFrame:
         """The free parameters by name, such as a12, with robust standard errors.
 
-        A diagonal entry of C that has gone to its bound of zero has no standard error.
+        A diagonal entry of C that has gone to its bound of zero has no standard error, and
+        `status` says so.
         """
         layout = layout_of(self.form, self._variables)
         values = layout.values(self.parameters.matrices)
@@ -57,6 +58,7 @@ class BekkFit:
         table = pd.DataFrame({"estimate": values, "standard_error": errors}, list(layout.names))
         table["z"] = table["estimate"] / table["standard_error"]
         table["p_value"] = 2 * ndtr(-table["z"].abs().to_numpy())
+        table["status"] = np.where(layout.values(at_zero) > 0, "on its bound", "estimated")
         return table.rename_axis("parameter")
 
     @property

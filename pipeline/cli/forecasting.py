@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from pipeline.cli import options
 from pipeline.cli.data import report_work
 from pipeline.cli.output import say, write_frame
+from vintages.errors import InputError
 
 _TARGET = typer.Option("--target", help="wti, brent or rac.")
-_ONLY_IN_FILES = ["mspe", "benchmark", "dm_statistic", "coverage_50", "coverage_80", "pit_mean"]
+_ONLY_IN_FILES = [
+    *("mspe", "benchmark", "dm_statistic", "coverage_50", "coverage_80", "pit_mean"),
+    *("first_period", "last_period"),
+]
 _FINAL = typer.Option("--final", help="On today's revised data, to see what revisions are worth.")
 
 
@@ -94,29 +98,66 @@ def evaluate(
         Literal["monthly", "quarterly"], typer.Option(help="Quarterly horizons are in quarters.")
     ] = "monthly",
     table: Annotated[
-        Literal["all", "accuracy", "recursive", "pit", "leave-one-out"],
-        typer.Option(help="`accuracy` leaves out the tests and density scores, and is quick."),
-    ] = "all",
+        Literal[
+            "paper",
+            "all",
+            "accuracy",
+            "recursive",
+            "rolling",
+            "fluctuation",
+            "pit",
+            "leave-one-out",
+        ]
+        | None,
+        typer.Option(
+            help="`all` has a row a model and horizon; `accuracy` is that without tests and "
+            "densities. [default: paper; for CSV and JSON, all]"
+        ),
+    ] = None,
+    models: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Show only these. [default: all]")
+    ] = None,
+    horizons: Annotated[
+        str | None,
+        typer.Option(metavar="1,3", help="[default: all; in the paper table 1,3,6,12,24]"),
+    ] = None,
+    window: Annotated[
+        int | None, typer.Option(help="The forecasts in a window of `rolling` or `fluctuation`.")
+    ] = None,
     final: Annotated[bool, _FINAL] = False,
     inputs: options.Inputs = "all",
     issued: Annotated[
         bool, typer.Option("--issued", help="Score what this store's runs issued at the time.")
     ] = False,
-    form: options.Format = "table",
+    form: Annotated[
+        Literal["table", "csv", "json", "latex", "markdown"],
+        typer.Option("--format", help="Output format."),
+    ] = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Score the forecasts: one row a model and horizon."""
+    """Score the forecasts against a benchmark."""
+    from forecasts.evaluation.tables import in_column_order
     from pipeline.cli import summaries
 
-    opened = options.open_store(store)
-    frame = opened.evaluate(
-        target, benchmark=benchmark, first=first, last=last, prices=prices, outcomes=outcomes,
-        frequency=frequency, table=table, final=final, inputs=inputs, issued=issued,
-    )  # fmt: skip
-    if form == "table":
-        frame = frame.drop(columns=_ONLY_IN_FILES, errors="ignore")
-    write_frame(summaries.labelled(opened, frame), form)
-    whose = ", made with all inputs" if inputs == "public" else ""
-    say(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}")
+    opened, for_programs = options.open_store(store), form in ("csv", "json")
+    asked: dict[str, Any] = {
+        "benchmark": benchmark, "first": first, "last": last, "prices": prices,
+        "outcomes": outcomes, "frequency": frequency, "final": final, "inputs": inputs,
+        "issued": issued, "models": models, "horizons": horizons, "window": window,
+    }  # fmt: skip
+    table = table or ("all" if for_programs else "paper")
+    if table == "paper" and for_programs:
+        raise InputError(f"the paper table has no {form} form; `--table all` has its numbers")
+    if table == "paper":
+        paper = opened.paper_table(target, **asked)
+        print({"latex": paper.to_latex, "markdown": paper.to_markdown}.get(form, paper.__repr__)())
+    else:
+        frame = in_column_order(
+            summaries.labelled(opened, opened.evaluate(target, table=table, **asked))
+        )
+        hidden = [] if for_programs else _ONLY_IN_FILES
+        write_frame(frame.drop(columns=hidden, errors="ignore"), form)
+        whose = ", made with all inputs" if inputs == "public" else ""
+        say(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}")
     if not issued:
         summaries.warn_if_unreliable(opened, inputs)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from pipeline.formats import frame_rows, plain_cell, write_csv, write_json
+from pipeline.markup import MARKUPS, cell_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +44,8 @@ def write_table(
         write_json(sys.stdout, columns, plain)
     elif form == "csv":
         write_csv(sys.stdout, columns, plain)
+    elif form in MARKUPS:
+        print(MARKUPS[form](columns, [[cell_of(cell, digits) for cell in row] for row in plain]))
     else:
         print(aligned(columns, list(plain), digits))
 

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from pipeline.jobs import Plan
 
 BENCHMARK_NOTE = (
-    "A monthly mean is stale, so beating no_change takes no skill; beating last_close does.\n"
+    "A monthly mean is stale, so beating no_change takes no skill; beating both last_close and "
+    "flat_close does.\n"
     "assumed_share is the part of a model's revised inputs that no edition of the time vouches for."
 )
 
@@ -95,8 +96,8 @@ def _print_accuracy(store: Store, target: str, work: Work) -> None:
         print(f"\n{target.upper()} can't be scored: {error}")
         return
     print(
-        f"\n{_mark(store)}Real {target.upper()}: MSPE ratio to no_change (nc) and last_close (lc)"
-        " by months ahead; n at 1 month"
+        f"\n{_mark(store)}Real {target.upper()}: MSPE ratio to no_change (nc), last_close (lc)"
+        " and flat_close (fc) by months ahead; n at 1 month"
     )
     write_frame(tables.accuracy_summary(table), "table")
 

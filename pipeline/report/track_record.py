@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from forecasts.evaluation.accuracy import accuracy
 from forecasts.evaluation.calibration import density_scores
+from forecasts.evaluation.over_time import recursive_ratios
 from forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
-from forecasts.evaluation.tables import recursive_ratios
 from forecasts.forecasters.oilcast import DESIGNED_UP_TO
 from pipeline import tables
 from pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, chart
@@ -101,15 +101,18 @@ def _sentence(subject: Subject, scored: dict[str, pd.DataFrame]) -> str:
         return _NO_RECORD
     gains = " and ".join(f"{gain} {_AHEAD[horizon]}" for horizon, gain in own.items())
     rival = f" (the futures curve alone: {' and '.join(futures.values())})"
+    flat = _gains(table[table["model"] == subject.model], "mspe_vs_flat_close")
+    against_flat = " and ".join(f"{gain} {_AHEAD[horizon]}" for horizon, gain in flat.items())
     return (
         f"In a backtest from {rows['period'].min():%B %Y}, this forecast's mean squared error for "
         f"{NAMES[target]}, against that of the last daily close, was {gains}"
         f"{rival if futures.keys() == own.keys() and subject.model != 'futures_close' else ''}."
-    )
+    ) + f" Against that close held flat in dollars, it was {against_flat}." * bool(flat)
 
 
-def _gains(scores: pd.DataFrame) -> dict[int, str]:
-    ratios = {h: scores["mspe_ratio"][h] for h in _AHEAD if h in scores.index}
+def _gains(scores: pd.DataFrame, column: str = "mspe_ratio") -> dict[int, str]:
+    known = scores[column].dropna()
+    ratios = {h: known[h] for h in _AHEAD if h in known.index}
     return {h: f"{abs(1 - r):.0%} {'lower' if r < 1 else 'higher'}" for h, r in ratios.items()}
 
 
@@ -123,6 +126,8 @@ def _coverage(target: str, own: pd.DataFrame, model: str) -> pd.DataFrame:
 def _by_horizon(model: str, scores: pd.DataFrame, axes: Axes) -> None:
     own = scores[scores["model"] == model].set_index("horizon")
     axes.plot(own["mspe_vs_last_close"], color=BLUE, linewidth=2, label="To the last close")
+    if own["mspe_vs_flat_close"].notna().any():
+        axes.plot(own["mspe_vs_flat_close"], "-.", color=BLUE, label="To the close held flat")
     axes.plot(own["mspe_vs_no_change"], "--", color=RED, label="To the monthly mean")
     futures = scores[scores["model"] == "futures_close"].set_index("horizon")["mspe_vs_last_close"]
     if len(futures) and model != "futures_close":

@@ -169,6 +169,13 @@ def test_public_forecasts_are_kept_apart_and_divided_by_the_all_input_benchmark(
             assert scores["mspe_ratio"][model] == pytest.approx(public[model] / whole[benchmark])
             ratio = public[model] / whole["no_change"]
             assert scores["mspe_vs_no_change"][model] == pytest.approx(ratio)
+            ratio = public[model] / whole["flat_close"]
+            assert scores["mspe_vs_flat_close"][model] == pytest.approx(ratio)
+    paper = run.paper_table("wti", benchmark="last_close", inputs="public")
+    assert paper.to_frame()[1]["last_close"] == pytest.approx(
+        public["last_close"] / whole["last_close"]
+    )
+    assert "public inputs only" in str(paper)
     with pytest.raises(oilcast.Unavailable, match="oilcast backtest --models bekk"):
         run.evaluate("wti", benchmark="bekk", inputs="public")
     assert run.outdated_vintages(inputs="public") == run.verify() == []
@@ -198,6 +205,9 @@ def test_issued_scores_are_of_the_first_prompt_issue_whatever_came_later(simulat
     assert scores["n"] == 2
     assert scores["mspe"] == pytest.approx(np.mean((made["real"].to_numpy() - outcomes) ** 2))
     assert scores["crps"] > 0
+    assert "issued at the time" in str(store.paper_table("wti", issued=True))
+    tested = store.evaluate("wti", issued=True, table="fluctuation", models="last_close")
+    assert tested["caveat"].str.endswith("no fluctuation_p: too few forecasts").all()
 
 
 def test_a_stored_forecast_names_no_day_of_prices_once_its_data_has_changed(run, tmp_path):

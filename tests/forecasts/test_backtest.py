@@ -25,7 +25,7 @@ def test_one_vintage_alone_equals_the_full_run_on_two_workers(simulated_store, t
     simulated_store.backtest("2015-06", "2016-09", models=models, jobs=2)
     alone.backtest("2016-09", "2016-09", models=models, jobs=1)
     expected = simulated_store.sql("FROM forecasts WHERE vintage = '2016-09-01' ORDER BY ALL")
-    assert len(expected) == 9 * 3 * 24
+    assert len(expected) == 10 * 3 * 24
     bands = "FROM quantiles WHERE vintage = '2016-09-01' ORDER BY ALL"
     pd.testing.assert_frame_equal(alone.sql(bands), simulated_store.sql(bands), check_exact=True)
     pd.testing.assert_frame_equal(

@@ -147,6 +147,7 @@ def test_the_papers_sample(real_store):
     estimates = fit.tables["parameters"].set_index("parameter")
     assert abs(estimates.loc["a12", "estimate"] * estimates.loc["a21", "estimate"]) < 1
     assert np.isnan(estimates.loc["c22", "standard_error"])
+    assert list(estimates["status"][["c22", "a12"]]) == ["on its bound", "estimated"]
     assert fit.tables["moments"]["correlation"].median() > 0.9
     assert "wti has no return on 2001-09-11: that of 2001-09-14 stands in" in fit.summary
     assert any("rejected at 5%" in warning for warning in fit.warnings)

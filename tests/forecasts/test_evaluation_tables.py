@@ -5,9 +5,12 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import oilcast
 from forecasts.results import LEVELS
+from models import densities, forecast_tests
+from pipeline.cli import app
 from tests.command import ROOT
 
 OWN = f"{ROOT / 'examples/mean_reversion.py'}:mean_reversion"
@@ -62,13 +65,21 @@ def test_scores_against_sql(run):
     assert row["mae_ratio"] == pytest.approx(
         errors.abs().sum() / (base["nominal"] - base["price"]).abs().sum()
     )
-    coverage, crps = run.sql("""
-        SELECT sum((o.nominal <= q.nominal)::INT * ((level = 0.9)::INT - (level = 0.1)::INT)) / 24,
-            2 * avg((o.nominal - q.nominal) * (level - (o.nominal < q.nominal)::INT))
+    bands = run.sql("""
+        SELECT o.nominal AS outcome, list(q.nominal ORDER BY level) AS quantiles
         FROM quantiles q JOIN outcomes o USING (target, period)
-        WHERE target = 'wti' AND model = 'oilcast' AND horizon = 2 AND level BETWEEN 0.05 AND 0.95
-    """).iloc[0]
+        WHERE target = 'wti' AND model = 'oilcast' AND horizon = 2
+        GROUP BY period, 1 ORDER BY period
+    """)
+    outcomes, quantiles = bands["outcome"].to_numpy(), np.stack(bands["quantiles"])
+    low, high = quantiles[:, np.isin(LEVELS, [0.1, 0.9])].T
+    coverage = np.mean((low <= outcomes) & (outcomes <= high))
+    crps = densities.crps(outcomes, quantiles, LEVELS).mean()
     assert (row["coverage_80"], row["crps"]) == pytest.approx((coverage, crps))
+    width = forecast_tests.band_width(densities.probability_below(outcomes, quantiles, LEVELS), 2)
+    assert row["calibration_p"] == pytest.approx(width.p_value)
+    flat = scored(run, "flat_close", 2).eval("nominal - price")
+    assert row["mspe_vs_flat_close"] == pytest.approx(errors @ errors / (flat @ flat))
     assert row["caveat"] == "nested; few independent errors"
     assert row[["dm_p", "cw_p", "mcs_p"]].between(0, 1).all()
     pit = at(run.evaluate("wti", prices="nominal", table="pit"), "oilcast", 2)
@@ -79,6 +90,80 @@ def test_the_recursive_ratio_at_a_month_is_the_ratio_up_to_it(run):
     path = run.evaluate("rac", table="recursive").query("model == 'var' and horizon == 3")
     cut = at(run.evaluate("rac", last="2016-02", table="accuracy"), "var", 3)
     assert path.set_index("period")["mspe_ratio"]["2016-02-01"] == pytest.approx(cut["mspe_ratio"])
+
+
+def test_a_rolling_ratio_is_the_ratio_of_its_window_and_the_test_names_the_extremes(run):
+    asked = {"models": ["var"], "horizons": [3], "window": 8}
+    path = run.evaluate("rac", table="rolling", **asked).set_index("period")["mspe_ratio"]
+    cut = at(run.evaluate("rac", first="2015-07", last="2016-02", table="accuracy"), "var", 3)
+    assert (len(path), cut["n"]) == (17, 8)
+    assert path["2016-02-01"] == pytest.approx(cut["mspe_ratio"])
+    row = at(run.evaluate("rac", table="fluctuation", **asked), "var", 3)
+    assert (row["best_until"], row["worst_ratio"]) == (path.idxmin(), path.max())
+    assert row["caveat"] == "nested; few independent errors; short window"
+    own, base = (
+        scored(run, name, 3).eval("(real - outcome) ** 2") for name in ("var", "no_change")
+    )
+    expected = forecast_tests.fluctuation((own - base).to_numpy(), 3, 10).verdict
+    row = at(run.evaluate("wti", table="fluctuation", horizons=3), "var", 3)
+    assert list(row[["statistic", "fluctuation_p"]]) == pytest.approx(expected[:2])
+
+
+def test_three_forecasts_have_no_p_value_and_the_caveat_says_why(run):
+    table = run.evaluate("wti", last="2015-04", horizons=1)
+    assert table.filter(regex="_p$").isna().all(axis=None)
+    assert at(table, "oilcast", 1)["caveat"].endswith(
+        "no dm_p, cw_p, pt_p, mcs_p, calibration_p: too few forecasts"
+    )
+
+
+def test_choosing_models_and_horizons_changes_no_score(run):
+    whole = run.evaluate("wti").query("model in ['var', 'mean_reversion'] and horizon in [1, 4]")
+    chosen = run.evaluate("wti", models=["var", OWN], horizons="1, 4")
+    pd.testing.assert_frame_equal(chosen, whole.reset_index(drop=True))
+    assert list(chosen.columns[:22]) == [
+        *("model", "horizon", "n", "mspe_ratio", "success_ratio", "mae_ratio", "bias", "mspe"),
+        *("assumed_share", "mspe_vs_no_change", "mspe_vs_last_close", "benchmark", "dm_statistic"),
+        *("dm_p", "cw_p", "pt_p", "mcs_p", "crps", "coverage_50", "coverage_80", "coverage_90"),
+        "pit_mean",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"horizons": [1.5]}, "run from 1 to 24, not '1.5'"),
+        ({"horizons": 9, "frequency": "quarterly"}, "run from 1 to 8"),
+        ({"models": []}, "list of models is empty"),
+        ({"models": "vat"}, "has no vat; its models are oilcast"),
+        ({"window": 5}, "only the tables rolling and fluctuation"),
+        ({"table": "rolling", "window": 0}, "at least 2"),
+        ({"table": "rolling"}, "no model has the 60"),
+        ({"horizons": 24, "last": "2015-06"}, "no forecast at the horizons 24"),
+    ],
+)
+def test_a_bad_choice_is_named(run, options, cause):
+    with pytest.raises(oilcast.OilcastError, match=cause):
+        run.evaluate("wti", **options)
+
+
+def test_the_command_prints_the_paper_table_that_python_gives(run):
+    def printed(*options):
+        arguments = ["evaluate", "--target=wti", "--models=var", f"--store={run.path}", *options]
+        return CliRunner().invoke(app, arguments, catch_exceptions=False).stdout.rstrip("\n")
+
+    paper = run.paper_table("wti", models=["var"])
+    ratios = paper.to_frame()
+    assert list(ratios.index) == ["no_change", "var", "last_close", "flat_close"]
+    assert list(ratios.columns) == [1, 3, 6, 12, 24]
+    assert ratios.loc["var", 6] == at(run.evaluate("wti", table="accuracy"), "var", 6)["mspe_ratio"]
+    assert paper.caption.startswith("SIMULATED DATA. Real WTI, 2015-02 to 2018-12")
+    assert printed() == str(paper)
+    assert printed("--format=latex") == paper.to_latex()
+    assert printed("--format=markdown") == paper.to_markdown()
+    assert len(printed("--format=csv").splitlines()) == 1 + 24
+    assert "| var | 24 | 24 |" in printed("--format=markdown", "--table=pit")
+    assert list(run.paper_table("wti", frequency="quarterly").to_frame().columns) == [1, 2, 4, 8]
 
 
 def test_leaving_one_out_of_an_equal_combination_is_the_mean_of_the_rest(run):

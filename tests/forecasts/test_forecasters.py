@@ -56,6 +56,7 @@ def expected(model, data, target, market):
         "raw_materials": real * (1 + growth - inflation),
         "futures_spread": real * (1 + np.log(means / now[market]) - inflation),
         "last_close": np.full(24, real * now[f"{market}_close"] / now[market]),
+        "flat_close": real * now[f"{market}_close"] / now[market] / (1 + inflation),
         "futures_close": real * closes / now[market] / (1 + inflation),
     }[model]
 
@@ -70,6 +71,7 @@ def expected(model, data, target, market):
         "futures_spread",
         "gasoline_spread",
         "last_close",
+        "flat_close",
         "futures_close",
     ],
 )

@@ -139,6 +139,9 @@ def test_fit_writes_its_tables_and_figures(simulated_path, tmp_path, monkeypatch
     tables = {path.stem: pd.read_csv(path) for path in (tmp_path / "out").glob("*.csv")}
     assert (len(tables), len(list((tmp_path / "out").glob("*.png")))) == (15, 10)
     assert len(tables["parameters"].dropna()) == 79
+    estimates = pd.concat(table for table in tables.values() if "standard_error" in table)
+    by_status = estimates["standard_error"].isna().groupby(estimates["status"], dropna=False).mean()
+    assert by_status.to_dict() == {"estimated": 0, "fixed by the model": 1}
     shares = tables["variance_decomposition"].set_index(["variable", "month", "data"])
     np.testing.assert_allclose(shares.sum(axis=1), 1)
 

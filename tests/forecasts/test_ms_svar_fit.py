@@ -144,6 +144,18 @@ def test_a_vintage_without_positions_fits_two_variables_and_says_so(simulated_pa
     assert any(warning.startswith("two variables") for warning in found.warnings)
     assert set(found.tables["responses"]["shock"]) == {"first", "second"}
     assert "zeros_test" not in found.tables
+    assert set(found.tables["impact"]["status"]) == {"estimated"}
+
+
+def test_a_missing_standard_error_has_its_reason(simulated_path, monkeypatch):
+    def flat(_):
+        raise oilcast.FitError("flat")
+
+    monkeypatch.setattr(oilcast.MsSvarFit, "standard_errors", flat)
+    known = oilcast.Store(simulated_path).snapshot("2008-12")
+    tables = report(known, Settings(draws=20, robustness=False)).tables
+    for name in ("impact", "relative_variances", "coefficients"):
+        assert tables[name]["status"].str.contains("the likelihood is flat").all()
 
 
 def test_a_short_sample_is_refused(simulated_path):

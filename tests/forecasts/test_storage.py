@@ -111,6 +111,10 @@ def test_a_failure_at_one_elasticity_is_a_warning_and_at_all_an_error(known, mon
     assert any("no standard errors" in warning for warning in report.warnings)
     assert set(report.tables["parameters"]["elasticity"]) == {0.25}
     assert report.tables["parameters"]["standard_error"].isna().all()
+    for name in ("parameters", "dummies"):
+        statuses = set(report.tables[name]["status"])
+        assert "no standard error: the likelihood is flat in some direction" in statuses
+        assert "estimated" not in statuses
     with pytest.raises(oilcast.FitError, match="no maximum"):
         fits.report(known, None, None, [0.02], 20)
 

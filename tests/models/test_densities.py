@@ -21,13 +21,20 @@ def test_probabilities_are_exact_for_a_lognormal_even_beyond_the_quantiles():
     np.testing.assert_allclose(found, law.cdf(prices), rtol=1e-9)
 
 
-def test_crps_matches_scoringrules_and_tends_to_the_closed_form():
-    outcomes, levels = np.array([-1.0, 0.3, 2.0]), np.arange(1, 2000) / 2000
-    quantiles = np.tile(stats.norm.ppf(levels), (3, 1))
-    found = densities.crps(outcomes, quantiles, levels)
-    assert found == pytest.approx(
-        scoringrules.crps_quantile(outcomes, quantiles, levels, backend="numpy")
-    )
-    assert found == pytest.approx(
-        scoringrules.crps_normal(outcomes, 0, 1, backend="numpy"), rel=0.002
-    )
+def crps_of(law, outcomes):
+    return densities.crps(outcomes, np.tile(law.ppf(LEVELS), (len(outcomes), 1)), LEVELS)
+
+
+def test_crps_from_the_stored_levels_is_the_closed_form_even_in_the_tails():
+    outcomes = np.array([-8, -3, -1.0, 0, 0.33, 2.0, 4.4])
+    exact = scoringrules.crps_normal(outcomes, 0, 1, backend="numpy")
+    assert crps_of(stats.norm, outcomes) == pytest.approx(exact, rel=0.001)
+    spread_evenly = stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000)
+    assert crps_of(stats.norm, spread_evenly).mean() == pytest.approx(np.pi**-0.5, abs=1e-4)
+
+
+@pytest.mark.parametrize("deviation", [0.1, 0.5])
+def test_crps_of_a_lognormal_price(deviation):
+    prices = 60 * np.exp(deviation * np.array([-4, -1.5, 0, 0.7, 2, 4]))
+    exact = scoringrules.crps_lognormal(prices, np.log(60), deviation, backend="numpy")
+    assert crps_of(stats.lognorm(deviation, scale=60), prices) == pytest.approx(exact, rel=0.005)

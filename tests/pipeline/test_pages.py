@@ -80,7 +80,10 @@ def test_the_reports_figures_are_the_stores(run):
     claim = (
         f"{abs(1 - ratio):.0%} {'lower' if ratio < 1 else 'higher'} one month ahead (the futures"
     )
-    assert claim in track_record.section(subject).sentence
+    sentence = track_record.section(subject).sentence
+    assert claim in sentence
+    flat = run.evaluate("wti", benchmark="flat_close", last="2017-06", models="oilcast", horizons=1)
+    assert f"flat in dollars, it was {abs(1 - flat['mspe_ratio'].item()):.0%} " in sentence
 
 
 def test_a_first_vintage_has_a_report_without_a_record(run):
@@ -100,7 +103,12 @@ def test_the_service_gives_the_stores_tables_as_json_and_csv(web, run):
     assert list(sheet["value"]) == list(run.as_of("2016-03-31", "cpi")["value"])
     assert [row["vintage"] for row in web.get("/vintages").json()] == ["2017-05", "2017-06"]
     assert web.get("/vintages/2017-06?series=rac").json()[-1]["origin"] == "nowcast"
-    assert len(web.get("/evaluation?target=wti&table=accuracy").json()) == 5 * 24
+    assert len(web.get("/evaluation?target=wti&table=accuracy").json()) == 6 * 24
+    chosen = web.get("/evaluation?target=wti&models=mine,oilcast&horizons=1,6").json()
+    assert [(row["model"], row["horizon"]) for row in chosen] == [
+        (model, horizon) for model in ("oilcast", "mine") for horizon in (1, 6)
+    ]
+    assert list(chosen[0])[-6:-3] == ["caveat", "data", "mspe_vs_flat_close"]
     assert "wti_spot" in {row["series"] for row in web.get("/series").json()}
     paths = web.get("/openapi.json").json()["paths"]
     assert {method for route in paths.values() for method in route} == {"get"}
@@ -121,6 +129,8 @@ def test_the_service_gives_the_stores_tables_as_json_and_csv(web, run):
         ("/forecasts?above=nan", "above"),
         ("/forecasts?model=a.py:f", "model"),
         ("/evaluation", "target"),
+        ("/evaluation?target=wti&horizons=0", "horizons"),
+        ("/evaluation?target=wti&models=var", "models"),
         ("/evaluation?target=wti&benchmark=var", "benchmark"),
         ("/evaluation?target=wti&first=2017-01&last=2016-01", "first"),
     ],
