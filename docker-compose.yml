@@ -75,7 +75,7 @@ services:
   dask-scheduler:
     <<: *oilcast
     profiles: [dask]
-    command: dask scheduler --host 0.0.0.0 --port 8786 --no-dashboard --preload pipeline.orchestration.cluster
+    command: dask scheduler --host 0.0.0.0 --port 8786 --no-dashboard --preload oilcast.pipeline.orchestration.cluster
     environment:
       PREFECT_API_URL: http://prefect:4200/api
     healthcheck:
@@ -85,7 +85,7 @@ services:
   dask-worker:
     <<: *oilcast
     profiles: [dask]
-    command: dask worker tcp://dask-scheduler:8786 --nthreads 1 --preload pipeline.orchestration.cluster --dashboard-address 127.0.0.1:8790
+    command: dask worker tcp://dask-scheduler:8786 --nthreads 1 --preload oilcast.pipeline.orchestration.cluster --dashboard-address 127.0.0.1:8790
     environment:
       PREFECT_API_URL: http://prefect:4200/api
     deploy:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.timing import Comparison, in_turns
-from models.bekk import fit_bekk
+from oilcast.models.bekk import fit_bekk
 
 
 def loop_cost(theta, returns):

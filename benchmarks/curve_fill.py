@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vintages.completion import curves
-from vintages.completion.monthly import Mark
+from oilcast.vintages.completion import curves
+from oilcast.vintages.releases.monthly import Mark
 
 
 def fill_errors(known, market, closing):

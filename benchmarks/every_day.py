@@ -7,13 +7,13 @@ import sys
 
 import pandas as pd
 
-from forecasts import registry
-from forecasts.backtest import forecast_vintage
-from pipeline.cli.output import ProgressLine
-from vintages.cutoff import Cutoff
-from vintages.store.folder import Folder
-from vintages.store.releases import load_archive
-from vintages.workers import LocalWorkers
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.first_pass import forecast_vintage
+from oilcast.pipeline.cli.output import ProgressLine
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.workers import LocalWorkers
 
 
 def main(path, jobs=0):

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 import oilcast
 from benchmarks import timing
 from benchmarks.timing import Comparison
-from vintages.store import parquet
-from vintages.store.folder import Folder
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.folder import Folder
 
 LAST = "2025-08"
 _QUANTILES = f"FROM quantiles WHERE vintage = '{LAST}-01' ORDER BY ALL"

@@ -19,8 +19,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from models.errors import FitError
-from models.ms_svar import MsSvar, fit_ms_svar
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar import MsSvar, fit_ms_svar
 
 CHAIN = [[0.8, 0.2], [0.2, 0.8]]
 BASE = MsSvar([0, 0], [np.diag([0.6, 0.9])], np.diag([1, 5**0.5]), [[1, 1], [1, 5]], CHAIN)

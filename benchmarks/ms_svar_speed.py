@@ -10,7 +10,7 @@ import numpy as np
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from benchmarks.timing import Comparison, in_turns
-from models.ms_svar import MsSvar, fit_ms_svar
+from oilcast.models.ms_svar import MsSvar, fit_ms_svar
 
 TRUTH = MsSvar([0.1], [[[0.3]]], [[1.0]], [[1.0], [6.0]], [[0.97, 0.03], [0.08, 0.92]])
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
-from forecasts.evaluation.over_time import tested_window
-from models import forecast_tests as tests
+from oilcast.forecasts.evaluation.over_time import tested_window
+from oilcast.models import forecast_tests as tests
 
 SAMPLES, DRAWS = (155, 405, 60), 2000
 SHOWN = (1, 6, 12, 24)

@@ -10,9 +10,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 import oilcast
 from benchmarks.curve_fill import fill_table
 from benchmarks.days_of_month import day_table
-from forecasts.registry import STRUCTURAL
-from pipeline.cli.output import ProgressLine
-from pipeline.tables import accuracy_summary
+from oilcast.forecasts.combinations.definitions import STRUCTURAL
+from oilcast.pipeline.cli.output import ProgressLine
+from oilcast.pipeline.tables import accuracy_summary
 
 HERE = Path(__file__).parent
 LAST, TARGETS, HORIZONS = "2025-08", ("wti", "brent", "rac"), [1, 3, 6, 12, 24]

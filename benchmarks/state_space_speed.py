@@ -6,7 +6,7 @@ import numpy as np
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from benchmarks.timing import Comparison, in_turns
-from models import kalman, nelson_siegel
+from oilcast.models import kalman, nelson_siegel
 
 YEARS = np.arange(1, 25) / 12
 TRUTH = nelson_siegel.Parameters(

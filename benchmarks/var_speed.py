@@ -4,9 +4,9 @@ import numpy as np
 from statsmodels.tsa.api import VAR
 
 from benchmarks.timing import Comparison, in_turns
-from forecasts.forecasters.var import variables
-from forecasts.samples import unbroken
-from models import var
+from oilcast.forecasts.forecasters._samples import unbroken
+from oilcast.forecasts.forecasters.var import variables
+from oilcast.models import var
 
 
 def recursive(store, vintages):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from models.arrays import Floats
+from oilcast.models.arrays import Floats
 
 _LEAST_ERRORS = 12
 # The normal prior counts as this many errors that don't overlap.

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats, as_floats
-from models.compiler import compiled
-from models.errors import FitError
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.compiler import compiled
+from oilcast.models.errors import FitError
 
 # Primiceri's (2005) constants: the first b has four times the variance of least squares on the
 # training sample, and each step of b has a hundredth of its standard error.

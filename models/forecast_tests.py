@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-from models.arrays import Floats
+from oilcast.models.arrays import Floats
 
 TOO_FEW = "too few forecasts"
 _NO_VARIATION = "nothing varies"

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from models import kalman
-from models.arrays import Floats
-from models.errors import FitError
+from oilcast.models import kalman
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
 
 # Below these decays the last two loadings coincide; above them the third is a constant.
 _DECAYS = np.geomspace(0.1, 12, 12)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
-from models.arrays import Floats
-from models.errors import FitError
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
 
 
 @dataclass(frozen=True)

@@ -1,54 +1,55 @@
 """Real-time vintages and out-of-sample forecasts for crude oil. Programs import from here alone."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oilcast._shadowing import check_packages
-
-check_packages()
+# A wheel has the four layers inside this package. A checkout has them beside it.
+if not Path(__file__).with_name("models").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 if TYPE_CHECKING:
-    from forecasts.forecast import Forecast as Forecast
-    from models.bekk import BekkFit as BekkFit
-    from models.bekk import BekkParameters as BekkParameters
-    from models.bekk import IdentificationWarning as IdentificationWarning
-    from models.bekk import fit_bekk as fit_bekk
-    from models.bekk import fit_outlier_var as fit_outlier_var
-    from models.errors import FitError as FitError
-    from models.ms_svar import MsSvar as MsSvar
-    from models.ms_svar import MsSvarFit as MsSvarFit
-    from models.ms_svar import fit_ms_svar as fit_ms_svar
-    from pipeline.paper_table import PaperTable as PaperTable
-    from pipeline.store import Store as Store
-    from vintages.errors import InputError as InputError
-    from vintages.errors import OilcastError as OilcastError
-    from vintages.errors import StoreError as StoreError
-    from vintages.errors import Unavailable as Unavailable
-    from vintages.snapshot import Snapshot as Snapshot
-    from vintages.targets import Target as Target
+    from oilcast.forecasts.forecast import Forecast as Forecast
+    from oilcast.models.bekk import BekkFit as BekkFit
+    from oilcast.models.bekk import BekkParameters as BekkParameters
+    from oilcast.models.bekk import IdentificationWarning as IdentificationWarning
+    from oilcast.models.bekk import fit_bekk as fit_bekk
+    from oilcast.models.bekk import fit_outlier_var as fit_outlier_var
+    from oilcast.models.errors import FitError as FitError
+    from oilcast.models.ms_svar import MsSvar as MsSvar
+    from oilcast.models.ms_svar import MsSvarFit as MsSvarFit
+    from oilcast.models.ms_svar import fit_ms_svar as fit_ms_svar
+    from oilcast.pipeline.paper_table import PaperTable as PaperTable
+    from oilcast.pipeline.store import Store as Store
+    from oilcast.vintages.catalogue.targets import Target as Target
+    from oilcast.vintages.errors import InputError as InputError
+    from oilcast.vintages.errors import OilcastError as OilcastError
+    from oilcast.vintages.errors import StoreError as StoreError
+    from oilcast.vintages.errors import Unavailable as Unavailable
+    from oilcast.vintages.snapshot.view import Snapshot as Snapshot
 
 __version__ = "0.1.0"
 
 # Each name is imported on first use, so that quick commands start quickly.
 _HOMES = {
-    "FitError": "models.errors",
-    "Forecast": "forecasts.forecast",
-    "InputError": "vintages.errors",
-    "OilcastError": "vintages.errors",
-    "PaperTable": "pipeline.paper_table",
-    "Snapshot": "vintages.snapshot",
-    "Store": "pipeline.store",
-    "StoreError": "vintages.errors",
-    "Target": "vintages.targets",
-    "Unavailable": "vintages.errors",
-    "BekkFit": "models.bekk",
-    "BekkParameters": "models.bekk",
-    "IdentificationWarning": "models.bekk",
-    "fit_bekk": "models.bekk",
-    "fit_outlier_var": "models.bekk",
-    "MsSvar": "models.ms_svar",
-    "MsSvarFit": "models.ms_svar",
-    "fit_ms_svar": "models.ms_svar",
+    "FitError": "oilcast.models.errors",
+    "Forecast": "oilcast.forecasts.forecast",
+    "InputError": "oilcast.vintages.errors",
+    "OilcastError": "oilcast.vintages.errors",
+    "PaperTable": "oilcast.pipeline.paper_table",
+    "Snapshot": "oilcast.vintages.snapshot.view",
+    "Store": "oilcast.pipeline.store",
+    "StoreError": "oilcast.vintages.errors",
+    "Target": "oilcast.vintages.catalogue.targets",
+    "Unavailable": "oilcast.vintages.errors",
+    "BekkFit": "oilcast.models.bekk",
+    "BekkParameters": "oilcast.models.bekk",
+    "IdentificationWarning": "oilcast.models.bekk",
+    "fit_bekk": "oilcast.models.bekk",
+    "fit_outlier_var": "oilcast.models.bekk",
+    "MsSvar": "oilcast.models.ms_svar",
+    "MsSvarFit": "oilcast.models.ms_svar",
+    "fit_ms_svar": "oilcast.models.ms_svar",
 }
 __all__ = list(_HOMES)
 

@@ -1,6 +1,6 @@
 """`oilcast` and `python -m oilcast`."""
 
-from pipeline.cli import main
+from oilcast.pipeline.cli import main
 
 __all__ = ["main"]
 

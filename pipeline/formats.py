@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+SIMULATED = "SIMULATED DATA: these figures say nothing about the real oil market."
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def frame_rows(frame: "pd.DataFrame") -> tuple[list[str], list[list[object]]]:
@@ -48,3 +51,25 @@ def plain_cell(cell: object) -> object:
 
 def _distinct(columns: Sequence[str]) -> list[str]:
     return [f"{name}_{i}" if name in columns[:i] else name for i, name in enumerate(columns)]
+
+
+def aligned(columns: Sequence[str], rows: Sequence[Sequence[object]], digits: str) -> str:
+    """Plain text that is never cut to a terminal's width: numbers right, the rest left."""
+
+    def shown(cell: object) -> str:
+        if isinstance(cell, float):
+            return format(cell, digits)
+        return "" if cell is None else printable(str(cell)).replace("\n", " ")
+
+    laid_out = []
+    for position, name in enumerate(columns):
+        cells = [row[position] for row in rows]
+        texts = [shown(name), *map(shown, cells)]
+        width = max(map(len, texts))
+        justify = str.rjust if any(isinstance(cell, int | float) for cell in cells) else str.ljust
+        laid_out.append([justify(text, width) for text in (texts[0], "-" * width, *texts[1:])])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*laid_out, strict=True))
+
+
+def printable(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)

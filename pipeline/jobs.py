@@ -8,21 +8,21 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from forecasts import registry
-from forecasts.issued import issue
-from pipeline.ingest import SourceResult, ingest
-from pipeline.report import write_report
-from pipeline.settings import load_settings
-from pipeline.sources import chosen_sources
-from pipeline.store import Store
-from vintages import clock
-from vintages.cutoff import Inputs
-from vintages.errors import OilcastError, StoreError
-from vintages.months import first_day, month_of, parse_month
-from vintages.store.building import Work
-from vintages.store.folder import Folder
-from vintages.store.importing import ImportResult
-from vintages.workers import Progress, silent
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.issued import issue
+from oilcast.pipeline.report import write_report
+from oilcast.pipeline.settings import load_settings
+from oilcast.pipeline.sources import chosen_sources
+from oilcast.pipeline.store import Store
+from oilcast.pipeline.updates.ingest import SourceResult, ingest
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.months import first_day, month_of, parse_month
+from oilcast.vintages.errors import OilcastError, StoreError
+from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.vintages.store.building import Work
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.importing import ImportResult
+from oilcast.vintages.workers import Progress, silent
 
 # An update queues behind an import or a backtest, since a snapshot not taken is lost.
 PATIENCE_IN_SECONDS = 3600.0

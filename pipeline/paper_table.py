@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from forecasts.evaluation.scored import LATER_OUTLOOK
-from forecasts.evaluation.selection import Selection
-from forecasts.evaluation.significance import doubts_in
-from forecasts.registry import BENCHMARKS
-from pipeline import markup
-from pipeline.markup import Cell, Figure
+from oilcast.forecasts.backtest.registry import BENCHMARKS
+from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK
+from oilcast.forecasts.evaluation.selection import Selection
+from oilcast.forecasts.evaluation.significance import doubts_in
+from oilcast.pipeline import markup
+from oilcast.pipeline.markup import Cell, Figure
 
 USUAL_HORIZONS = {"monthly": (1, 3, 6, 12, 24), "quarterly": (1, 2, 4, 8)}
 _LEVELS = (0.1, 0.05, 0.01)

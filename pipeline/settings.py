@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from vintages.errors import InputError
+from oilcast.vintages.errors import InputError
 
 URLS = {
     "fred_api": "https://api.stlouisfed.org/fred",

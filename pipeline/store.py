@@ -5,42 +5,49 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
-from typing import Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 import duckdb
 import pandas as pd
 
-from forecasts import lookup, registry
-from forecasts.any_day import forecast_on
-from forecasts.backtest import backtest
-from forecasts.evaluation import tables
-from forecasts.evaluation.scored import Frequency, Prices, Release, Scope
-from forecasts.evaluation.selection import Horizons, Models, Selection
-from forecasts.table import check_price, forecast_table
-from pipeline.paper_table import USUAL_HORIZONS, PaperTable, paper_table
-from vintages import clock
-from vintages.archive import Archive
-from vintages.catalogue import lookup as series_named
-from vintages.coverage import coverage
-from vintages.cutoff import Cutoff, Inputs, is_public, vintage_range
-from vintages.errors import InputError, Unavailable
-from vintages.final_data import with_final_values
-from vintages.months import label, parse_day, parse_month
-from vintages.readers.options import DateOrder, DecimalMark, Duplicates, ReadOptions
-from vintages.revisions import PAPER_SERIES, revision_statistics
-from vintages.snapshot import Snapshot
-from vintages.store import queries
-from vintages.store.building import Work, build
-from vintages.store.differences import SeriesChange
-from vintages.store.folder import Folder, default_path
-from vintages.store.importing import ImportResult, import_payloads
-from vintages.store.payloads import Importable, files_under
-from vintages.store.rebuilding import RebuildResult, rebuild
-from vintages.store.releases import load_archive, load_releases, refresh
-from vintages.store.retracting import retract
-from vintages.store.verifying import Fault, verify
-from vintages.targets import TARGETS, target_named
-from vintages.workers import LocalWorkers, Progress, Workers, silent
+from oilcast.forecasts.backtest import finding as lookup
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.any_day import forecast_on
+from oilcast.forecasts.backtest.forecast_table import check_price, forecast_table
+from oilcast.forecasts.backtest.running import backtest
+from oilcast.forecasts.evaluation import tables
+from oilcast.forecasts.evaluation.scored import Frequency, Prices, Release, Scope
+from oilcast.forecasts.evaluation.selection import Horizons, Models, Selection
+from oilcast.forecasts.structural import fitting
+from oilcast.pipeline.formats import SIMULATED
+from oilcast.pipeline.paper_table import USUAL_HORIZONS, PaperTable, paper_table
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.months import label, parse_day, parse_month
+from oilcast.vintages.catalogue.series import lookup as series_named
+from oilcast.vintages.catalogue.targets import TARGETS, target_named
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.readers.options import DateOrder, DecimalMark, Duplicates, ReadOptions
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.final_data import with_final_values
+from oilcast.vintages.releases.revisions import PAPER_SERIES, revision_statistics
+from oilcast.vintages.snapshot.coverage import coverage
+from oilcast.vintages.snapshot.cutoff import Cutoff, Inputs, is_public, vintage_range
+from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store import queries
+from oilcast.vintages.store.building import Work, build
+from oilcast.vintages.store.differences import SeriesChange
+from oilcast.vintages.store.folder import Folder, default_path
+from oilcast.vintages.store.importing import ImportResult, import_payloads
+from oilcast.vintages.store.payloads import Importable, files_under
+from oilcast.vintages.store.rebuilding import RebuildResult, rebuild
+from oilcast.vintages.store.releases import load_archive, load_releases, refresh
+from oilcast.vintages.store.retracting import retract
+from oilcast.vintages.store.verifying import Fault, verify
+from oilcast.vintages.workers import LocalWorkers, Progress, Workers, silent
+
+if TYPE_CHECKING:
+    from oilcast.forecasts.structural.fit_report import FitReport
 
 PathName = str | os.PathLike[str]
 # "YYYY-MM", or any date in the month.
@@ -248,6 +255,30 @@ class Store:
         )  # fmt: skip
         scores = scores.assign(data="simulated") if self.simulated else scores
         return paper_table(scores, chosen, target_named(target).name, prices, outcomes, frequency)
+
+    def fit(
+        self,
+        model: str,
+        *,
+        vintage: Month | None = None,
+        first: str | date | None = None,
+        last: str | date | None = None,
+        strict: bool = False,
+        output: PathName | None = None,
+        **options: object,
+    ) -> "FitReport":
+        """A structural model's `summary`, `tables`, `figures` and `warnings`; as files in `output`.
+
+        `first` and `last` bound the sample, and `options` are those of `oilcast fit MODEL`.
+        """
+        from oilcast.pipeline.export.fit_files import write_fit
+
+        checked = fitting.checked_options(model, first, last, options)
+        known = self.snapshot(vintage, strict=strict)
+        report = fitting.fit(model, known, checked, SIMULATED if self.simulated else None)
+        if output is not None:
+            write_fit(report, Path(output))
+        return report
 
     def revisions(self, *series: str) -> pd.DataFrame:
         """Revision statistics, by default of those series of the paper's Table 3 that have any."""

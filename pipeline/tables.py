@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from vintages.targets import TARGETS
+from oilcast.vintages.catalogue.targets import TARGETS
 
 _HORIZONS_SHOWN = [1, 3, 6, 12, 24]
 _BENCHMARK_MARKS = {"no_change": "nc", "last_close": "lc", "flat_close": "fc"}

@@ -14,18 +14,18 @@ from fastapi import FastAPI, HTTPException, Query, Request, Response
 from fastapi import Path as InPath
 from fastapi.responses import HTMLResponse, JSONResponse
 
-from forecasts.evaluation.scored import Frequency, Prices, Release
-from forecasts.evaluation.tables import Table, in_column_order
-from pipeline.fetch_log import FetchLog
-from pipeline.formats import frame_rows, write_csv, write_json
-from pipeline.report import render_report
-from pipeline.sources import SOURCES
-from pipeline.store import Store
-from vintages import clock
-from vintages.cutoff import Inputs
-from vintages.errors import InputError, StoreError, Unavailable
-from vintages.months import first_day, parse_month
-from vintages.store.folder import Folder
+from oilcast.forecasts.evaluation.scored import Frequency, Prices, Release
+from oilcast.forecasts.evaluation.tables import Table, in_column_order
+from oilcast.pipeline.formats import frame_rows, write_csv, write_json
+from oilcast.pipeline.report import render_report
+from oilcast.pipeline.sources import SOURCES
+from oilcast.pipeline.store import Store
+from oilcast.pipeline.updates.fetch_log import FetchLog
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.months import first_day, parse_month
+from oilcast.vintages.errors import InputError, StoreError, Unavailable
+from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.vintages.store.folder import Folder
 
 _LONGEST_SILENCE = timedelta(days=4)
 _MONTH = r"^(19|20)\d\d-(0[1-9]|1[0-2])$"

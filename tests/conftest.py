@@ -11,12 +11,12 @@ import pytest
 from filelock import FileLock
 
 import oilcast
-from pipeline import demo
-from pipeline.settings import URLS
+from oilcast.pipeline import demo
+from oilcast.pipeline.settings import URLS
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_archive
 from tests.loopback import Loopback
 from tests.shared_files import shared
-from vintages.store.folder import Folder
-from vintages.store.releases import load_archive
 
 
 def made_once(tmp_path_factory, name, make):

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
-from vintages.readers import read
-from vintages.readers.options import ReadOptions
+from oilcast.vintages.readers import read
+from oilcast.vintages.readers.options import ReadOptions
 
 
 def workbook(sheets):

@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
-from pipeline.demo.market import simulate
+from oilcast.pipeline.demo.market import simulate
+from oilcast.vintages.catalogue import clock
 from tests import files
 from tests.made_up_yahoo import listed_contracts, serve_yahoo
-from vintages import clock
 
 FIGURE = "/eia/outlooks/steo/figures/Fig1.xlsx"
 TODAY = clock.now().date()

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from vintages.contracts import MONTH_LETTERS, front_delivery
+from oilcast.vintages.catalogue.contracts import MONTH_LETTERS, front_delivery
 
 CHART = "/yahoo/v8/finance/chart/"
 _TICKERS = {"wti": "CL", "brent": "BZ"}

@@ -15,11 +15,11 @@ from itertools import count
 from pathlib import Path
 
 import oilcast
-from forecasts import checkpoints
-from forecasts.issued import issue
-from pipeline.jobs import fetch
-from vintages.months import parse_month
-from vintages.store.folder import Folder
+from oilcast.forecasts.backtest import checkpoints
+from oilcast.forecasts.backtest.issued import issue
+from oilcast.pipeline.jobs import fetch
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.store.folder import Folder
 
 _REFUSED = 3
 

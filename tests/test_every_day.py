@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 import oilcast
-from forecasts import registry
-from forecasts.any_day import own_month
-from forecasts.results import run_forecaster
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.any_day import own_month
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.vintages.catalogue.targets import TARGETS
 from tests.conftest import made_once
 from tests.shared_files import shared
-from vintages.targets import TARGETS
 
 pytestmark = pytest.mark.slow
 BOTH = pytest.mark.parametrize("inputs", ["all", "public"])

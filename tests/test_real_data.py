@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 
 import oilcast
-from forecasts.forecasters.var import variables
-from models import var
+from oilcast.forecasts.forecasters.var import variables
+from oilcast.models import var
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.rows import tabulate
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_archive
 from tests.shared_files import shared
-from vintages.cutoff import Cutoff
-from vintages.store.folder import Folder
-from vintages.store.releases import load_archive
-from vintages.tabulate import tabulate
-from vintages.targets import TARGETS
 
 pytestmark = pytest.mark.slow
 

@@ -1,36 +1,62 @@
-"""Keys for derived data, so that a result is made again only when its inputs or its code change."""
+"""Keys for derived data, so that it is made again only when its inputs or its code change.
 
+The code of a kind of data is a list of folders. A test checks that it imports from no others.
+"""
+
+import ast
 import hashlib
-import re
+from collections.abc import Iterable
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
-_ROOT = Path(__file__).resolve().parent.parent
-_IMPORT = re.compile(
-    r"^\s*from ((?:models|vintages|forecasts)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
+RELEASES_CODE = ("vintages/catalogue", "vintages/readers/statements.py", "vintages/releases")
+VINTAGES_CODE = (
+    *(*RELEASES_CODE, "vintages/completion", "vintages/snapshot"),
+    *("models/nelson_siegel.py", "models/kalman", "models/compiler.py"),
 )
+_ALWAYS = ("vintages/errors.py", "models/errors.py", "models/arrays.py")
+_LIBRARIES = ("numba", "numpy", "pandas", "scipy")
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)
+_LAYERS = Path(__file__).parents[1]
 
 
 def key_of(*parts: object) -> str:
     return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:20]
 
 
-@cache
-def code_key(module: str) -> str:
-    """A hash of a module's source and of all the project's source that it imports."""
-    sources: dict[str, str] = {}
-    waiting = [module]
-    while waiting:
-        name = waiting.pop()
-        if name not in sources:
-            sources[name] = _source(name)
-            for parent, names in _IMPORT.findall(sources[name]):
-                waiting += [parent, *(f"{parent}.{each}" for each in re.findall(r"\w+", names))]
-    return key_of(*sorted(sources.items()))
+def code_files(places: Iterable[str], without: Iterable[str] = ()) -> list[str]:
+    """The Python files in these folders and files."""
+    return sorted({*_files(*_ALWAYS, *places)} - {*_files(*without)})
+
+
+def code_key(places: Iterable[str], without: Iterable[str] = ()) -> str:
+    """Stands for those files, and for the versions of the numerical libraries."""
+    files = code_files(places, without)
+    return key_of(_libraries(), *(f"{file} {_file_key(file)}" for file in files))
+
+
+def source_key(source: str) -> str:
+    """The same whatever its comments, docstrings and layout."""
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
+            del node.body[0]
+    return key_of(ast.dump(tree))
 
 
 @cache
-def _source(module: str) -> str:
-    base = _ROOT.joinpath(*module.split("."))
-    files = [file for file in (base.with_suffix(".py"), base / "__init__.py") if file.is_file()]
-    return files[0].read_text(encoding="utf-8") if files else ""
+def _files(*places: str) -> list[str]:
+    paths = [_LAYERS / place for place in places]
+    found = [file for path in paths for file in (path, *path.rglob("*.py")) if file.is_file()]
+    return [file.relative_to(_LAYERS).as_posix() for file in found]
+
+
+@cache
+def _file_key(file: str) -> str:
+    return source_key((_LAYERS / file).read_text(encoding="utf-8"))
+
+
+@cache
+def _libraries() -> str:
+    return " ".join(map(version, _LIBRARIES))

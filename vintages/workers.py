@@ -8,8 +8,8 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from vintages.archive import Archive
-from vintages.errors import OilcastError
+from oilcast.vintages.errors import OilcastError
+from oilcast.vintages.releases.archive import Archive
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")

@@ -5,22 +5,25 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from forecasts import registry
-from forecasts.backtest import code_keys, forecast_all, forecast_vintage
-from forecasts.checkpoints import Checkpoints
-from forecasts.finishing import finish
-from forecasts.record import StoredForecasts
-from forecasts.registry import COMBINATIONS, SIMULATING
-from forecasts.results import LEVELS, Result
-from forecasts.volatility import nowcast_scale
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.errors import Unavailable
-from vintages.months import parse_month
-from vintages.snapshot import Snapshot
-from vintages.store.folder import Folder
-from vintages.targets import Target
-from vintages.workers import Progress, Workers, run_task
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.checkpoints import Checkpoints
+from oilcast.forecasts.backtest.first_pass import forecast_vintage
+from oilcast.forecasts.backtest.model_keys import code_keys
+from oilcast.forecasts.backtest.registry import SIMULATING
+from oilcast.forecasts.backtest.running import forecast_all
+from oilcast.forecasts.backtest.second_pass import finish
+from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
+from oilcast.forecasts.bands.volatility import nowcast_scale
+from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.forecasts.result import LEVELS, Result
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.workers import Progress, Workers, run_task
 
 
 def forecast_on(

@@ -6,10 +6,10 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from forecasts.entries import Entry, Key, from_table, to_table
-from vintages.errors import StoreError
-from vintages.store import parquet
-from vintages.store.folder import Folder
+from oilcast.forecasts.backtest.forecast_rows import Entry, Key, from_table, to_table
+from oilcast.vintages.errors import StoreError
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.folder import Folder
 
 SECONDS_BETWEEN_SAVES = 10.0
 

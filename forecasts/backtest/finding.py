@@ -4,15 +4,15 @@ from datetime import date
 
 import pandas as pd
 
-from forecasts.entries import SCHEMA, Entry, from_table
-from forecasts.registry import checked_model
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.errors import Unavailable
-from vintages.months import first_day, label, month_of
-from vintages.store import parquet
-from vintages.store.folder import Folder
-from vintages.store.queries import reading
+from oilcast.forecasts.backtest.forecast_rows import SCHEMA, Entry, from_table
+from oilcast.forecasts.backtest.registry import checked_model
+from oilcast.vintages.catalogue.months import first_day, label, month_of
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.queries import reading
 
 
 def stored_forecast(

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from forecasts.results import LEVELS, Result
-from vintages.months import first_day, months_of
-from vintages.targets import HORIZONS
+from oilcast.forecasts.result import LEVELS, Result
+from oilcast.vintages.catalogue.months import first_day, months_of
+from oilcast.vintages.catalogue.targets import HORIZONS
 
 # A model and a vintage.
 Key = tuple[str, int]

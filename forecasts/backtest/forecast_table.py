@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from forecasts.any_day import own_month
-from forecasts.results import LEVELS, Result
-from models.densities import probability_below
-from vintages.cutoff import Cutoff
-from vintages.errors import InputError, Unavailable
-from vintages.months import first_days
-from vintages.snapshot import Snapshot
-from vintages.targets import Target
+from oilcast.forecasts.backtest.any_day import own_month
+from oilcast.forecasts.result import LEVELS, Result
+from oilcast.models.densities import probability_below
+from oilcast.vintages.catalogue.months import first_days
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
 
 _LEVELS_SHOWN = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 _TYPES = {

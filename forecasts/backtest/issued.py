@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 
 import pandas as pd
 
-from vintages.fingerprint import key_of
-from vintages.months import first_day, label
-from vintages.store import parquet
-from vintages.store.folder import Folder
-from vintages.store.queries import reading
-from vintages.store.views import write_script
+from oilcast.vintages.catalogue.months import first_day, label
+from oilcast.vintages.keys import key_of
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.queries import reading
+from oilcast.vintages.store.views import write_script
 
 _QUERY = """
     SELECT left(inputs, 10)::DATE AS known_on, vintage, target, model, horizon, period, nominal,

@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from forecasts.forecast import Forecaster
-from vintages.errors import InputError
-from vintages.fingerprint import key_of
+from oilcast.forecasts.forecast import Forecaster
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.keys import key_of
 
 
 def split(spec: str) -> tuple[Path, str]:

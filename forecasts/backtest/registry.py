@@ -1,4 +1,4 @@
-"""The models by name: every file in `forecasters`, and the combinations."""
+"""The models by name: each file in `forecasters`, each paper, and the combinations."""
 
 import difflib
 import importlib
@@ -6,28 +6,18 @@ import pkgutil
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from forecasts import forecasters, own_models
-from forecasts.forecast import Forecaster
-from vintages.errors import InputError
+from oilcast.forecasts import forecasters
+from oilcast.forecasts.backtest import own_models
+from oilcast.forecasts.combinations.definitions import COMBINATIONS, SIX, STRUCTURAL
+from oilcast.forecasts.forecast import Forecaster
+from oilcast.forecasts.structural import papers_with
+from oilcast.vintages.errors import InputError
 
 CLOSES = ("last_close", "flat_close")
 BENCHMARKS = ("no_change", *CLOSES)
 DEFAULT_MODEL = "oilcast"
-STRUCTURAL = ("macro_finance", "storage", "bekk", "ms_svar")
 # Their bands come from simulated paths, so they need no earlier vintages.
-SIMULATING = {*STRUCTURAL, "structural"}
-_SIX = ("no_change", "var", "raw_materials", "futures_spread", "gasoline_spread", "product_spread")
-
-
-@dataclass(frozen=True)
-class Combination:
-    members: tuple[str, ...]
-    # Weights inverse to past mean squared errors, as opposed to equal ones.
-    learned: bool = False
-    # How many of the latest errors count; None for all.
-    window: int | None = None
-    # Its quantiles are the mean of its members', as opposed to those of its own past errors.
-    pooled: bool = False
+SIMULATING = {*papers_with("forecaster"), "structural"}
 
 
 @dataclass(frozen=True)
@@ -43,18 +33,10 @@ class Model:
         return forecaster(self.name)
 
 
-COMBINATIONS = {
-    "equal_six": Combination(_SIX),
-    "equal_four": Combination(("var", "raw_materials", "futures_spread", "product_spread")),
-    "inverse_mspe": Combination(_SIX, learned=True),
-    **{f"inverse_mspe_{n}": Combination(_SIX, learned=True, window=n) for n in (36, 24, 12)},
-    "structural": Combination(STRUCTURAL, pooled=True),
-}
-
-
 def forecaster_names() -> list[str]:
-    found = [module.name for module in pkgutil.iter_modules(forecasters.__path__)]
-    leading = [DEFAULT_MODEL, *_SIX, *CLOSES, "futures_close", "eia", *STRUCTURAL]
+    files = (module.name for module in pkgutil.iter_modules(forecasters.__path__))
+    found = [*(name for name in files if name[0] != "_"), *papers_with("forecaster")]
+    leading = [DEFAULT_MODEL, *SIX, *CLOSES, "futures_close", "eia", *STRUCTURAL]
     return leading + sorted(set(found) - set(leading))
 
 
@@ -62,12 +44,9 @@ def model_names() -> list[str]:
     return [*forecaster_names(), *COMBINATIONS]
 
 
-def module_of(name: str) -> str:
-    return f"{forecasters.__name__}.{name}"
-
-
 def forecaster(name: str) -> Forecaster:
-    function: Forecaster = getattr(importlib.import_module(module_of(name)), name)
+    home = f"structural.{name}.forecaster" if name in SIMULATING else f"forecasters.{name}"
+    function: Forecaster = getattr(importlib.import_module(f"oilcast.forecasts.{home}"), name)
     return function
 
 

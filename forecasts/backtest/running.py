@@ -2,21 +2,21 @@
 
 from collections.abc import Collection, Sequence
 
-from forecasts import registry
-from forecasts.checkpoints import Checkpoints
-from forecasts.finishing import finish
-from forecasts.record import Record, StoredForecasts
-from forecasts.registry import COMBINATIONS, SIMULATING, STRUCTURAL, Model
-from forecasts.results import Result, run_forecaster
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.fingerprint import code_key, key_of
-from vintages.months import parse_month
-from vintages.store.building import Work
-from vintages.store.folder import Folder
-from vintages.store.views import write_script
-from vintages.targets import TARGETS
-from vintages.workers import Progress, Workers
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.checkpoints import Checkpoints
+from oilcast.forecasts.backtest.first_pass import forecast_vintage
+from oilcast.forecasts.backtest.model_keys import code_keys
+from oilcast.forecasts.backtest.registry import SIMULATING, Model
+from oilcast.forecasts.backtest.second_pass import finish
+from oilcast.forecasts.backtest.stored_forecasts import Record, StoredForecasts
+from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store.building import Work
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.views import write_script
+from oilcast.vintages.workers import Progress, Workers
 
 
 def backtest(
@@ -48,21 +48,6 @@ def backtest(
     write_script(folder)
     checkpoints.clear({(model.name, cutoff.month) for cutoff, some in wanted for model in some})
     return Work.over(cutoffs, sum(cutoff.month in computed for cutoff in cutoffs))
-
-
-def forecast_vintage(
-    archive: Archive, task: tuple[Cutoff, list[Model]]
-) -> tuple[Cutoff, dict[str, dict[str, Result]]]:
-    """The results of these forecasters, by model and target."""
-    cutoff, models = task
-    vintage = cutoff.vintage(archive)
-    return cutoff, {
-        model.name: {
-            target.name: run_forecaster(model.function(), vintage, target)
-            for target in TARGETS.values()
-        }
-        for model in models
-    }
 
 
 def forecast_all(
@@ -97,23 +82,9 @@ def forecast_all(
     return {cutoff.month for cutoff, _ in tasks}
 
 
-def code_keys(models: Sequence[Model], origin: int) -> dict[str, str]:
-    return {model.name: _code_key(model, origin) for model in models}
-
-
 def _drop_outdated(archive: Archive, records: dict[str, Record], last: Cutoff) -> None:
     for record in records.values():
         for month in [month for month in record.entries if month > last.month]:
             entry = record.entries[month]
             if Cutoff.of_month(month, entry.strict, last.public).inputs(archive) != entry.inputs:
                 record.drop(month)
-
-
-def _code_key(model: Model, origin: int) -> str:
-    common = [code_key(run_forecaster.__module__)]
-    if model.name not in STRUCTURAL:
-        common += [code_key(finish.__module__), str(origin)]
-    if model.name in COMBINATIONS:
-        members = map(registry.load, COMBINATIONS[model.name].members)
-        return key_of(*common, *(_code_key(member, origin) for member in members))
-    return key_of(*common, model.source or code_key(registry.module_of(model.name)))

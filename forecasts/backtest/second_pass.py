@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecasts.combine import combine
-from forecasts.history import History, published_outcomes
-from forecasts.record import Record
-from forecasts.registry import COMBINATIONS, SIMULATING
-from forecasts.results import LEVELS, Result
-from models.arrays import Floats
-from models.densities import standard_quantiles
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, TARGETS
-from vintages.workers import Progress
+from oilcast.forecasts.backtest.registry import SIMULATING
+from oilcast.forecasts.backtest.stored_forecasts import Record
+from oilcast.forecasts.bands.past_errors import History, published_outcomes
+from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.forecasts.combinations.weighting import combine
+from oilcast.forecasts.result import LEVELS, Result
+from oilcast.models.arrays import Floats
+from oilcast.models.densities import standard_quantiles
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.workers import Progress
 
 
 def finish(

@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from forecasts.entries import SCHEMA, Entry, from_table, keys_of, to_table
-from forecasts.results import Result
-from vintages.cutoff import Cutoff
-from vintages.store import parquet
-from vintages.store.folder import Folder
+from oilcast.forecasts.backtest.forecast_rows import SCHEMA, Entry, from_table, keys_of, to_table
+from oilcast.forecasts.result import Result
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.folder import Folder
 
 _ROWS_IN_A_GROUP = 2048
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecasts.results import Result
-from models.arrays import Floats
-from vintages.errors import Unavailable
-from vintages.months import Months
-from vintages.targets import HORIZONS
-from vintages.vintage import Vintage
+from oilcast.forecasts.result import Result
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Months
+from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.errors import Unavailable
 
 
 @dataclass(frozen=True)

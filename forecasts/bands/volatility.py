@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats
-from vintages.catalogue import settlement_name
-from vintages.contracts import trading_days
-from vintages.errors import Unavailable
-from vintages.months import last_day
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import trading_days
+from oilcast.vintages.catalogue.months import last_day
+from oilcast.vintages.catalogue.series import settlement_name
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 _FROM_ZERO = np.append(0, HORIZONS)
 _DAYS_IN_MONTH = 21

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from forecasts.registry import Combination
-from forecasts.results import Result
-from models.arrays import Floats
-from vintages.targets import HORIZONS
+from oilcast.forecasts.combinations.definitions import Combination
+from oilcast.forecasts.result import Result
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.targets import HORIZONS
 
 LEAST_ERRORS = 12
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from forecasts import registry
-from forecasts.evaluation.scored import QUANTILE_COLUMNS
-from forecasts.registry import BENCHMARKS
-from vintages.errors import Unavailable
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.registry import BENCHMARKS
+from oilcast.forecasts.evaluation.scored import QUANTILE_COLUMNS
+from oilcast.vintages.errors import Unavailable
 
 KEYS = ["model", "horizon"]
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from forecasts.evaluation.accuracy import KEYS, in_order, paired
-from forecasts.evaluation.scored import QUANTILE_COLUMNS
-from forecasts.results import LEVELS
-from models import densities
-from vintages.errors import Unavailable
+from oilcast.forecasts.evaluation.accuracy import KEYS, in_order, paired
+from oilcast.forecasts.evaluation.scored import QUANTILE_COLUMNS
+from oilcast.forecasts.result import LEVELS
+from oilcast.models import densities
+from oilcast.vintages.errors import Unavailable
 
 _BANDS = {50: ("q0.25", "q0.75"), 80: ("q0.1", "q0.9"), 90: ("q0.05", "q0.95")}
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from forecasts.evaluation.accuracy import KEYS, in_order, paired
-from forecasts.evaluation.significance import SAME, caveat
-from models import forecast_tests
-from vintages.errors import Unavailable
+from oilcast.forecasts.evaluation.accuracy import KEYS, in_order, paired
+from oilcast.forecasts.evaluation.significance import SAME, caveat
+from oilcast.models import forecast_tests
+from oilcast.vintages.errors import Unavailable
 
 # In windows shorter than this share of the sample, one turbulent spell looks like a change.
 _TESTED_SHARE = 0.4

@@ -6,14 +6,14 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from forecasts.results import LEVELS
-from vintages.catalogue import outlook_name
-from vintages.errors import InputError, Unavailable
-from vintages.months import first_day, label
-from vintages.store import parquet
-from vintages.store.folder import Folder
-from vintages.store.queries import reading
-from vintages.targets import HORIZONS
+from oilcast.forecasts.result import LEVELS
+from oilcast.vintages.catalogue.months import first_day, label
+from oilcast.vintages.catalogue.series import outlook_name
+from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.queries import reading
 
 Prices = Literal["real", "nominal"]
 Release = Literal["latest", "first"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from forecasts import registry
-from vintages.errors import InputError, Unavailable
-from vintages.targets import HORIZONS
+from oilcast.forecasts.backtest import registry
+from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.errors import InputError, Unavailable
 
 # A list, one item, or text with commas.
 Models = str | Iterable[str] | None

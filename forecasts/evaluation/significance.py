@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from forecasts.evaluation.accuracy import KEYS, paired
-from forecasts.evaluation.calibration import ranks
-from forecasts.evaluation.scored import LATER_OUTLOOK, QUANTILE_COLUMNS
-from forecasts.registry import COMBINATIONS
-from models import forecast_tests
-from models.forecast_tests import TOO_FEW, Verdict
+from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.forecasts.evaluation.accuracy import KEYS, paired
+from oilcast.forecasts.evaluation.calibration import ranks
+from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK, QUANTILE_COLUMNS
+from oilcast.models import forecast_tests
+from oilcast.models.forecast_tests import TOO_FEW, Verdict
 
 _FROM_THE_CLOSE = {"oilcast", "bekk", "macro_finance"}
 # Estimated models that become the benchmark, but for inflation, at some value of their parameters.

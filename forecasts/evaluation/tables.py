@@ -6,15 +6,24 @@ from typing import Literal, get_args
 
 import pandas as pd
 
-from forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
-from forecasts.evaluation.calibration import density_scores, pit_histogram
-from forecasts.evaluation.over_time import fluctuation_tests, recursive_ratios, rolling_ratios
-from forecasts.evaluation.scored import Scope, by_quarter, monthly_forecasts, scored_forecasts
-from forecasts.evaluation.selection import Selection
-from forecasts.evaluation.significance import significance
-from vintages.errors import InputError, Unavailable
-from vintages.store.folder import Folder
-from vintages.store.queries import reading
+from oilcast.forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
+from oilcast.forecasts.evaluation.calibration import density_scores, pit_histogram
+from oilcast.forecasts.evaluation.over_time import (
+    fluctuation_tests,
+    recursive_ratios,
+    rolling_ratios,
+)
+from oilcast.forecasts.evaluation.scored import (
+    Scope,
+    by_quarter,
+    monthly_forecasts,
+    scored_forecasts,
+)
+from oilcast.forecasts.evaluation.selection import Selection
+from oilcast.forecasts.evaluation.significance import significance
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.queries import reading
 
 Table = Literal["all", "accuracy", "recursive", "rolling", "fluctuation", "pit", "leave-one-out"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats
+from oilcast.models.arrays import Floats
 
 
 def unbroken(series: pd.DataFrame, since: str | None = None) -> Floats:

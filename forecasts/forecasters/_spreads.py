@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from forecasts.samples import unbroken
-from models.arrays import Floats
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS
+from oilcast.forecasts.forecasters._samples import unbroken
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 GALLONS_PER_BARREL = 42
 TRAINING_MONTHS = 30

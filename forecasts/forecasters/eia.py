@@ -1,8 +1,8 @@
 import pandas as pd
 
-from forecasts.forecast import Forecast
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 def eia(known: Snapshot, target: Target) -> Forecast:

@@ -1,7 +1,7 @@
-from forecasts.forecast import Forecast
-from forecasts.forecasters.last_close import last_close
-from vintages.snapshot import Snapshot
-from vintages.targets import Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.forecasters.last_close import last_close
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 def flat_close(known: Snapshot, target: Target) -> Forecast:

@@ -1,8 +1,8 @@
 import numpy as np
 
-from forecasts.forecast import Forecast
-from vintages.snapshot import Snapshot
-from vintages.targets import Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 def futures_spread(known: Snapshot, target: Target) -> Forecast:

@@ -1,9 +1,9 @@
 import numpy as np
 
-from forecasts.forecast import Forecast
-from forecasts.spreads import product_spreads
-from vintages.snapshot import Snapshot
-from vintages.targets import Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.forecasters._spreads import product_spreads
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 def gasoline_spread(known: Snapshot, target: Target) -> Forecast:

@@ -8,13 +8,13 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from forecasts.forecast import Forecast
-from models.arrays import Floats, as_floats
-from vintages.catalogue import MARKETS
-from vintages.completion.nowcasts import OLDEST_CLOSE_IN_DAYS
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
+from oilcast.vintages.catalogue.series import MARKETS
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 DESIGNED_UP_TO = "2012-09"
 _DAILY_MATERIALS = {"raw_materials_spot": None, "copper": "copper is a proxy for raw materials"}

@@ -1,11 +1,11 @@
 import numpy as np
 
-from forecasts.forecast import Forecast
-from forecasts.spreads import TRAINING_MONTHS, product_spreads
-from models import drifting_regression
-from models.arrays import Floats
-from vintages.snapshot import Snapshot
-from vintages.targets import Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.forecasters._spreads import TRAINING_MONTHS, product_spreads
+from oilcast.models import drifting_regression
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 def product_spread(known: Snapshot, target: Target) -> Forecast:

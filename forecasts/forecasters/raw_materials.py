@@ -1,7 +1,7 @@
-from forecasts.forecast import Forecast
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 def raw_materials(known: Snapshot, target: Target) -> Forecast:

@@ -1,12 +1,12 @@
 import numpy as np
 import pandas as pd
 
-from forecasts.forecast import Forecast
-from forecasts.samples import unbroken
-from models import var as autoregression
-from models.arrays import Floats
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, TARGETS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.forecasters._samples import unbroken
+from oilcast.models import var as autoregression
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 def var(known: Snapshot, target: Target) -> Forecast:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecasts.forecast import Forecast
-from models.arrays import Floats
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 _SAMPLE_MONTHS, _LEAST_MONTHS = 120, 24
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.contracts import business_days, front_delivery
-from vintages.months import Days, first_days, months_of
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import business_days, front_delivery
+from oilcast.vintages.catalogue.months import Days, first_days, months_of
+from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.snapshot.view import Snapshot
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ each return here compares two prices of one contract.
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats
-from vintages.contracts import front_delivery
-from vintages.snapshot import Snapshot
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import front_delivery
+from oilcast.vintages.snapshot.view import Snapshot
 
 # A longer step than this is a hole in the data, not a holiday.
 LONGEST_STEP = np.timedelta64(7, "D")

@@ -5,12 +5,12 @@
 v are residuals with the conditional covariance H, and e structural shocks with h = A H A'.
 """
 
-from models.bekk.estimate import IdentificationWarning, fit_bekk
-from models.bekk.forms import FORMS, Form
-from models.bekk.inference import LikelihoodRatio
-from models.bekk.mean import LAG_RULES, LagRule, OutlierVarFit, fit_outlier_var
-from models.bekk.parameters import BekkParameters
-from models.bekk.results import BekkFit
+from oilcast.models.bekk.estimate import IdentificationWarning, fit_bekk
+from oilcast.models.bekk.forms import FORMS, Form
+from oilcast.models.bekk.inference import LikelihoodRatio
+from oilcast.models.bekk.mean import LAG_RULES, LagRule, OutlierVarFit, fit_outlier_var
+from oilcast.models.bekk.parameters import BekkParameters
+from oilcast.models.bekk.results import BekkFit
 
 __all__ = [
     "FORMS",

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Floats, as_floats
+from oilcast.models.arrays import Floats, as_floats
 
 
 def checked_series(values: ArrayLike, name: str, variables: int | None = None) -> Floats:

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
-from models.arrays import Floats
-from models.bekk.checks import check_count, checked_series, is_collinear
-from models.bekk.forms import FORMS, Form, layout_of
-from models.bekk.parameters import BekkParameters, from_matrices, reduce, restructured
-from models.bekk.results import BekkFit, correlations_of
-from models.bekk.search import search
-from models.errors import FitError
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk.checks import check_count, checked_series, is_collinear
+from oilcast.models.bekk.forms import FORMS, Form, layout_of
+from oilcast.models.bekk.parameters import BekkParameters, from_matrices, reduce, restructured
+from oilcast.models.bekk.results import BekkFit, correlations_of
+from oilcast.models.bekk.search import search
+from oilcast.models.errors import FitError
 
 _PERIODS_A_PARAMETER = 10
 # The least eigenvalue of the shocks' correlations. For two shocks, a correlation of 0.999.

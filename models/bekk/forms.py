@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from models.arrays import Floats
+from oilcast.models.arrays import Floats
 
 Form = Literal["diagonal", "diagonal_arch", "reduced", "scalar", "paper"]
 

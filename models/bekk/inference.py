@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from models.arrays import Floats
-from models.bekk.forms import Layout
-from models.bekk.likelihood import Likelihood
-from models.bekk.parameters import reduce
-from models.bekk.search import Summit, climb, search, widen
-from models.errors import FitError
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk.forms import Layout
+from oilcast.models.bekk.likelihood import Likelihood
+from oilcast.models.bekk.parameters import reduce
+from oilcast.models.bekk.search import Summit, climb, search, widen
+from oilcast.models.errors import FitError
 
 _ANNEALING_RUNS = 3
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgeev
 
-from models.arrays import Floats
-from models.bekk import recursions
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk import recursions
 
 
 def transition(garch: Floats, arch: Floats) -> Floats:

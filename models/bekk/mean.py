@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import chdtrc
 
-from models.arrays import Floats, as_floats
-from models.bekk import recursions
-from models.bekk.checks import check_count, checked_series, is_collinear
-from models.errors import FitError
-from models.var import lagged
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.bekk import recursions
+from oilcast.models.bekk.checks import check_count, checked_series, is_collinear
+from oilcast.models.errors import FitError
+from oilcast.models.var import lagged
 
 LagRule = Literal["wald", "aic", "sc"]
 LAG_RULES: tuple[LagRule, ...] = ("wald", "aic", "sc")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Floats, as_floats
-from models.bekk.checks import check_count, checked_series, checked_square, is_collinear
-from models.bekk.likelihood import Likelihood, ReducedForm, spectral_radius
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.bekk.checks import check_count, checked_series, checked_square, is_collinear
+from oilcast.models.bekk.likelihood import Likelihood, ReducedForm, spectral_radius
 
 
 @dataclass(frozen=True, eq=False, init=False)

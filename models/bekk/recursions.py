@@ -9,8 +9,8 @@ from collections.abc import Sized
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import Floats
-from models.compiler import compiled
+from oilcast.models.arrays import Floats
+from oilcast.models.compiler import compiled
 
 _LOG_TWO_PI = float(np.log(2 * np.pi))
 

@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from models.arrays import Floats
-from models.bekk import inference
-from models.bekk.checks import check_count, checked_series
-from models.bekk.forms import Form, layout_of
-from models.bekk.inference import LikelihoodRatio
-from models.bekk.parameters import BekkParameters
-from models.bekk.search import LARGEST_PERSISTENCE
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk import inference
+from oilcast.models.bekk.checks import check_count, checked_series
+from oilcast.models.bekk.forms import Form, layout_of
+from oilcast.models.bekk.inference import LikelihoodRatio
+from oilcast.models.bekk.parameters import BekkParameters
+from oilcast.models.bekk.search import LARGEST_PERSISTENCE
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from models.arrays import Floats
-from models.bekk.forms import Form, layout_of
-from models.bekk.likelihood import Likelihood, spectral_radius, spectral_radius_score
-from models.bekk.parameters import reduce, restructured
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk.forms import Form, layout_of
+from oilcast.models.bekk.likelihood import Likelihood, spectral_radius, spectral_radius_score
+from oilcast.models.bekk.parameters import reduce, restructured
 
 LARGEST_PERSISTENCE = 0.9999
 _ANNEALING_STEPS = 100

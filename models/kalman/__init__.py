@@ -11,9 +11,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from models.arrays import Floats, as_floats
-from models.errors import FitError
-from models.kalman import recursions
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.errors import FitError
+from oilcast.models.kalman import recursions
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Sized
 
 import numpy as np
 
-from models.arrays import Floats
-from models.compiler import compiled
+from oilcast.models.arrays import Floats
+from oilcast.models.compiler import compiled
 
 # The log-likelihood, filtered means and covariances, gains, prediction errors and their variances.
 Pass = tuple[float, Floats, Floats, Floats, Floats, Floats]

@@ -5,10 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from models.arrays import Floats
-from models.macro_finance.dynamics import real_world, risk_neutral
-from models.macro_finance.parameters import INFLATION, LONGEST, PRICE, RATE, YIELD, Parameters
-from models.macro_finance.pricing import Curve, affine_curve
+from oilcast.models.arrays import Floats
+from oilcast.models.macro_finance.dynamics import real_world, risk_neutral
+from oilcast.models.macro_finance.parameters import (
+    INFLATION,
+    LONGEST,
+    PRICE,
+    RATE,
+    YIELD,
+    Parameters,
+)
+from oilcast.models.macro_finance.pricing import Curve, affine_curve
 
 # The interest rate moves the convenience yield, which moves the oil price, which moves inflation.
 TRANSMISSION_LINKS = ((YIELD, RATE), (PRICE, YIELD), (INFLATION, PRICE))

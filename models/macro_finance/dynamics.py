@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from models.macro_finance.parameters import (
+from oilcast.models.arrays import Floats
+from oilcast.models.macro_finance.parameters import (
     GAP,
     INFLATION,
     INFLATION_TREND,

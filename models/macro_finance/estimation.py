@@ -7,12 +7,12 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.optimize import minimize
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.kalman import States
-from models.macro_finance.dynamics import largest_root
-from models.macro_finance.likelihood import Likelihood
-from models.macro_finance.parameters import (
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.kalman import States
+from oilcast.models.macro_finance.dynamics import largest_root
+from oilcast.models.macro_finance.likelihood import Likelihood
+from oilcast.models.macro_finance.parameters import (
     CONTRACTS,
     LOGGED,
     NAMES,
@@ -24,7 +24,7 @@ from models.macro_finance.parameters import (
     starting_values,
     unflatten,
 )
-from models.macro_finance.sample import ECONOMY, Sample
+from oilcast.models.macro_finance.sample import ECONOMY, Sample
 
 LEAST_MONTHS, LEAST_FAR_MONTHS, LEAST_OBSERVATIONS = 120, 12, 24
 # The curve can load on r - pi* with either sign, and the likelihood has a mode for each.

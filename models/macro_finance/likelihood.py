@@ -6,11 +6,17 @@ observing the convenience yield and leaving the contract out.
 
 import numpy as np
 
-from models import kalman
-from models.macro_finance.dynamics import Derivatives, Dynamics, chain, real_world, risk_neutral
-from models.macro_finance.parameters import LONGEST, PRICE, STATE_SIZES, STEPS, Parameters
-from models.macro_finance.pricing import Curve, affine_curve, reverse_curve
-from models.macro_finance.sample import ECONOMY, Sample
+from oilcast.models import kalman
+from oilcast.models.macro_finance.dynamics import (
+    Derivatives,
+    Dynamics,
+    chain,
+    real_world,
+    risk_neutral,
+)
+from oilcast.models.macro_finance.parameters import LONGEST, PRICE, STATE_SIZES, STEPS, Parameters
+from oilcast.models.macro_finance.pricing import Curve, affine_curve, reverse_curve
+from oilcast.models.macro_finance.sample import ECONOMY, Sample
 
 _FUTURES = slice(len(ECONOMY), None)
 _EXACT, _SELECTION = np.zeros(len(ECONOMY)), np.eye(8)[PRICE:]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models import kalman
-from models.arrays import Floats, as_floats
+from oilcast.models import kalman
+from oilcast.models.arrays import Floats, as_floats
 
 QUARTERLY_SMOOTHING = 1600
 # In units of the cycle's variance: wide enough that the first two values set level and slope.

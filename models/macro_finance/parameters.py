@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from models.arrays import Floats, as_floats
+from oilcast.models.arrays import Floats, as_floats
 
 STATES = ("delta*", "s*", "pi*", "delta", "s", "g", "pi", "r")
 YIELD_TREND, PRICE_TREND, INFLATION_TREND, YIELD, PRICE, GAP, INFLATION, RATE = range(8)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from models.macro_finance.dynamics import Derivatives, Dynamics
-from models.macro_finance.parameters import INFLATION, PRICE
+from oilcast.models.arrays import Floats
+from oilcast.models.macro_finance.dynamics import Derivatives, Dynamics
+from oilcast.models.macro_finance.parameters import INFLATION, PRICE
 
 _INFLATION = np.eye(8)[INFLATION]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.var import lagged
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.var import lagged
 
 # MacKinnon's (1994) approximation of the Dickey-Fuller distribution, with a constant: the normal
 # quantile is a polynomial in the statistic, one on each side of _KNOT and good within _RANGE.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats, as_floats
-from models.macro_finance.parameters import CONTRACTS, WITH_ERROR
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.macro_finance.parameters import CONTRACTS, WITH_ERROR
 
 ECONOMY = ("real oil price", "output gap", "inflation", "interest rate")
 

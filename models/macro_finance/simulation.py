@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 
-from models.arrays import Floats
-from models.macro_finance.dynamics import NOMINAL, Dynamics, real_world, risk_neutral
-from models.macro_finance.parameters import INFLATION, LONGEST, PRICE, STEPS, Parameters
-from models.macro_finance.pricing import affine_curve
-from models.macro_finance.sample import Sample
+from oilcast.models.arrays import Floats
+from oilcast.models.macro_finance.dynamics import NOMINAL, Dynamics, real_world, risk_neutral
+from oilcast.models.macro_finance.parameters import INFLATION, LONGEST, PRICE, STEPS, Parameters
+from oilcast.models.macro_finance.pricing import affine_curve
+from oilcast.models.macro_finance.sample import Sample
 
 
 def simulate(

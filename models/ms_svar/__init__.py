@@ -7,8 +7,8 @@ every regime, which identifies it up to the order and signs of its columns, prov
 of shocks differs in L in some regime (Lanne, Lutkepohl and Maciejowska).
 """
 
-from models.ms_svar.estimate import fit_ms_svar
-from models.ms_svar.parameters import MsSvar
-from models.ms_svar.result import MsSvarFit
+from oilcast.models.ms_svar.estimate import fit_ms_svar
+from oilcast.models.ms_svar.parameters import MsSvar
+from oilcast.models.ms_svar.result import MsSvarFit
 
 __all__ = ["MsSvar", "MsSvarFit", "fit_ms_svar"]

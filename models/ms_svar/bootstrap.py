@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.ms_svar import search
-from models.ms_svar.chain import Ints, draw_by_regime
-from models.ms_svar.likelihood import evaluate
-from models.ms_svar.parameters import MsSvar
-from models.ms_svar.sample import Mask, Sample
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar import search
+from oilcast.models.ms_svar.chain import Ints, draw_by_regime
+from oilcast.models.ms_svar.likelihood import evaluate
+from oilcast.models.ms_svar.parameters import MsSvar
+from oilcast.models.ms_svar.sample import Mask, Sample
 
 _MOST_FAILURES = 0.2
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import Floats, as_floats
-from models.ms_svar import recursions
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.ms_svar import recursions
 
 Ints = NDArray[np.intp]
 

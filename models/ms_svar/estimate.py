@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Floats, as_floats
-from models.errors import FitError
-from models.ms_svar import search
-from models.ms_svar.likelihood import Mode, evaluate
-from models.ms_svar.parameters import Seed, as_columns, check_count
-from models.ms_svar.result import MsSvarFit, describe
-from models.ms_svar.sample import Mask, Point, Sample
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar import search
+from oilcast.models.ms_svar.likelihood import Mode, evaluate
+from oilcast.models.ms_svar.parameters import Seed, as_columns, check_count
+from oilcast.models.ms_svar.result import MsSvarFit, describe
+from oilcast.models.ms_svar.sample import Mask, Point, Sample
 
 
 def fit_ms_svar(

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import minimize_scalar
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.ms_svar.chain import Ints
-from models.ms_svar.sample import Mask
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar.chain import Ints
+from oilcast.models.ms_svar.sample import Mask
 
 LEAST_REPORTS = 5
 _PERSISTENCES = 1 - np.geomspace(1, 1e-3, 40)

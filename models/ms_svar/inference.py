@@ -7,11 +7,11 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.special import chdtrc
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.ms_svar.likelihood import Chart, Mode
-from models.ms_svar.parameters import MsSvar
-from models.ms_svar.sample import Mask, Sample
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar.likelihood import Chart, Mode
+from oilcast.models.ms_svar.parameters import MsSvar
+from oilcast.models.ms_svar.sample import Mask, Sample
 
 _STEP = 1e-3
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from models.ms_svar import recursions
-from models.ms_svar.recursions import LEAST_PROBABILITY, LEAST_VARIANCE
-from models.ms_svar.sample import Mask, Point, Sample
+from oilcast.models.arrays import Floats
+from oilcast.models.ms_svar import recursions
+from oilcast.models.ms_svar.recursions import LEAST_PROBABILITY, LEAST_VARIANCE
+from oilcast.models.ms_svar.sample import Mask, Point, Sample
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Floats, as_floats
-from models.ms_svar.chain import Ints, stationary
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.ms_svar.chain import Ints, stationary
 
 Seed = int | np.random.Generator
 

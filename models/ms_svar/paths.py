@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from models.ms_svar.chain import Ints, choose, walk
-from models.ms_svar.parameters import MsSvar
+from oilcast.models.arrays import Floats
+from oilcast.models.ms_svar.chain import Ints, choose, walk
+from oilcast.models.ms_svar.parameters import MsSvar
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from models.arrays import Floats
-from models.compiler import compiled
+from oilcast.models.arrays import Floats
+from oilcast.models.compiler import compiled
 
 # Without a floor the likelihood is unbounded: one regime can fit a few periods exactly.
 LEAST_VARIANCE = 0.01

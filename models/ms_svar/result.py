@@ -6,15 +6,15 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.ms_svar import bootstrap, chain, inference, recursions
-from models.ms_svar.bootstrap import ResponseBands
-from models.ms_svar.inference import ChiSquareTest, StandardErrors, VarianceTest
-from models.ms_svar.likelihood import Mode
-from models.ms_svar.parameters import MsSvar, Seed, as_columns, check_count
-from models.ms_svar.paths import Paths, simulate_paths
-from models.ms_svar.sample import Mask, Sample
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar import bootstrap, chain, inference, recursions
+from oilcast.models.ms_svar.bootstrap import ResponseBands
+from oilcast.models.ms_svar.inference import ChiSquareTest, StandardErrors, VarianceTest
+from oilcast.models.ms_svar.likelihood import Mode
+from oilcast.models.ms_svar.parameters import MsSvar, Seed, as_columns, check_count
+from oilcast.models.ms_svar.paths import Paths, simulate_paths
+from oilcast.models.ms_svar.sample import Mask, Sample
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import Floats, as_floats
-from models.errors import FitError
-from models.ms_svar.chain import Ints
-from models.ms_svar.parameters import MsSvar
-from models.var import lagged
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar.chain import Ints
+from oilcast.models.ms_svar.parameters import MsSvar
+from oilcast.models.var import lagged
 
 Mask = NDArray[np.bool_]
 

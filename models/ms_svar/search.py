@@ -8,12 +8,12 @@ from itertools import combinations, permutations
 import numpy as np
 from scipy.optimize import Bounds, linear_sum_assignment, minimize
 
-from models.arrays import Floats, as_floats
-from models.errors import FitError
-from models.ms_svar import recursions
-from models.ms_svar.chain import Ints
-from models.ms_svar.likelihood import Chart, Mode, evaluate
-from models.ms_svar.sample import Mask, Point, Sample
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar import recursions
+from oilcast.models.ms_svar.chain import Ints
+from oilcast.models.ms_svar.likelihood import Chart, Mode, evaluate
+from oilcast.models.ms_svar.sample import Mask, Point, Sample
 
 LEAST_PERIODS = 10
 _EM_ITERATIONS, _EM_TOLERANCE = 100, 0.01

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from models.errors import FitError
-from models.ms_svar.result import MsSvarFit
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar.result import MsSvarFit
 
 Criterion = Literal["aic", "sc"]
 REGIME_COUNTS = (2, 3, 4)

@@ -9,8 +9,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from models.arrays import Floats
-from models.storage.parameters import MARCH, Parameters
+from oilcast.models.arrays import Floats
+from oilcast.models.storage.parameters import MARCH, Parameters
 
 NAMES = tuple(field.name for field in fields(Parameters))[:-1]
 LARGEST_RHO = 0.9999

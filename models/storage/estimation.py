@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.kalman import States, StateSpace, filter_states, smooth_states
-from models.storage.coordinates import NAMES, Coordinates
-from models.storage.likelihood import likelihood_and_gradient, state_space
-from models.storage.parameters import SHOCKS, Calibration, Parameters
-from models.storage.sample import GROWTH, INVENTORY, OBSERVED, SPOT, Sample
-from models.storage.solution import Solution, solve
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.kalman import States, StateSpace, filter_states, smooth_states
+from oilcast.models.storage.coordinates import NAMES, Coordinates
+from oilcast.models.storage.likelihood import likelihood_and_gradient, state_space
+from oilcast.models.storage.parameters import SHOCKS, Calibration, Parameters
+from oilcast.models.storage.sample import GROWTH, INVENTORY, OBSERVED, SPOT, Sample
+from oilcast.models.storage.solution import Solution, solve
 
 LEAST_MONTHS = 36
 # In coordinates whose unit is about one standard error.

@@ -10,14 +10,14 @@ from typing import Literal
 
 import numpy as np
 
-from models.arrays import Floats
-from models.kalman import StateSpace
-from models.storage.estimation import StorageFit
-from models.storage.inference import Uncertainty
-from models.storage.likelihood import state_space
-from models.storage.parameters import SHOCKS
-from models.storage.recursions import propagate
-from models.storage.simulation import draw_states
+from oilcast.models.arrays import Floats
+from oilcast.models.kalman import StateSpace
+from oilcast.models.storage.estimation import StorageFit
+from oilcast.models.storage.inference import Uncertainty
+from oilcast.models.storage.likelihood import state_space
+from oilcast.models.storage.parameters import SHOCKS
+from oilcast.models.storage.recursions import propagate
+from oilcast.models.storage.simulation import draw_states
 
 Attribution = Literal["process", "innovation"]
 ATTRIBUTIONS: tuple[Attribution, ...] = ("process", "innovation")

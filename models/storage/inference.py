@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 
-from models.arrays import Floats
-from models.errors import FitError
-from models.storage.coordinates import NAMES, Coordinates
-from models.storage.estimation import Objective, StorageFit
-from models.storage.parameters import Parameters
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.storage.coordinates import NAMES, Coordinates
+from oilcast.models.storage.estimation import Objective, StorageFit
+from oilcast.models.storage.parameters import Parameters
 
 _STEP = 1e-3
 

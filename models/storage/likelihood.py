@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from models.arrays import Floats
-from models.kalman import StateSpace, score
-from models.storage.parameters import Calibration, Parameters
-from models.storage.sample import INVENTORY, Sample
-from models.storage.solution import derivatives, solve
+from oilcast.models.arrays import Floats
+from oilcast.models.kalman import StateSpace, score
+from oilcast.models.storage.parameters import Calibration, Parameters
+from oilcast.models.storage.sample import INVENTORY, Sample
+from oilcast.models.storage.solution import derivatives, solve
 
 _MONTHS_BEFORE = 120
 

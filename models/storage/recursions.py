@@ -1,7 +1,7 @@
 """The compiled recursion behind simulations, impulse responses and decompositions."""
 
-from models.arrays import Floats
-from models.compiler import compiled
+from oilcast.models.arrays import Floats
+from oilcast.models.compiler import compiled
 
 
 @compiled

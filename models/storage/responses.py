@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from models.storage.parameters import SHOCKS, Calibration, Parameters
-from models.storage.recursions import propagate
-from models.storage.sample import SPOT
-from models.storage.solution import solve
+from oilcast.models.arrays import Floats
+from oilcast.models.storage.parameters import SHOCKS, Calibration, Parameters
+from oilcast.models.storage.recursions import propagate
+from oilcast.models.storage.sample import SPOT
+from oilcast.models.storage.solution import solve
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import Floats, as_floats
-from models.storage.parameters import Calibration
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.storage.parameters import Calibration
 
 OBSERVED = ("spot", "futures", "inventory", "growth")
 SPOT, FUTURES, INVENTORY, GROWTH = range(4)

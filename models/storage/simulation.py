@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from models.arrays import Floats
-from models.kalman import StateSpace, smooth_states
-from models.storage.estimation import StorageFit
-from models.storage.likelihood import state_space
-from models.storage.parameters import Calibration, Parameters
-from models.storage.recursions import propagate
-from models.storage.sample import INVENTORY, SPOT, Sample
+from oilcast.models.arrays import Floats
+from oilcast.models.kalman import StateSpace, smooth_states
+from oilcast.models.storage.estimation import StorageFit
+from oilcast.models.storage.likelihood import state_space
+from oilcast.models.storage.parameters import Calibration, Parameters
+from oilcast.models.storage.recursions import propagate
+from oilcast.models.storage.sample import INVENTORY, SPOT, Sample
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats, as_floats
-from models.errors import FitError
-from models.storage.parameters import Calibration, Parameters
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.errors import FitError
+from oilcast.models.storage.parameters import Calibration, Parameters
 
 _COMPLEX_STEP = 1e-30
 

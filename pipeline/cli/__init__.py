@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from models.errors import FitError
-from pipeline.cli import data, export, fit, forecasting, inputs, jobs, pages
-from pipeline.cli.output import say
-from vintages.errors import OilcastError
+from oilcast.models.errors import FitError
+from oilcast.pipeline.cli import data, export, fit, forecasting, inputs, jobs, pages
+from oilcast.pipeline.cli.output import say
+from oilcast.vintages.errors import OilcastError
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli import options
-from pipeline.cli.output import ProgressLine, say, write_frame, write_table
+from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli.output import ProgressLine, say, write_frame, write_table
 
 if TYPE_CHECKING:
-    from pipeline.ingest import SourceResult
-    from vintages.store.building import Work
+    from oilcast.pipeline.updates.ingest import SourceResult
+    from oilcast.vintages.store.building import Work
 
 
 def update(
@@ -23,7 +23,7 @@ def update(
     store: options.StorePath = None,
 ) -> None:
     """Fetch what is new from the public sources. Exits with 1 if any of them failed."""
-    from pipeline.jobs import fetch, one_update
+    from oilcast.pipeline.jobs import fetch, one_update
 
     path = options.open_folder(store).path
     with one_update(path, wait=False):
@@ -56,8 +56,8 @@ def status(
     """Show how far each series reaches and whether it is up to date."""
     if sources:
         _probe_sources(form, store)
-    from pipeline.cli import summaries
-    from vintages.coverage import is_main
+    from oilcast.pipeline.cli import summaries
+    from oilcast.vintages.snapshot.coverage import is_main
 
     opened = options.open_store(store)
     frame = opened.status()
@@ -74,7 +74,7 @@ def revisions(
     store: options.StorePath = None,
 ) -> None:
     """Show how much series are revised, in percent, from published releases alone."""
-    from pipeline.cli import summaries
+    from oilcast.pipeline.cli import summaries
 
     opened = options.open_store(store)
     write_frame(summaries.labelled(opened, opened.revisions(*names or [], *series or [])), form)
@@ -87,7 +87,7 @@ def sql(
     store: options.StorePath = None,
 ) -> None:
     """Query the views."""
-    from vintages.store.queries import answer
+    from oilcast.vintages.store.queries import answer
 
     folder = options.open_folder(store)
     folder = folder.kept_apart("on-public-inputs") if inputs == "public" else folder
@@ -96,7 +96,7 @@ def sql(
 
 
 def report_sources(results: "list[SourceResult]") -> None:
-    from pipeline.ingest import by_cause
+    from oilcast.pipeline.updates.ingest import by_cause
 
     for result in results:
         say(
@@ -109,9 +109,9 @@ def report_sources(results: "list[SourceResult]") -> None:
 
 
 def _probe_sources(form: str, store: Path | None) -> None:
-    from pipeline.probe import Finding, probe
-    from pipeline.settings import load_settings
-    from pipeline.sources import chosen_sources
+    from oilcast.pipeline.settings import load_settings
+    from oilcast.pipeline.sources import chosen_sources
+    from oilcast.pipeline.updates.probe import Finding, probe
 
     settings = load_settings()
     findings = probe(settings, chosen_sources(settings), options.open_folder(store))

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from pipeline.cli import options
-from pipeline.cli.output import SIMULATED, say
+from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli.output import say
+from oilcast.pipeline.formats import SIMULATED
 
 
 def export(
@@ -21,8 +22,8 @@ def export(
     store: options.StorePath = None,
 ) -> None:
     """Write a series' vintages as a triangle, the forecasts or outcomes, or a DuckDB file."""
-    from pipeline import export as files
-    from vintages.errors import InputError
+    from oilcast.pipeline.export import files as files
+    from oilcast.vintages.errors import InputError
 
     folder = options.open_folder(store)
     if what in ("database", "forecasts", "outcomes") and (first or last or strict):
@@ -32,9 +33,9 @@ def export(
     elif what in ("forecasts", "outcomes"):
         files.write_table(files.long_table(folder, what, prices), output)
     else:
-        from vintages import clock
-        from vintages.months import parse_month
-        from vintages.store.releases import load_archive
+        from oilcast.vintages.catalogue import clock
+        from oilcast.vintages.catalogue.months import parse_month
+        from oilcast.vintages.store.releases import load_archive
 
         options.checked_plan(first, last, None)
         ledger, archive = folder.ledger(), load_archive(folder)

@@ -1,82 +1,73 @@
-"""The options and the output that every `fit` command shares."""
+"""`oilcast fit MODEL`. A paper's command is made from its options, when it is asked for."""
 
-import io
-import re
-from collections.abc import Callable
-from datetime import date
+import importlib
+import inspect
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from pipeline.cli import options
-from pipeline.cli.output import SIMULATED, aligned, say
-from pipeline.formats import frame_rows, write_csv
-from vintages.errors import InputError
+from oilcast.forecasts.structural import papers_with
+from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli.output import say
 
-if TYPE_CHECKING:
-    from forecasts.fits.report import FitReport
-    from vintages.snapshot import Snapshot
-
-First = Annotated[
-    str | None, typer.Option("--first", metavar="DATE", help="The sample's first month or day.")
-]
-Last = Annotated[
-    str | None, typer.Option("--last", metavar="DATE", help="The sample's last month or day.")
-]
+First = Annotated[str | None, typer.Option(metavar="DATE", help="The sample's first month or day.")]
+Last = Annotated[str | None, typer.Option(metavar="DATE", help="The sample's last month or day.")]
 Output = Annotated[
-    Path | None, typer.Option("--output", help="The folder to write. [default: oilcast-fit/MODEL]")
+    Path | None, typer.Option(help="The folder to write. [default: oilcast-fit/MODEL]")
 ]
 
 
-def sample_bounds(first: str | None, last: str | None) -> tuple[date | None, date | None]:
-    """A month as `first` means its first day, and as `last` its last."""
-    from vintages.months import first_day, last_day, parse_day, parse_month
+class _Papers(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return papers_with("tables")
 
-    def bound(text: str | None, of_month: Callable[[int], date]) -> date | None:
-        if text is None:
-            return None
-        return of_month(parse_month(text)) if re.fullmatch(r"\d+-\d+", text) else parse_day(text)
-
-    start, end = bound(first, first_day), bound(last, last_day)
-    if start and end and start > end:
-        raise InputError(f"--first {first} is after --last {last}")
-    return start, end
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        return _command(cmd_name) if cmd_name in papers_with("tables") else None
 
 
-def write_fit(
-    model: str,
-    make_report: Callable[["Snapshot"], "FitReport"],
-    store: Path | None,
-    vintage: str | None,
-    strict: bool,
-    output: Path | None,
-) -> None:
-    """Write each table as CSV and as text, and each figure as PNG."""
-    from threadpoolctl import threadpool_limits
+app = typer.Typer(
+    cls=_Papers,
+    no_args_is_help=True,
+    help="Estimate a structural model; write its paper's tables and figures.",
+)
 
-    opened = options.open_store(store)
-    known = opened.snapshot(vintage, strict=strict)
-    with threadpool_limits(1):
-        report = make_report(known)
-    folder = output or Path("oilcast-fit", model)
-    folder.mkdir(parents=True, exist_ok=True)
-    banner = [SIMULATED] if opened.simulated else []
-    for name, frame in report.tables.items():
-        columns, rows = frame_rows(frame.assign(data="simulated") if banner else frame)
-        sheet = io.StringIO()
-        write_csv(sheet, columns, rows)
-        (folder / f"{name}.csv").write_text(sheet.getvalue(), encoding="utf-8")
-        (folder / f"{name}.txt").write_text(aligned(columns, rows, ".5g") + "\n", encoding="utf-8")
-    for name, figure in report.figures.items():
-        if banner:
-            figure.supxlabel(SIMULATED, color="firebrick", fontsize="small")
-        figure.savefig(folder / f"{name}.png", dpi=130)
-    share = f"{known.assumed_share:.0%} of the revised inputs are assumed"
-    summary = [*banner, f"{model}, vintage {known.month}; {share}", *report.summary]
-    warnings = [f"warning: {warning}" for warning in report.warnings]
-    (folder / "summary.txt").write_text("\n".join([*summary, *warnings, ""]), encoding="utf-8")
-    print("\n".join(summary))
-    for warning in warnings:
-        say(warning)
-    say(f"Wrote {len(report.tables)} tables and {len(report.figures)} figures to {folder}")
+
+def _command(paper: str) -> Any:
+    from oilcast.forecasts.structural.fitting import tables_of
+
+    def command(
+        vintage: options.Vintage = None,
+        first: First = None,
+        last: Last = None,
+        output: Output = None,
+        strict: options.Strict = False,
+        store: options.StorePath = None,
+        **own: object,
+    ) -> None:
+        folder = output or Path("oilcast-fit", paper)
+        report = options.open_store(store).fit(
+            paper, vintage=vintage, first=first, last=last, strict=strict, output=folder, **own
+        )
+        print("\n".join(report.summary))
+        for warning in report.warnings:
+            say(f"warning: {warning}")
+        say(f"Wrote {len(report.tables)} tables and {len(report.figures)} figures to {folder}")
+
+    *shared, _ = inspect.signature(command).parameters.values()
+    kind = tables_of(paper).Options
+    own = [
+        shared[0].replace(
+            name=name,
+            default=getattr(kind, name),
+            annotation=Annotated[hint, typer.Option(help=option.help)],
+        )
+        for name, (hint, option) in kind.declared().items()
+    ]
+    vars(command).update(__signature__=inspect.Signature([*shared, *own]))
+    command.__annotations__ = {each.name: each.annotation for each in (*shared, *own)}
+    about = importlib.import_module(f"oilcast.forecasts.structural.{paper}").__doc__
+    single = typer.Typer(add_completion=False, rich_markup_mode=None)
+    single.command(paper, help=about)(command)
+    return typer.main.get_command(single)

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from pipeline.cli import options
-from pipeline.cli.data import report_work
-from pipeline.cli.output import say, write_frame
-from vintages.errors import InputError
+from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli.data import report_work
+from oilcast.pipeline.cli.output import say, write_frame
+from oilcast.vintages.errors import InputError
 
 _TARGET = typer.Option("--target", help="wti, brent or rac.")
 _ONLY_IN_FILES = [
@@ -32,8 +32,8 @@ def backtest(
     store: options.StorePath = None,
 ) -> None:
     """Forecast from each vintage, and combine the forecasts."""
-    from pipeline import jobs as steps
-    from pipeline.cli import summaries
+    from oilcast.pipeline import jobs as steps
+    from oilcast.pipeline.cli import summaries
 
     plan = options.checked_plan(first, last, models, strict, jobs, dask)
     plan = replace(plan, final=final, inputs=inputs)
@@ -64,7 +64,7 @@ def forecast(
     store: options.StorePath = None,
 ) -> None:
     """Show one model's forecast from a vintage or a day, with quantiles of the nominal price."""
-    from pipeline.cli import summaries
+    from oilcast.pipeline.cli import summaries
 
     opened = options.open_store(store)
     frame = opened.forecast(
@@ -136,8 +136,8 @@ def evaluate(
     store: options.StorePath = None,
 ) -> None:
     """Score the forecasts against a benchmark."""
-    from forecasts.evaluation.tables import in_column_order
-    from pipeline.cli import summaries
+    from oilcast.forecasts.evaluation.tables import in_column_order
+    from oilcast.pipeline.cli import summaries
 
     opened, for_programs = options.open_store(store), form in ("csv", "json")
     asked: dict[str, Any] = {

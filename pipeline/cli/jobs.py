@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli import options
-from pipeline.cli.data import report_sources, report_work
-from pipeline.cli.inputs import report_import
-from pipeline.cli.output import ProgressLine, say
+from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli.data import report_sources, report_work
+from oilcast.pipeline.cli.inputs import report_import
+from oilcast.pipeline.cli.output import ProgressLine, say
 
 if TYPE_CHECKING:
-    from pipeline.jobs import Outcome, Plan
+    from oilcast.pipeline.jobs import Outcome, Plan
 
 
 def run(
@@ -30,7 +30,7 @@ def run(
     store: options.StorePath = None,
 ) -> None:
     """Get the data, build the vintages, backtest, and print the results."""
-    from pipeline.jobs import main_job, plain_steps
+    from oilcast.pipeline.jobs import main_job, plain_steps
 
     plan = options.checked_plan(first, last, models, strict, jobs, dask)
     path, origin = options.open_folder(store).path, str(source.absolute()) if source else None
@@ -52,8 +52,8 @@ def demo(
     """Run the main job offline on a simulated market: 2015-01 to 2018-12, or up to 2024-12."""
     from dataclasses import replace
 
-    from pipeline.demo import LAST_VINTAGE, prepare
-    from pipeline.jobs import main_job, plain_steps
+    from oilcast.pipeline.demo import LAST_VINTAGE, prepare
+    from oilcast.pipeline.jobs import main_job, plain_steps
 
     last = last if first or last else LAST_VINTAGE
     plan, path = options.checked_plan(first, last, models, strict, jobs), store.absolute()
@@ -67,27 +67,26 @@ def schedule(
     store: options.StorePath = None,
 ) -> None:
     """Fetch daily and forecast monthly under Prefect, until stopped."""
-    from pipeline.orchestration import configure, leave_working_folder
-    from pipeline.orchestration.server import running_server
-    from pipeline.settings import load_settings
-    from pipeline.sources import chosen_sources
+    from oilcast.pipeline.orchestration import configure
+    from oilcast.pipeline.orchestration.server import running_server
+    from oilcast.pipeline.settings import load_settings
+    from oilcast.pipeline.sources import chosen_sources
 
     plan, settings = options.checked_plan(first, None, models), load_settings()
     chosen_sources(settings)
     folder = options.open_folder(store)
     folder.refuse_if_simulated()
     configure(folder.path)
-    leave_working_folder()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     with running_server(settings.prefect_port) as url:
-        from pipeline.orchestration.schedule import serve_schedules
+        from oilcast.pipeline.orchestration.schedule import serve_schedules
 
         say(f"Scheduling updates of {folder.path}. Prefect: {url.removesuffix('/api')}")
         serve_schedules(folder.path, settings, plan.models, plan.first)
 
 
 def _print(path: Path, outcome: "Outcome", plan: "Plan") -> None:
-    from pipeline.cli import summaries
+    from oilcast.pipeline.cli import summaries
 
     store = options.open_store(path)
     if outcome.imported:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from pipeline.cli.output import SIMULATED, ProgressLine, say
-from vintages.store.folder import Folder, default_path
+from oilcast.pipeline.cli.output import ProgressLine, say
+from oilcast.pipeline.formats import SIMULATED
+from oilcast.vintages.store.folder import Folder, default_path
 
 if TYPE_CHECKING:
-    from pipeline.jobs import Plan
-    from pipeline.store import Store
+    from oilcast.pipeline.jobs import Plan
+    from oilcast.pipeline.store import Store
 
 StorePath = Annotated[
     Path | None,
@@ -58,7 +59,7 @@ def open_folder(path: Path | None) -> Folder:
 
 
 def open_store(path: Path | None) -> "Store":
-    from pipeline.store import Store
+    from oilcast.pipeline.store import Store
 
     return Store(open_folder(path).path, progress=ProgressLine())
 
@@ -72,10 +73,10 @@ def checked_plan(
     dask: str | None = None,
 ) -> "Plan":
     """Refuse a mistyped option before the long work, not after it."""
-    from forecasts.registry import with_dependencies
-    from pipeline.jobs import Plan
-    from vintages.cutoff import check_window
-    from vintages.months import parse_month
+    from oilcast.forecasts.backtest.registry import with_dependencies
+    from oilcast.pipeline.jobs import Plan
+    from oilcast.vintages.catalogue.months import parse_month
+    from oilcast.vintages.snapshot.cutoff import check_window
 
     names = None if models is None else [name.strip() for name in models.split(",")]
     check_window(*(None if month is None else parse_month(month) for month in (first, last)))
@@ -89,11 +90,11 @@ def flows_if_wanted(asked: bool, plan: "Plan", store: Path) -> ModuleType | None
     """Prefect takes seconds to import, and its temporary server longer to start."""
     if not (asked or plan.dask or os.environ.get("PREFECT_API_URL")):
         return None
-    from pipeline.orchestration import configure
-    from pipeline.orchestration.server import require_named_server
+    from oilcast.pipeline.orchestration import configure
+    from oilcast.pipeline.orchestration.server import require_named_server
 
     configure(store)
     require_named_server()
-    from pipeline.orchestration import flows
+    from oilcast.pipeline.orchestration import flows
 
     return flows

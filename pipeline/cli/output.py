@@ -1,23 +1,25 @@
 """Tables on standard output; messages and progress on standard error."""
 
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from pipeline.formats import frame_rows, plain_cell, write_csv, write_json
-from pipeline.markup import MARKUPS, cell_of
+from oilcast.pipeline.formats import (
+    aligned,
+    frame_rows,
+    plain_cell,
+    printable,
+    write_csv,
+    write_json,
+)
+from oilcast.pipeline.markup import MARKUPS, cell_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SIMULATED = "SIMULATED DATA: these figures say nothing about the real oil market."
-
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-
 
 def say(message: str) -> None:
-    print(_printable(message), file=sys.stderr, flush=True)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 class ProgressLine:
@@ -48,25 +50,3 @@ def write_table(
         print(MARKUPS[form](columns, [[cell_of(cell, digits) for cell in row] for row in plain]))
     else:
         print(aligned(columns, list(plain), digits))
-
-
-def aligned(columns: Sequence[str], rows: Sequence[Sequence[object]], digits: str) -> str:
-    """Plain text that is never cut to a terminal's width: numbers right, the rest left."""
-
-    def shown(cell: object) -> str:
-        if isinstance(cell, float):
-            return format(cell, digits)
-        return "" if cell is None else _printable(str(cell)).replace("\n", " ")
-
-    laid_out = []
-    for position, name in enumerate(columns):
-        cells = [row[position] for row in rows]
-        texts = [shown(name), *map(shown, cells)]
-        width = max(map(len, texts))
-        justify = str.rjust if any(isinstance(cell, int | float) for cell in cells) else str.ljust
-        laid_out.append([justify(text, width) for text in (texts[0], "-" * width, *texts[1:])])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*laid_out, strict=True))
-
-
-def _printable(text: str) -> str:
-    return _CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli import options
-from pipeline.cli.output import say
+from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli.output import say
 
 
 def report(
@@ -16,7 +16,7 @@ def report(
     store: options.StorePath = None,
 ) -> None:
     """Write the forecast and the track record as one HTML file."""
-    from pipeline.report import write_report
+    from oilcast.pipeline.report import write_report
 
     say(f"Report: {write_report(options.open_store(store), vintage, model, output)}")
 
@@ -29,6 +29,6 @@ def serve(
     """Serve the report, the data and the forecasts, read-only."""
     import uvicorn
 
-    from pipeline.web import create_app
+    from oilcast.pipeline.web import create_app
 
     uvicorn.run(create_app(options.open_folder(store).path), host=host, port=port)

@@ -4,20 +4,21 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from forecasts.registry import name_of
-from pipeline import tables
-from pipeline.cli.output import SIMULATED, say, write_frame
-from pipeline.store import Store
-from vintages import clock
-from vintages.contracts import are_old
-from vintages.cutoff import Inputs
-from vintages.errors import Unavailable
-from vintages.months import label, last_day, month_of, parse_day, parse_month
-from vintages.store.building import Work
-from vintages.targets import TARGETS
+from oilcast.forecasts.backtest.registry import name_of
+from oilcast.pipeline import tables
+from oilcast.pipeline.cli.output import say, write_frame
+from oilcast.pipeline.formats import SIMULATED
+from oilcast.pipeline.store import Store
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.contracts import are_old
+from oilcast.vintages.catalogue.months import label, last_day, month_of, parse_day, parse_month
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.vintages.store.building import Work
 
 if TYPE_CHECKING:
-    from pipeline.jobs import Plan
+    from oilcast.pipeline.jobs import Plan
 
 BENCHMARK_NOTE = (
     "A monthly mean is stale, so beating no_change takes no skill; beating both last_close and "

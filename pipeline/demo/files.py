@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pipeline.demo.market import LAST_DAY, Market
-from vintages.catalogue import CATALOGUE, outlook_name
-from vintages.months import last_days, months_of
+from oilcast.pipeline.demo.market import LAST_DAY, Market
+from oilcast.vintages.catalogue.months import last_days, months_of
+from oilcast.vintages.catalogue.series import CATALOGUE, outlook_name
 
 FIRST_VINTAGE = "2015-01"
 # Earlier vintages have no edition of their own, and so rest on assumed releases.

@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.signal import lfilter
 
-from models.arrays import Floats
-from vintages.catalogue import MATURITIES
-from vintages.contracts import front_delivery, last_trade_days
-from vintages.months import months_of
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import front_delivery, last_trade_days
+from oilcast.vintages.catalogue.months import months_of
+from oilcast.vintages.catalogue.series import MATURITIES
 
 FIRST_DAY, LAST_DAY = "2001-01-01", "2024-12-31"
 

@@ -7,18 +7,18 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
-from pipeline.formats import frame_rows, write_csv
-from vintages import clock
-from vintages.archive import Archive
-from vintages.catalogue import lookup
-from vintages.completion.monthly import Monthly
-from vintages.cutoff import Cutoff
-from vintages.errors import InputError, Unavailable
-from vintages.months import label
-from vintages.store import views
-from vintages.store.files import replacing, write_bytes
-from vintages.store.folder import Folder
-from vintages.store.queries import reading
+from oilcast.pipeline.formats import frame_rows, write_csv
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.months import label
+from oilcast.vintages.catalogue.series import lookup
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.monthly import Monthly
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store import views
+from oilcast.vintages.store.files import replacing, write_bytes
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.queries import reading
 
 _LONG_FORECASTS = """
     SELECT last_day(period) AS date, last_day(vintage) AS vintage_date, target AS variable,

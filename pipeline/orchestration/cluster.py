@@ -10,12 +10,12 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
 
-from forecasts import registry
-from pipeline.jobs import PatientStore
-from vintages.archive import Archive
-from vintages.errors import InputError, OilcastError
-from vintages.fingerprint import code_key, key_of
-from vintages.workers import Workers, run_task
+from oilcast.forecasts.backtest.model_keys import FORECASTS_CODE
+from oilcast.pipeline.jobs import PatientStore
+from oilcast.vintages.errors import InputError, OilcastError
+from oilcast.vintages.keys import code_key
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.workers import Workers, run_task
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -55,7 +55,10 @@ class DaskWorkers:
             except OSError as error:
                 raise OilcastError(f"no Dask workers at {self._address}: {error}") from None
             futures = [
-                runner.submit(vintages_task, {"code": _code(), "shared": shared, "batch": batch})
+                runner.submit(
+                    vintages_task,
+                    {"code": code_key(FORECASTS_CODE), "shared": shared, "batch": batch},
+                )
                 for batch in batches
             ]
             for future in as_completed(futures):
@@ -64,12 +67,9 @@ class DaskWorkers:
 
 @task(name="vintages", cache_policy=NO_CACHE, persist_result=False)
 def vintages_task(code: str, shared: bytes, batch: bytes) -> bytes:
-    if code != _code():
-        raise OilcastError("a Dask worker has another version of oilcast than this machine")
+    if code != code_key(FORECASTS_CODE):
+        raise OilcastError(
+            "a Dask worker has other versions of oilcast or its libraries than this machine"
+        )
     work, archive = pickle.loads(zlib.decompress(shared))
     return pickle.dumps([run_task(work, archive, each) for each in pickle.loads(batch)])
-
-
-def _code() -> str:
-    modules = ["forecasts.backtest", *map(registry.module_of, registry.forecaster_names())]
-    return key_of(*map(code_key, modules))

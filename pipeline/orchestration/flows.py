@@ -5,17 +5,17 @@ from pathlib import Path
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
-from pipeline import jobs
-from pipeline.ingest import SourceResult, concluded, ingest_source
-from pipeline.jobs import Plan
-from pipeline.report import write_report
-from pipeline.settings import load_settings
-from pipeline.sources import chosen_sources
-from pipeline.sources.client import SourceError
-from pipeline.store import Store
-from vintages.store.building import Work
-from vintages.store.folder import Folder
-from vintages.store.importing import ImportResult
+from oilcast.pipeline import jobs
+from oilcast.pipeline.jobs import Plan
+from oilcast.pipeline.report import write_report
+from oilcast.pipeline.settings import load_settings
+from oilcast.pipeline.sources import chosen_sources
+from oilcast.pipeline.sources.client import SourceError
+from oilcast.pipeline.store import Store
+from oilcast.pipeline.updates.ingest import SourceResult, concluded, ingest_source
+from oilcast.vintages.store.building import Work
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.importing import ImportResult
 
 
 class SourceFailed(SourceError):
@@ -100,6 +100,6 @@ def _fail_if_any_did(results: list[SourceResult]) -> None:
 def _store(path: str, plan: Plan) -> Store:
     if plan.dask is None:
         return jobs.PatientStore(path)
-    from pipeline.orchestration.cluster import ClusterStore
+    from oilcast.pipeline.orchestration.cluster import ClusterStore
 
     return ClusterStore(path, plan.dask)

@@ -14,10 +14,10 @@ from prefect.schedules import Cron, Schedule
 from prefect.states import Cancelled, Crashed
 from prefect.types.entrypoint import EntrypointType
 
-from pipeline.orchestration.flows import market_snapshot, monthly_close
-from pipeline.settings import Settings
-from vintages.errors import InputError
-from vintages.fingerprint import key_of
+from oilcast.pipeline.orchestration.flows import market_snapshot, monthly_close
+from oilcast.pipeline.settings import Settings
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.keys import key_of
 
 _TIME_ZONE = "America/New_York"
 

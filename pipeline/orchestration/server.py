@@ -10,7 +10,7 @@ from pathlib import Path
 
 import requests
 
-from vintages.errors import OilcastError
+from oilcast.vintages.errors import OilcastError
 
 _START_SECONDS = 300
 

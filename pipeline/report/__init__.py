@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from pipeline import tables
-from pipeline.report import changes, inventory, outlook, track_record
-from pipeline.report.subject import NAMES, Subject
-from pipeline.store import Store
-from vintages.store.files import write_bytes
+from oilcast.pipeline import tables
+from oilcast.pipeline.report import changes, inventory, outlook, track_record
+from oilcast.pipeline.report.subject import NAMES, Subject
+from oilcast.pipeline.store import Store
+from oilcast.vintages.store.files import write_bytes
 
 
 def _cell(value: object, digits: str) -> object:

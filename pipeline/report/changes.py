@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from forecasts.evaluation.accuracy import in_order
-from forecasts.forecasters.oilcast import futures_weight
-from pipeline.report.subject import NAMES, Subject
+from oilcast.forecasts.evaluation.accuracy import in_order
+from oilcast.forecasts.forecasters.oilcast import futures_weight
+from oilcast.pipeline.report.subject import NAMES, Subject
 
 _HORIZONS = [3, 12]
 _CHANGES = """

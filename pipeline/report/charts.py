@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from forecasts.fits.report import COLOURS
+from oilcast.forecasts.structural.fit_report import COLOURS
 
 BLUE, RED, GREEN, PINK, *_ = COLOURS
 GREY = "#444444"

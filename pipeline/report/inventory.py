@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pipeline import tables
-from pipeline.report.subject import Subject
-from vintages.catalogue import CATALOGUE
-from vintages.coverage import coverage, is_main
-from vintages.cutoff import Cutoff
-from vintages.errors import Unavailable
-from vintages.store.folder import Folder
-from vintages.store.releases import load_archive
-from vintages.tabulate import tabulate
+from oilcast.pipeline import tables
+from oilcast.pipeline.report.subject import Subject
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.coverage import coverage, is_main
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.rows import tabulate
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_archive
 
 _ORIGINS = ["published", "assumed", "derived", "backcast", "filled", "nowcast"]
 _REVISIONS = {

@@ -6,9 +6,9 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, chart
-from pipeline.report.subject import NAMES, Subject
-from vintages.catalogue import outlook_name
+from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, chart
+from oilcast.pipeline.report.subject import NAMES, Subject
+from oilcast.vintages.catalogue.series import outlook_name
 
 _HISTORY_MONTHS = 30
 _BANDS = {"90% band": ("q05", "q95", 0.14), "50% band": ("q25", "q75", 0.26)}

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from pipeline.store import Store
-from vintages.snapshot import Snapshot
-from vintages.targets import TARGETS
+from oilcast.pipeline.store import Store
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.snapshot.view import Snapshot
 
 NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
 

@@ -7,16 +7,16 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from forecasts.evaluation.accuracy import accuracy
-from forecasts.evaluation.calibration import density_scores
-from forecasts.evaluation.over_time import recursive_ratios
-from forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
-from forecasts.forecasters.oilcast import DESIGNED_UP_TO
-from pipeline import tables
-from pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, chart
-from pipeline.report.subject import NAMES, Subject
-from vintages.errors import Unavailable
-from vintages.store.folder import Folder
+from oilcast.forecasts.evaluation.accuracy import accuracy
+from oilcast.forecasts.evaluation.calibration import density_scores
+from oilcast.forecasts.evaluation.over_time import recursive_ratios
+from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
+from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
+from oilcast.pipeline import tables
+from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, chart
+from oilcast.pipeline.report.subject import NAMES, Subject
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.store.folder import Folder
 
 _Draw = Callable[[str, pd.DataFrame, Axes], None]
 # A ratio from fewer errors than this is noise.

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from pipeline.settings import Settings
-from pipeline.sources import cftc, eia, fred, outlook, workbooks, yahoo
-from pipeline.sources.download import Source
-from vintages.errors import InputError
+from oilcast.pipeline.settings import Settings
+from oilcast.pipeline.sources import cftc, eia, fred, outlook, workbooks, yahoo
+from oilcast.pipeline.sources.download import Source
+from oilcast.vintages.errors import InputError
 
 SOURCES: dict[str, Source] = {
     "eia": eia.downloads,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.download import Download, Visit
 
 _REPORTS = [
     ("fut_disagg_txt_{}.zip", "fut_disagg_txt_hist_2006_2016.zip", "wti_swap_long"),

@@ -13,9 +13,9 @@ from urllib.parse import urlsplit
 import requests
 from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
-from pipeline.settings import Settings
-from pipeline.sources.keys import redacted
-from vintages.errors import OilcastError
+from oilcast.pipeline.settings import Settings
+from oilcast.pipeline.sources.keys import redacted
+from oilcast.vintages.errors import OilcastError
 
 _Result = TypeVar("_Result")
 _LARGEST_REPLY = 256 << 20

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from pipeline.sources.client import BadReply, Client
-from pipeline.sources.keys import redacted
+from oilcast.pipeline.sources.client import BadReply, Client
+from oilcast.pipeline.sources.keys import redacted
 
 
 @dataclass(frozen=True)

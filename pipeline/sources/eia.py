@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from pipeline.sources.client import BadReply, SourceError
-from pipeline.sources.download import Download, Visit
-from pipeline.sources.keys import api_key, redacted, redacted_bytes
-from vintages.catalogue import CATALOGUE, settlement_name
+from oilcast.pipeline.sources.client import BadReply, SourceError
+from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.keys import api_key, redacted, redacted_bytes
+from oilcast.vintages.catalogue.series import CATALOGUE, settlement_name
 
 # EIA's four futures ended in April 2024, so they are fetched once.
 _FUTURES = {f"RCLC{n}": ("pri/fut", settlement_name("wti", n)) for n in range(1, 5)}

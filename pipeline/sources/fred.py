@@ -8,11 +8,17 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode, urlsplit
 from xml.etree import ElementTree
 
-from pipeline.sources.client import BadReply, Client, SourceError, status_error, transport_error
-from pipeline.sources.download import Download, Visit
-from pipeline.sources.keys import api_key, redacted_bytes
-from vintages.catalogue import CATALOGUE
-from vintages.months import last_day, parse_month
+from oilcast.pipeline.sources.client import (
+    BadReply,
+    Client,
+    SourceError,
+    status_error,
+    transport_error,
+)
+from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.keys import api_key, redacted_bytes
+from oilcast.vintages.catalogue.months import last_day, parse_month
+from oilcast.vintages.catalogue.series import CATALOGUE
 
 _SERIES = {
     "CPIAUCSL": "cpi",

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 
-from vintages.errors import InputError
+from oilcast.vintages.errors import InputError
 
 _VARIABLES = ("FRED_API_KEY", "EIA_API_KEY")
 

@@ -6,10 +6,10 @@ from datetime import date
 from functools import partial
 from urllib.parse import urljoin
 
-from pipeline.sources.client import BadReply, SourceError, Stalled
-from pipeline.sources.download import Download, Visit
-from pipeline.sources.outlook_index import Issue, issues
-from vintages.catalogue import OUTLOOK_CURVE
+from oilcast.pipeline.sources.client import BadReply, SourceError, Stalled
+from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.outlook_index import Issue, issues
+from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
 
 _LAYOUT_KNOWN_SINCE = date(2007, 10, 1)
 _SERIES = ("rac", "us_crude_stocks", "eia_wti_forecast")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from urllib.parse import urljoin
 
-from pipeline.sources.client import BadReply
+from oilcast.pipeline.sources.client import BadReply
 
 # Either tag of a row may be missing, or both, so the cell with an issue's month begins one too.
 _ROW_EDGE = re.compile(r"</?(?:tr|table)\b|<td\b[^>]*>\s*[a-z]+(?:\s|&nbsp;)+\d{4}\s*<", re.I)

@@ -6,12 +6,13 @@ from datetime import date, datetime, timedelta
 
 import pandas as pd
 
-from pipeline.sources.client import BadReply, Client, NotModified
-from pipeline.sources.download import Download, Held
-from vintages import clock, readers
-from vintages.errors import InputError
-from vintages.readers.options import ReadOptions
-from vintages.store.payloads import Payload
+from oilcast.pipeline.sources.client import BadReply, Client, NotModified
+from oilcast.pipeline.sources.download import Download, Held
+from oilcast.vintages import readers
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store.payloads import Payload
 
 # How far back a reply is compared with what we hold, for corrections of prices and editions.
 _OVERLAP = timedelta(70)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from urllib.parse import urljoin
 
-from pipeline.sources.client import BadReply
-from pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.client import BadReply
+from oilcast.pipeline.sources.download import Download, Visit
 
 _REAL_TIME_DATA = {
     "cpiQvMd.xlsx": "cpi",

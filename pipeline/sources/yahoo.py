@@ -12,12 +12,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pipeline.sources import yahoo_chart
-from pipeline.sources.client import NotModified, SourceError
-from pipeline.sources.download import Download, Visit
-from pipeline.sources.yahoo_chart import NotListed
-from vintages.catalogue import MATURITIES, settlement_name
-from vintages.contracts import MONTH_LETTERS, front_delivery
+from oilcast.pipeline.sources import yahoo_chart
+from oilcast.pipeline.sources.client import NotModified, SourceError
+from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.yahoo_chart import NotListed
+from oilcast.vintages.catalogue.contracts import MONTH_LETTERS, front_delivery
+from oilcast.vintages.catalogue.series import MATURITIES, settlement_name
 
 _TICKERS = {"wti": "CL", "brent": "BZ"}
 CURVES = {market: f"yahoo-{market}.csv" for market in _TICKERS}

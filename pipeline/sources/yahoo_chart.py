@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 
 import pandas as pd
 
-from pipeline.settings import URLS
-from pipeline.sources.client import (
+from oilcast.pipeline.settings import URLS
+from oilcast.pipeline.sources.client import (
     BadReply,
     Client,
     SourceError,

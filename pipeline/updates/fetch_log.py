@@ -3,10 +3,10 @@
 import json
 from dataclasses import asdict, dataclass, field
 
-from pipeline.sources.download import Held
-from vintages.store import seal
-from vintages.store.files import write_bytes
-from vintages.store.folder import Folder
+from oilcast.pipeline.sources.download import Held
+from oilcast.vintages.store import seal
+from oilcast.vintages.store.files import write_bytes
+from oilcast.vintages.store.folder import Folder
 
 
 @dataclass

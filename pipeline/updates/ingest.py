@@ -7,22 +7,22 @@ from functools import partial
 from multiprocessing.pool import ThreadPool
 from typing import TypeVar
 
-from pipeline.fetch_log import FetchLog
-from pipeline.settings import Settings
-from pipeline.sources import SOURCES, yahoo
-from pipeline.sources.client import Client, SourceError, Unreachable
-from pipeline.sources.download import Download, Visit
-from pipeline.sources.keys import redacted
-from pipeline.sources.replies import Reply, receive
-from vintages import clock
-from vintages.catalogue import OUTLOOK_CURVE
-from vintages.errors import InputError, OilcastError
-from vintages.store.folder import Folder
-from vintages.store.importing import import_payloads
-from vintages.store.payloads import Payload
-from vintages.store.releases import stored_releases
-from vintages.store.units import OtherUnit
-from vintages.workers import Progress, silent
+from oilcast.pipeline.settings import Settings
+from oilcast.pipeline.sources import SOURCES, yahoo
+from oilcast.pipeline.sources.client import Client, SourceError, Unreachable
+from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.keys import redacted
+from oilcast.pipeline.sources.replies import Reply, receive
+from oilcast.pipeline.updates.fetch_log import FetchLog
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
+from oilcast.vintages.errors import InputError, OilcastError
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.importing import import_payloads
+from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.releases import stored_releases
+from oilcast.vintages.store.units import OtherUnit
+from oilcast.vintages.workers import Progress, silent
 
 _Result = TypeVar("_Result")
 # Downloads are saved in batches, so that an interrupted update goes on where it stopped.

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.fetch_log import FetchLog
-from pipeline.ingest import by_cause, replies, side_by_side
-from pipeline.settings import Settings
-from pipeline.sources.client import Client
-from pipeline.sources.download import Visit
-from vintages import clock
-from vintages.store.folder import Folder
+from oilcast.pipeline.settings import Settings
+from oilcast.pipeline.sources.client import Client
+from oilcast.pipeline.sources.download import Visit
+from oilcast.pipeline.updates.fetch_log import FetchLog
+from oilcast.pipeline.updates.ingest import by_cause, replies, side_by_side
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.store.folder import Folder
 
 _SECONDS_OF_SILENCE = 10.0
 

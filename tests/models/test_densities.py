@@ -3,8 +3,8 @@ import pytest
 import scoringrules
 from scipy import stats
 
-from forecasts.results import LEVELS
-from models import densities
+from oilcast.forecasts.result import LEVELS
+from oilcast.models import densities
 
 
 def test_own_errors_take_over_from_the_normal():

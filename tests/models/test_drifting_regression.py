@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from models import drifting_regression as regression
+from oilcast.models import drifting_regression as regression
 
 
 def problem(periods, missing):

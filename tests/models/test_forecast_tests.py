@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from benchmarks.rejection_rates import rejection_rates
-from models import forecast_tests
+from oilcast.models import forecast_tests
 
 
 def on_fast_waves(series, slow):

@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import minimize
 
-from models import kalman, nelson_siegel
-from models.errors import FitError
+from oilcast.models import kalman, nelson_siegel
+from oilcast.models.errors import FitError
 
 YEARS = np.arange(1, 25) / 12
 TRUTH = nelson_siegel.Parameters(

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from statsmodels.tsa.api import VAR
 
-from models import var
-from models.errors import FitError
+from oilcast.models import var
+from oilcast.models.errors import FitError
 
 
 def test_matches_statsmodels():

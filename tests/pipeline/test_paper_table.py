@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecasts.evaluation.selection import Selection
-from pipeline import markup
-from pipeline.paper_table import paper_table
+from oilcast.forecasts.evaluation.selection import Selection
+from oilcast.pipeline import markup
+from oilcast.pipeline.paper_table import paper_table
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@ import os
 
 import pytest
 
-from vintages.archive import Archive
-from vintages.errors import OilcastError
-from vintages.workers import LocalWorkers
+from oilcast.vintages.errors import OilcastError
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.workers import LocalWorkers
 
 
 def test_every_task_is_done_once_and_each_worker_starts_on_its_own_share():

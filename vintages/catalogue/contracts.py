@@ -8,7 +8,14 @@ from dateutil.relativedelta import FR, MO, TH
 from pandas import DateOffset
 from pandas.tseries import holiday as rules
 
-from vintages.months import Days, Months, first_days, last_days, months_of, parse_month
+from oilcast.vintages.catalogue.months import (
+    Days,
+    Months,
+    first_days,
+    last_days,
+    months_of,
+    parse_month,
+)
 
 MONTH_LETTERS = "FGHJKMNQUVXZ"
 

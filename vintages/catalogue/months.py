@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from vintages import clock
-from vintages.errors import InputError
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.errors import InputError
 
 Days = NDArray[np.datetime64]
 Months = NDArray[np.int64]
@@ -32,6 +32,13 @@ def parse_day(text: object) -> date:
         return date.fromisoformat(str(text).strip())
     except ValueError:
         raise InputError(f"{text!r} is not a date; write it as YYYY-MM-DD") from None
+
+
+def parse_bound(text: str | date | None, end: bool = False) -> date | None:
+    """A day, or a month's first day, or as the `end` of a span its last."""
+    if isinstance(text, str) and re.fullmatch(r"\d+-\d+", text):
+        return (last_day if end else first_day)(parse_month(text))
+    return None if text is None else parse_day(text)
 
 
 def month_of(day: date) -> int:

@@ -7,7 +7,13 @@ from typing import Protocol
 
 import numpy as np
 
-from vintages.months import Days, last_days, months_of, parse_month
+from oilcast.vintages.catalogue.months import Days, last_days, months_of, parse_month
+
+# A series more months than this behind its publication lag is stale, and gets no nowcast.
+GRACE_IN_MONTHS = 3
+OLDEST_CLOSE_IN_DAYS = 10
+# A mean of part of a month is not that month's price. Holidays leave more than this.
+LEAST_SHARE_OF_WEEKDAYS = 0.7
 
 _DAY = np.timedelta64(1, "D")
 

@@ -5,8 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from vintages.errors import InputError
-from vintages.publication import DaysLater, MonthsLater, Publication, TradersReport
+from oilcast.vintages.catalogue.publication import (
+    DaysLater,
+    MonthsLater,
+    Publication,
+    TradersReport,
+)
+from oilcast.vintages.errors import InputError
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
 

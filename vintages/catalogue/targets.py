@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vintages.errors import InputError
+from oilcast.vintages.errors import InputError
 
 # Horizon 1 is the month after the vintage.
 HORIZONS = np.arange(1, 25)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.completion.backcasts import START
-from vintages.completion.monthly import Mark, Monthly
-from vintages.errors import Unavailable
-from vintages.months import Months
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Months
+from oilcast.vintages.completion.backcasts import START
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 _SHORTEST_SAMPLE = 24
 

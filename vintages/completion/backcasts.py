@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.completion.monthly import Mark, Monthly
-from vintages.months import parse_month
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 START = parse_month("1973-01")
 

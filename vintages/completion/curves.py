@@ -7,14 +7,14 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from models import nelson_siegel
-from models.arrays import Floats
-from models.errors import FitError
-from vintages.catalogue import MATURITIES
-from vintages.completion.monthly import Mark, Monthly
-from vintages.completion.nowcasts import OLDEST_CLOSE_IN_DAYS
-from vintages.known import Known
-from vintages.months import Days, Months, last_days, month_of, months_of
+from oilcast.models import nelson_siegel
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.vintages.catalogue.months import Days, Months, last_days, month_of, months_of
+from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
+from oilcast.vintages.catalogue.series import MATURITIES
+from oilcast.vintages.releases.known import Known
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 # Three factors and a decay need a few prices more than four, and their dynamics need a history.
 LEAST_MATURITIES, LEAST_MONTHS = 6, 12

@@ -6,17 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.catalogue import CATALOGUE, MATURITIES, OUTLOOK_CURVE, futures_name, settlement_name
-from vintages.completion import curves, nowcasts, spot
-from vintages.completion.curves import Curves
-from vintages.completion.monthly import Mark, Monthly
-from vintages.completion.nowcasts import is_fresh
-from vintages.completion.spot import SPOT_MARKETS, Closes
-from vintages.contracts import are_old, front_delivery
-from vintages.known import Known
-from vintages.memo import Memo, Usage
-from vintages.months import Days, label, month_of, months_of
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import are_old, front_delivery
+from oilcast.vintages.catalogue.months import Days, label, month_of, months_of
+from oilcast.vintages.catalogue.series import (
+    CATALOGUE,
+    MATURITIES,
+    OUTLOOK_CURVE,
+    futures_name,
+    settlement_name,
+)
+from oilcast.vintages.completion import curves, nowcasts, spot
+from oilcast.vintages.completion.curves import Curves
+from oilcast.vintages.completion.memo import Memo, Usage
+from oilcast.vintages.completion.nowcasts import is_fresh
+from oilcast.vintages.completion.spot import SPOT_MARKETS, Closes
+from oilcast.vintages.releases.known import Known
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 # EIA's weekly prices are thirteen days old after two Monday holidays in a row.
 _OLDEST_SPOT_IN_DAYS = 14

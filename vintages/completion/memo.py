@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
-from models.errors import FitError
-from vintages.errors import Unavailable
+from oilcast.models.errors import FitError
+from oilcast.vintages.errors import Unavailable
 
 _Result = TypeVar("_Result")
 

@@ -5,22 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.completion.monthly import Mark, Monthly
-from vintages.contracts import trading_days
-from vintages.known import Known
-from vintages.months import Days, first_day, last_day, month_of, months_of
-
-OLDEST_CLOSE_IN_DAYS = 10
-# A mean of part of a month is not that month's price. Holidays leave more than this.
-LEAST_SHARE_OF_WEEKDAYS = 0.7
-
-
-def by_mean_change(series: Monthly, month: int) -> Monthly:
-    """X(last + k) = X(last) + k (X(last) - X(first)) / (months between them)."""
-    drift = (series.values[-1] - series.values[0]) / max(series.last - series.first, 1)
-    steps = np.arange(1, month - series.last + 1)
-    return series.extended(series.values[-1] + drift * steps, Mark.NOWCAST_MEAN_CHANGE)
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import trading_days
+from oilcast.vintages.catalogue.months import Days, first_day, last_day, month_of, months_of
+from oilcast.vintages.catalogue.publication import LEAST_SHARE_OF_WEEKDAYS, OLDEST_CLOSE_IN_DAYS
+from oilcast.vintages.releases.known import Known
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 
 def by_growth_of(series: Monthly, wti: Monthly, month: int) -> Monthly:

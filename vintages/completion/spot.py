@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.contracts import front_delivery, spot_days
-from vintages.known import Known
-from vintages.months import Days
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import front_delivery, spot_days
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.releases.known import Known
 
 # EIA's spot prices, each with the market whose futures carry it. Products keep their spread to WTI.
 SPOT_MARKETS = {"wti": "wti", "brent": "brent", "gasoline": "wti", "heating_oil": "wti"}

@@ -6,18 +6,15 @@ from datetime import date
 
 import numpy as np
 
-from vintages.catalogue import CATALOGUE, MARKETS, MATURITIES, futures_name, lookup
-from vintages.completion import activity, backcasts, nowcasts
-from vintages.completion.monthly import Mark, Monthly
-from vintages.errors import Unavailable
-from vintages.known import Known
-from vintages.markets import Markets
-from vintages.memo import Memo, Usage
-from vintages.months import label, month_of
-from vintages.publication import MonthsLater
-
-# A series more months than this behind its publication lag is stale, and gets no nowcast.
-GRACE_IN_MONTHS = 3
+from oilcast.vintages.catalogue.months import label, month_of
+from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, MonthsLater
+from oilcast.vintages.catalogue.series import CATALOGUE, MARKETS, MATURITIES, futures_name, lookup
+from oilcast.vintages.completion import activity, backcasts, nowcasts
+from oilcast.vintages.completion.markets import Markets
+from oilcast.vintages.completion.memo import Memo, Usage
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.known import Known
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 _BY_MEAN_CHANGE = (
     "cpi",
@@ -108,7 +105,7 @@ class Vintage:
             return mean.interpolated()
         series = self._measured(name)
         if name in _BY_MEAN_CHANGE and self._is_timely(name, series):
-            return nowcasts.by_mean_change(series, self.month)
+            return series.by_mean_change(self.month)
         return series
 
     def _measured(self, name: str) -> Monthly:
@@ -155,7 +152,7 @@ class Vintage:
                 self.memo.record(Usage(notes={"OECD stocks lack the members added in 2001-12"}))
         if us := self._optional("us_petroleum_stocks"):
             oecd = backcasts.oecd_by_us_growth(oecd, us)
-        return nowcasts.by_mean_change(oecd, self.month) if self._is_timely(name, oecd) else oecd
+        return oecd.by_mean_change(self.month) if self._is_timely(name, oecd) else oecd
 
     def _oecd_crude(self) -> Monthly:
         """US crude stocks times the OECD/US ratio of petroleum stocks, the last ratio kept."""

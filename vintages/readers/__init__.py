@@ -9,14 +9,22 @@ from functools import partial
 
 import pandas as pd
 
-from vintages.catalogue import CATALOGUE
-from vintages.errors import InputError
-from vintages.readers.cells.document import Document, documents
-from vintages.readers.checks import checked, weekends
-from vintages.readers.options import ReadOptions
-from vintages.readers.publishers import cftc, eia, eia_data, fred, indices, outlook, outlook_curve
-from vintages.readers.tables import sheets
-from vintages.statements import joined, part_of_file
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.document import Document, documents
+from oilcast.vintages.readers.checks import checked, weekends
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.readers.publishers import (
+    cftc,
+    eia,
+    eia_data,
+    fred,
+    indices,
+    outlook,
+    outlook_curve,
+)
+from oilcast.vintages.readers.statements import joined, part_of_file
+from oilcast.vintages.readers.tables import sheets
 
 _PUBLISHERS: dict[str, tuple[Callable[[Document], bool], Callable[[Document], pd.DataFrame]]] = {
     "a reply of FRED's API": (fred.is_reply, fred.read),

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import CATALOGUE
-from vintages.months import Days
-from vintages.readers.cells import limits
-from vintages.statements import days, joined
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.statements import days, joined
 
 
 def lists_only_changes(said: pd.DataFrame) -> bool:

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import CATALOGUE
-from vintages.errors import InputError
-from vintages.readers.options import Duplicates
-from vintages.statements import days, described
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.options import Duplicates
+from oilcast.vintages.readers.statements import days, described
 
 _POSITIVE = [series.name for series in CATALOGUE.values() if series.positive]
 _DAILY_PRICES = [series.name for series in CATALOGUE.values() if series.is_daily_price]

@@ -2,8 +2,8 @@
 
 import re
 
-from vintages.catalogue import TICKERS, identify
-from vintages.contracts import MONTH_LETTERS
+from oilcast.vintages.catalogue.contracts import MONTH_LETTERS
+from oilcast.vintages.catalogue.series import TICKERS, identify
 
 MARKET_OF = {ticker: market for market, tickers in TICKERS.items() for ticker in tickers}
 CONTRACT = re.compile(

@@ -8,15 +8,15 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
-from models.arrays import Floats
-from vintages.catalogue import Series, identify, lookup
-from vintages.contracts import business_days
-from vintages.errors import InputError
-from vintages.months import Days, first_days, months_of
-from vintages.readers.cells.dates import SPACINGS, Stamp, as_days, rows_of, spacing
-from vintages.readers.cells.document import Document
-from vintages.readers.frequency import at_frequency
-from vintages.statements import statements
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import business_days
+from oilcast.vintages.catalogue.months import Days, first_days, months_of
+from oilcast.vintages.catalogue.series import Series, identify, lookup
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import SPACINGS, Stamp, as_days, rows_of, spacing
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.frequency import at_frequency
+from oilcast.vintages.readers.statements import statements
 
 # With fewer values than this, a column's blanks don't show that it has a frequency of its own.
 _LEAST_VALUES = 6

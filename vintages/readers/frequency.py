@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vintages.catalogue import CATALOGUE, MONTHLY_MEAN, Series
-from vintages.errors import InputError
-from vintages.months import Days, first_days, last_days, months_of
-from vintages.readers.cells.dates import SPACINGS, spacing
-from vintages.readers.cells.document import Document
+from oilcast.vintages.catalogue.months import Days, first_days, last_days, months_of
+from oilcast.vintages.catalogue.series import CATALOGUE, MONTHLY_MEAN, Series
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import SPACINGS, spacing
+from oilcast.vintages.readers.cells.document import Document
 
 _MOST, _LEAST_IN_A_STRETCH = 0.75, 8
 _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter"}

@@ -7,8 +7,8 @@ from datetime import date, datetime
 from typing import Any, Literal, get_args
 from zoneinfo import available_timezones
 
-from vintages.catalogue import Frequency, identify, lookup
-from vintages.errors import InputError
+from oilcast.vintages.catalogue.series import Frequency, identify, lookup
+from oilcast.vintages.errors import InputError
 
 DateOrder = Literal["day-first", "month-first"]
 DecimalMark = Literal["point", "comma"]

@@ -15,9 +15,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from models.arrays import Floats
-from vintages.errors import InputError
-from vintages.months import Days
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.errors import InputError
 
 COLUMNS = ["series", "period", "value", "status", "source", "edition", "complete"]
 STATUSES = ("measured", "estimated", "forecast", "withdrawn")

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import Floats
-from vintages.catalogue import CATALOGUE
-from vintages.known import Known
-from vintages.months import Days
-from vintages.statements import days
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.readers.statements import days
+from oilcast.vintages.releases.known import Known
 
 
 @dataclass(frozen=True)

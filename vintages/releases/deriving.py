@@ -8,8 +8,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from vintages.catalogue import CATALOGUE
-from vintages.releases import freight, revised, rows, traded
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.releases import freight, revised, rows, traded
 
 
 def inputs_of(name: str) -> tuple[str, ...]:

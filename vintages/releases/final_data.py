@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from vintages.archive import Archive
-from vintages.catalogue import CATALOGUE
-from vintages.completion.monthly import Monthly
-from vintages.months import months_of
+from oilcast.vintages.catalogue.months import months_of
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.monthly import Monthly
 
 
 def with_final_values(archive: Archive) -> Archive:

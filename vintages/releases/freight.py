@@ -5,13 +5,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from vintages.archive import Archive
-from vintages.catalogue import CATALOGUE
-from vintages.completion import nowcasts
-from vintages.completion.monthly import Monthly
-from vintages.months import months_of
-from vintages.releases import revised, rows
-from vintages.statements import days
+from oilcast.vintages.catalogue.months import months_of
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.readers.statements import days
+from oilcast.vintages.releases import revised, rows
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.monthly import Monthly
 
 NAME = "igrea_nominal"
 INPUTS = ("igrea", "cpi")
@@ -30,7 +29,7 @@ def undeflated(igrea: pd.DataFrame, cpi: pd.DataFrame) -> pd.DataFrame:
         months = months_of(days(edition["period"]))
         known = deflators.as_of(_day_of(edition)).get("cpi")
         if known is not None:
-            level = nowcasts.by_mean_change(Monthly.from_known(known).interpolated(), months.max())
+            level = Monthly.from_known(known).interpolated().by_mean_change(months.max())
             value = np.exp(edition["value"] / 100) * level.at(months)
             frames.append(edition.assign(series=NAME, value=value).dropna(subset="value"))
     return pd.concat(frames) if frames else igrea[:0]

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import Floats
-from vintages.months import Days
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Days
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import Floats
-from vintages.known import Known
-from vintages.months import Months, months_of
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Months, months_of
+from oilcast.vintages.releases.known import Known
 
 _LONGEST_GAP_FILLED = 3
 
@@ -99,6 +99,12 @@ class Monthly:
 
     def extended(self, values: Floats, mark: Mark) -> "Monthly":
         return self._joined(self.marked(self.last + 1, values, mark))
+
+    def by_mean_change(self, month: int) -> "Monthly":
+        """X(last + k) = X(last) + k (X(last) - X(first)) / (months between them)."""
+        drift = (self.values[-1] - self.values[0]) / max(self.last - self.first, 1)
+        steps = np.arange(1, month - self.last + 1)
+        return self.extended(self.values[-1] + drift * steps, Mark.NOWCAST_MEAN_CHANGE)
 
     def preceded(self, values: Floats, mark: Mark) -> "Monthly":
         return self.marked(self.first - len(values), values, mark)._joined(self)

@@ -5,11 +5,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats
-from vintages.archive import Archive
-from vintages.completion.monthly import Monthly
-from vintages.months import Months, first_days
-from vintages.targets import TARGETS
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Months, first_days
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.monthly import Monthly
 
 OUTCOME_INPUTS = ["cpi", *TARGETS]
 # The newest months are still being revised.

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import Series
-from vintages.months import Days, last_days, months_of
-from vintages.releases.rows import earliest_first
-from vintages.statements import days
+from oilcast.vintages.catalogue.months import Days, last_days, months_of
+from oilcast.vintages.catalogue.series import Series
+from oilcast.vintages.readers.statements import days
+from oilcast.vintages.releases.rows import earliest_first
 
 _ONE_EDITION = ["period", "edition", "sequence"]
 

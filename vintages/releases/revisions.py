@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import CATALOGUE
-from vintages.errors import Unavailable
-from vintages.outcomes import PRELIMINARY_MONTHS
-from vintages.statements import days
-from vintages.vintage import GRACE_IN_MONTHS
+from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.readers.statements import days
+from oilcast.vintages.releases.outcomes import PRELIMINARY_MONTHS
 
 # The series of the paper's table.
 PAPER_SERIES = [

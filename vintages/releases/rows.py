@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import SOURCE_RANKS
-from vintages.statements import days
+from oilcast.vintages.catalogue.series import SOURCE_RANKS
+from oilcast.vintages.readers.statements import days
 
 # `kind` is "level", or "link" for a period's ratio to the one before within a single edition.
 # `sequence` orders the downloads of one day: the time of fetching, or 0 for a file.

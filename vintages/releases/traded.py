@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import CATALOGUE, Series
-from vintages.completion.nowcasts import LEAST_SHARE_OF_WEEKDAYS
-from vintages.months import Days, first_days, last_days, months_of
-from vintages.releases.rows import earliest_first
-from vintages.statements import days
+from oilcast.vintages.catalogue.months import Days, first_days, last_days, months_of
+from oilcast.vintages.catalogue.publication import LEAST_SHARE_OF_WEEKDAYS
+from oilcast.vintages.catalogue.series import CATALOGUE, Series
+from oilcast.vintages.readers.statements import days
+from oilcast.vintages.releases.rows import earliest_first
 
 # Thanksgiving can close the last two.
 _MOST_WEEKDAYS_MISSING_AT_END = 2

@@ -6,12 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from vintages.archive import Archive
-from vintages.catalogue import CATALOGUE, Series
-from vintages.completion.nowcasts import OLDEST_CLOSE_IN_DAYS
-from vintages.known import Known
-from vintages.months import first_days, months_of
-from vintages.vintage import GRACE_IN_MONTHS
+from oilcast.vintages.catalogue.months import first_days, months_of
+from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, OLDEST_CLOSE_IN_DAYS
+from oilcast.vintages.catalogue.series import CATALOGUE, Series
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.known import Known
 
 _GRACE_IN_DAYS = {"daily": OLDEST_CLOSE_IN_DAYS, "weekly": 21}
 _COLUMNS = ["series", "frequency", "state", "first", "last", "periods", "assumed_share", "unit"]

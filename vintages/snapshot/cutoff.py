@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
 
-from vintages import clock
-from vintages.archive import Archive
-from vintages.catalogue import CATALOGUE
-from vintages.errors import InputError, Unavailable
-from vintages.months import label, last_day, month_of, months_of
-from vintages.public import public_part
-from vintages.targets import TARGETS
-from vintages.vintage import GRACE_IN_MONTHS, Vintage
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.months import label, last_day, month_of, months_of
+from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.public import public_part
 
 Inputs = Literal["all", "public"]
 

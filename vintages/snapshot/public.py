@@ -5,12 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from vintages.catalogue import MARKETS, MATURITIES, futures_name, settlement_name
-from vintages.completion.spot import SPOT_MARKETS
-from vintages.contracts import front_delivery, last_trade_days, spot_days
-from vintages.known import Known
-from vintages.months import first_days, last_days, months_of
-from vintages.publication import last_reported_spot_day
+from oilcast.vintages.catalogue.contracts import front_delivery, last_trade_days, spot_days
+from oilcast.vintages.catalogue.months import first_days, last_days, months_of
+from oilcast.vintages.catalogue.publication import last_reported_spot_day
+from oilcast.vintages.catalogue.series import MARKETS, MATURITIES, futures_name, settlement_name
+from oilcast.vintages.completion.spot import SPOT_MARKETS
+from oilcast.vintages.releases.known import Known
 
 _LICENSED = {"raw_materials", "raw_materials_spot", "baltic_dry", "baltic_dry_mean"}
 _EIA_CONTRACTS, _EIA_CONTRACTS_END = 4, np.datetime64("2024-04-05")

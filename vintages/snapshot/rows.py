@@ -7,13 +7,13 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
-from vintages.catalogue import CATALOGUE, MARKETS, MATURITIES
-from vintages.completion import curves
-from vintages.completion.monthly import Mark, Monthly
-from vintages.completion.spot import Closes
-from vintages.errors import Unavailable
-from vintages.months import first_days
-from vintages.vintage import Vintage
+from oilcast.vintages.catalogue.months import first_days
+from oilcast.vintages.catalogue.series import CATALOGUE, MARKETS, MATURITIES
+from oilcast.vintages.completion import curves
+from oilcast.vintages.completion.spot import Closes
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 _NAMES = [
     series.name

@@ -8,16 +8,22 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats
-from vintages.catalogue import MARKETS, MATURITIES, lookup, outlook_name, settlement_name
-from vintages.completion.monthly import Mark, Monthly
-from vintages.completion.spot import Closes
-from vintages.contracts import are_old, front_delivery, trading_days
-from vintages.errors import InputError, Unavailable
-from vintages.memo import Usage
-from vintages.months import first_days, label, last_day, months_of, parse_month
-from vintages.targets import HORIZONS, Target
-from vintages.vintage import Vintage
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import are_old, front_delivery, trading_days
+from oilcast.vintages.catalogue.months import first_days, label, last_day, months_of, parse_month
+from oilcast.vintages.catalogue.series import (
+    MARKETS,
+    MATURITIES,
+    lookup,
+    outlook_name,
+    settlement_name,
+)
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.completion.memo import Usage
+from oilcast.vintages.completion.spot import Closes
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.releases.monthly import Mark, Monthly
 
 _Result = TypeVar("_Result")
 _INFLATION_SINCE = parse_month("1986-07")

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from vintages import clock
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.fingerprint import code_key
-from vintages.months import label, month_of
-from vintages.store import parquet
-from vintages.store.files import write_bytes
-from vintages.store.folder import Folder
-from vintages.store.views import write_script
-from vintages.tabulate import tabulate
-from vintages.workers import Progress, Workers
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.months import label, month_of
+from oilcast.vintages.keys import VINTAGES_CODE, code_key
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.rows import tabulate
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.files import write_bytes
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.views import write_script
+from oilcast.vintages.workers import Progress, Workers
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def _path(folder: Folder, cutoff: Cutoff) -> Path:
 
 
 def _about(archive: Archive, cutoff: Cutoff) -> dict[str, str]:
-    return {"inputs": cutoff.inputs(archive), "code": code_key(tabulate.__module__)}
+    return {"inputs": cutoff.inputs(archive), "code": code_key(VINTAGES_CODE)}
 
 
 def _encoded(archive: Archive, task: tuple[Cutoff, dict[str, str]]) -> tuple[Cutoff, bytes]:

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from vintages.statements import described
-from vintages.store import parquet
-from vintages.store.releases import Draft
+from oilcast.vintages.readers.statements import described
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.releases import Draft
 
 _CHANGES = """
     SELECT series, sum(greatest(n, 0))::BIGINT, sum(greatest(-n, 0))::BIGINT,

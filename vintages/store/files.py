@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from vintages.errors import StoreError
+from oilcast.vintages.errors import StoreError
 
 PARTIAL = ".partial"
 

@@ -11,9 +11,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from vintages.errors import StoreError
-from vintages.store.files import PARTIAL, rename, write_bytes
-from vintages.store.ledger import Ledger
+from oilcast.vintages.errors import StoreError
+from oilcast.vintages.store.files import PARTIAL, rename, write_bytes
+from oilcast.vintages.store.ledger import Ledger
 
 if TYPE_CHECKING:
     from filelock import BaseFileLock
@@ -68,7 +68,7 @@ class Folder:
         """The ledger of a change whose releases are out, while it is not yet in its place."""
         with suppress(FileNotFoundError, StoreError):
             ledger = Ledger.read(self._next_ledger)
-            from vintages.store import parquet
+            from oilcast.vintages.store import parquet
 
             if parquet.about(self.releases).get("ledger") == ledger.state:
                 return ledger

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from vintages.catalogue import CATALOGUE
-from vintages.errors import InputError
-from vintages.readers import Reading
-from vintages.store import parquet, plausibility, units
-from vintages.store.differences import SeriesChange, changes, conflicts
-from vintages.store.folder import Folder
-from vintages.store.ledger import Input, Ledger, now
-from vintages.store.payloads import Payload
-from vintages.store.releases import as_stored, draft, publish, refresh, stored_releases
-from vintages.workers import Progress, silent
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers import Reading
+from oilcast.vintages.store import parquet, plausibility, units
+from oilcast.vintages.store.differences import SeriesChange, changes, conflicts
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Input, Ledger, now
+from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.releases import as_stored, draft, publish, refresh, stored_releases
+from oilcast.vintages.workers import Progress, silent
 
 _Read = list[tuple[Payload, pd.DataFrame]]
 

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from vintages.errors import StoreError
-from vintages.fingerprint import key_of
-from vintages.store import seal
+from oilcast.vintages.errors import StoreError
+from oilcast.vintages.keys import key_of
+from oilcast.vintages.store import seal
 
 FORMAT_VERSION = 1
 FIRST_VINTAGE = "1991-12"

@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from vintages.errors import StoreError
-from vintages.store import seal
-from vintages.store.files import write_bytes
+from oilcast.vintages.errors import StoreError
+from oilcast.vintages.store import seal
+from oilcast.vintages.store.files import write_bytes
 
 
 def to_arrow(frame: pd.DataFrame) -> pa.Table:

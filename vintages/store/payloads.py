@@ -10,14 +10,14 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from vintages import readers
-from vintages.errors import InputError
-from vintages.fingerprint import key_of
-from vintages.readers.cells import limits
-from vintages.readers.cells.frames import as_csv
-from vintages.readers.cells.packing import is_note
-from vintages.readers.options import ReadOptions
-from vintages.store.folder import Folder
+from oilcast.vintages import readers
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.keys import key_of
+from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.cells.frames import as_csv
+from oilcast.vintages.readers.cells.packing import is_note
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store.folder import Folder
 
 Importable: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | pd.Series[float]"
 

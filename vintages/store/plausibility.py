@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import Floats
-from vintages.catalogue import CATALOGUE, Series
-from vintages.months import Days
-from vintages.readers.options import ReadOptions
-from vintages.statements import days, described
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.catalogue.series import CATALOGUE, Series
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.readers.statements import days, described
 
 # The typical gap to the held values, as a share of their size, that no revision comes near.
 _MOST_IF_TRADED, _MOST_IF_REVISED, _MOST_AROUND_ZERO = 0.03, 0.1, 0.5

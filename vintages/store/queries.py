@@ -10,11 +10,11 @@ from typing import TypeVar
 
 import duckdb
 
-from vintages.errors import InputError, StoreError
-from vintages.store import views
-from vintages.store.folder import Folder
-from vintages.store.ledger import Ledger
-from vintages.store.pins import Pins
+from oilcast.vintages.errors import InputError, StoreError
+from oilcast.vintages.store import views
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Ledger
+from oilcast.vintages.store.pins import Pins
 
 _Answer = TypeVar("_Answer")
 _ATTEMPTS = 10
@@ -123,7 +123,7 @@ def _add_views(
 
 
 def _create_catalogue(connection: duckdb.DuckDBPyConnection) -> None:
-    from vintages.catalogue import CATALOGUE
+    from oilcast.vintages.catalogue.series import CATALOGUE
 
     entries = [
         [s.name, s.description, s.unit, s.frequency, str(s.publication), ", ".join(s.codes)]

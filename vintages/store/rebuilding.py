@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
-from vintages.errors import InputError, StoreError
-from vintages.readers.options import ReadOptions
-from vintages.store import parquet
-from vintages.store.differences import SeriesChange, changes
-from vintages.store.folder import Folder
-from vintages.store.ledger import Input
-from vintages.store.payloads import Payload
-from vintages.store.releases import as_stored, draft, publish, stored_releases
-from vintages.store.verifying import problem_of, replaceable_files, surviving_ledger
-from vintages.workers import Progress, silent
+from oilcast.vintages.errors import InputError, StoreError
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.differences import SeriesChange, changes
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Input
+from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.releases import as_stored, draft, publish, stored_releases
+from oilcast.vintages.store.verifying import problem_of, replaceable_files, surviving_ledger
+from oilcast.vintages.workers import Progress, silent
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from vintages import releases as time_rules
-from vintages.archive import Archive
-from vintages.catalogue import CATALOGUE
-from vintages.fingerprint import code_key, key_of
-from vintages.outcomes import OUTCOME_INPUTS, outcomes
-from vintages.releases.rows import COLUMNS, collected
-from vintages.statements import COLUMNS as STATEMENT_COLUMNS
-from vintages.statements import joined
-from vintages.store import parquet
-from vintages.store.folder import Folder
-from vintages.store.ledger import Ledger
-from vintages.store.views import write_script
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.keys import RELEASES_CODE, code_key, key_of
+from oilcast.vintages.readers.statements import COLUMNS as STATEMENT_COLUMNS
+from oilcast.vintages.readers.statements import joined
+from oilcast.vintages.releases import deriving as time_rules
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.outcomes import OUTCOME_INPUTS, outcomes
+from oilcast.vintages.releases.rows import COLUMNS, collected
+from oilcast.vintages.store import parquet
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Ledger
+from oilcast.vintages.store.views import write_script
 
 # Small enough that a query on one series skips most of the file.
 _ROWS_IN_A_GROUP = 32_768
@@ -121,7 +121,7 @@ def _series_keys(ledger: Ledger) -> dict[str, str]:
     for each in ledger.in_use:
         for name in each.series:
             holders[name].append(each.id)
-    code, keys = code_key(time_rules.__name__) + code_key(outcomes.__module__), {}
+    code, keys = code_key(RELEASES_CODE), {}
     for name in CATALOGUE:
         if ids := sorted(id for source in time_rules.inputs_of(name) for id in holders[source]):
             keys[name] = key_of(code, *ids)

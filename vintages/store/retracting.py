@@ -6,13 +6,13 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from vintages.errors import InputError
-from vintages.store.differences import SeriesChange, changes
-from vintages.store.folder import Folder
-from vintages.store.ledger import Input, Ledger, now
-from vintages.store.payloads import file_bytes
-from vintages.store.releases import draft, publish
-from vintages.store.verifying import problem_of
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.store.differences import SeriesChange, changes
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Input, Ledger, now
+from oilcast.vintages.store.payloads import file_bytes
+from oilcast.vintages.store.releases import draft, publish
+from oilcast.vintages.store.verifying import problem_of
 
 
 def retract(

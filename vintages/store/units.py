@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import Floats
-from vintages.catalogue import CATALOGUE, MONTHLY_MEAN, Series
-from vintages.errors import InputError
-from vintages.months import Days
-from vintages.readers.options import ReadOptions
-from vintages.statements import days, described
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.catalogue.series import CATALOGUE, MONTHLY_MEAN, Series
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.readers.statements import days, described
 
 # No revision or change of base year comes near the first, and no history spans the second.
 _MOST_FOR_SAME_PERIODS, _MOST_FOR_ANY_VALUE = 30, 300

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from vintages.errors import StoreError
-from vintages.store import parquet, seal
-from vintages.store.files import PARTIAL
-from vintages.store.folder import Folder
-from vintages.store.ledger import Ledger, NewerFormat
+from oilcast.vintages.errors import StoreError
+from oilcast.vintages.store import parquet, seal
+from oilcast.vintages.store.files import PARTIAL
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Ledger, NewerFormat
 
 _REBUILD, _BACKUP = "run `oilcast rebuild`", "restore it from a backup"
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from vintages.store import seal
-from vintages.store.files import write_bytes
-from vintages.store.folder import Folder
+from oilcast.vintages.store import seal
+from oilcast.vintages.store.files import write_bytes
+from oilcast.vintages.store.folder import Folder
 
 
 @dataclass(frozen=True)

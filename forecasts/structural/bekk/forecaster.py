@@ -2,17 +2,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forecasts.bridge import bridged
-from forecasts.forecast import Forecast
-from forecasts.structural.bekk import paired_returns, require_current, require_enough
-from forecasts.structural.front_month import days_ahead
-from forecasts.structural.futures_returns import returns_by_trading_day
-from models.arrays import Floats
-from models.bekk import OutlierVarFit, fit_bekk, fit_outlier_var
-from vintages.catalogue import MARKETS
-from vintages.months import months_of
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.structural.bekk.inputs import paired_returns, require_current, require_enough
+from oilcast.forecasts.structural.bridge import bridged
+from oilcast.forecasts.structural.front_month import days_ahead
+from oilcast.forecasts.structural.futures_returns import returns_by_trading_day
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk import OutlierVarFit, fit_bekk, fit_outlier_var
+from oilcast.vintages.catalogue.months import months_of
+from oilcast.vintages.catalogue.series import MARKETS
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 _PATHS = 2000
 _TRADING_DAYS = 252

@@ -6,13 +6,17 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from forecasts.structural.futures_returns import LONGEST_STEP, daily_returns, returns_by_trading_day
-from models.arrays import Floats
-from models.bekk import OutlierVarFit
-from vintages.catalogue import MARKETS, settlement_name
-from vintages.completion.nowcasts import OLDEST_CLOSE_IN_DAYS
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
+from oilcast.forecasts.structural.futures_returns import (
+    LONGEST_STEP,
+    daily_returns,
+    returns_by_trading_day,
+)
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk import OutlierVarFit
+from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
+from oilcast.vintages.catalogue.series import MARKETS, settlement_name
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 # About two years. With less, the persistence of a variance is hardly known.
 LEAST_DAYS = 500

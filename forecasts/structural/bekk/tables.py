@@ -4,15 +4,18 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Annotated, cast
 
 import numpy as np
 import pandas as pd
 
-from forecasts.fits.bekk_figures import draw
-from forecasts.fits.report import FitReport
-from forecasts.structural.bekk import Event, event_of, paired_returns, require_enough
-from models.arrays import Floats
-from models.bekk import (
+from oilcast.forecasts.structural.bekk.figures import draw
+from oilcast.forecasts.structural.bekk.inputs import Event, event_of, paired_returns, require_enough
+from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.fit_report import FitReport
+from oilcast.models.arrays import Floats
+from oilcast.models.bekk import (
+    LAG_RULES,
     BekkFit,
     Form,
     IdentificationWarning,
@@ -21,8 +24,9 @@ from models.bekk import (
     fit_bekk,
     fit_outlier_var,
 )
-from vintages.errors import InputError
-from vintages.snapshot import Snapshot
+from oilcast.vintages.catalogue.months import parse_day
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.snapshot.view import Snapshot
 
 PAPER_EVENTS = (date(2001, 9, 11), date(2003, 3, 20))
 PAPER_STRUCTURE = np.array([[1, -4.257], [2.131, 1]])
@@ -30,42 +34,49 @@ _PERCENTILES = (1, 10, 25, 50, 75, 90, 99)
 
 
 @dataclass(frozen=True)
-class Settings:
-    first: date | None = None
-    last: date | None = None
-    form: Form = "diagonal"
-    lags: int | LagRule = "wald"
-    # None stands for those of the paper's two dates that lie in the sample.
-    events: Sequence[date] | None = None
-    steps: int = 100
-    # Of the bootstrap test against the scalar form. With none it is not run.
-    draws: int = 0
+class Options(FitOptions):
+    form: Annotated[Form, Option("The restrictions. The paper's does not identify A.")] = "diagonal"
+    lags: Annotated[str, Option("The VAR's order, or its rule: wald, aic or sc.")] = "wald"
+    event: Annotated[
+        list[str] | None,
+        Option("A day for a volatility response; repeatable. [default: 2001-09-11, 2003-03-20]"),
+    ] = None
+    steps: Annotated[int, Option("Trading days in a volatility response.", 1, 2500)] = 100
+    draws: Annotated[int, Option("Bootstrap draws to test the scalar form, which has no A.", 0)] = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (str(self.lags).isdecimal() or str(self.lags).lower() in LAG_RULES):
+            rules = ", ".join(LAG_RULES)
+            raise InputError(f"--lags takes a whole number or {rules}, not {self.lags!r}")
 
 
-def report(known: Snapshot, settings: Settings) -> FitReport:
-    if settings.draws and settings.form != "diagonal":
-        raise InputError(f"--draws tests the form diagonal, not {settings.form}")
+def report(known: Snapshot, options: Options) -> FitReport:
+    if options.draws and options.form != "diagonal":
+        raise InputError(f"--draws tests the form diagonal, not {options.form}")
     returns = paired_returns(known)
-    first, last = (day and pd.Timestamp(day) for day in (settings.first, settings.last))
+    first, last = (day and pd.Timestamp(day) for day in (options.first, options.last))
     returns = returns.loc[first:last]
     require_enough(returns)
-    mean = fit_outlier_var(returns, settings.lags)
+    lags = str(options.lags).lower()
+    mean = fit_outlier_var(returns, int(lags) if lags.isdecimal() else cast(LagRule, lags))
     days = pd.DatetimeIndex(returns.index[mean.lags :], name="date")
-    events, remarks = _events(known, returns, mean, settings.events)
-    fit, cautions = _estimate(mean.residuals, settings.form)
+    asked = [parse_day(day) for day in options.event] if options.event else None
+    events, remarks = _events(known, returns, mean, asked)
+    fit, cautions = _estimate(mean.residuals, options.form)
     tables = {
         **_mean_tables(returns, mean),
         "parameters": fit.estimates().reset_index(),
         "moments": _moments(fit, days),
-        "response_percentiles": _percentiles(fit, settings.steps),
+        "response_percentiles": _percentiles(fit, options.steps),
     }
     if events:
-        tables["responses"] = _responses(fit, events, settings.steps)
-    if settings.form == "diagonal":
-        tables["tests"] = _tests(fit, settings.draws)
+        tables["responses"] = _responses(fit, events, options.steps)
+    if options.form == "diagonal":
+        tables["tests"] = _tests(fit, options.draws)
     summary = _summary(fit, mean, tables) + remarks
     cautions += _cautions(fit, tables)
-    return FitReport(summary, tables, draw(tables, settings.form), cautions)
+    return FitReport(summary, tables, draw(tables, options.form), cautions)
 
 
 def _estimate(residuals: Floats, form: Form) -> tuple[BekkFit, list[str]]:

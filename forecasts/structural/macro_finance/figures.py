@@ -7,14 +7,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from forecasts.fits.macro_finance_tables import CUTS, FUTURES, OBSERVED
-from forecasts.fits.report import COLOURS, panels
-from forecasts.structural.macro_finance import MacroData
-from models.arrays import Floats
-from models.macro_finance.analysis import cut_links
-from models.macro_finance.dynamics import largest_root
-from models.macro_finance.estimation import MacroFinanceFit
-from models.macro_finance.parameters import CONTRACTS, STATES, TRENDS
+from oilcast.forecasts.structural.fit_report import COLOURS, panels
+from oilcast.forecasts.structural.macro_finance.inputs import MacroData
+from oilcast.models.arrays import Floats
+from oilcast.models.macro_finance.analysis import cut_links
+from oilcast.models.macro_finance.dynamics import largest_root
+from oilcast.models.macro_finance.estimation import MacroFinanceFit
+from oilcast.models.macro_finance.parameters import CONTRACTS, STATES, TRENDS
+
+OBSERVED = STATES[TRENDS:]
+FUTURES = tuple(f"contract_{contract}" for contract in CONTRACTS)
+CUTS = ("none", "r_to_delta", "and_delta_to_s", "and_s_to_pi")
 
 _TITLES = {
     "delta*": "Convenience yield trend",

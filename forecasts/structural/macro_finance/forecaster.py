@@ -3,19 +3,19 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from forecasts.bridge import bridged
-from forecasts.forecast import Forecast
-from forecasts.structural.macro_finance import check_current, macro_data
-from models.arrays import Floats
-from models.errors import FitError
-from models.macro_finance.analysis import risk_premia
-from models.macro_finance.estimation import MacroFinanceFit, far_months, fit
-from models.macro_finance.parameters import CONTRACTS
-from models.macro_finance.sample import Sample
-from models.macro_finance.simulation import price_paths
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.structural.bridge import bridged
+from oilcast.forecasts.structural.macro_finance.inputs import check_current, macro_data
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.macro_finance.analysis import risk_premia
+from oilcast.models.macro_finance.estimation import MacroFinanceFit, far_months, fit
+from oilcast.models.macro_finance.parameters import CONTRACTS
+from oilcast.models.macro_finance.sample import Sample
+from oilcast.models.macro_finance.simulation import price_paths
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 _PAIRS_OF_PATHS = 1000
 _AMPLE_FAR_MONTHS = 36

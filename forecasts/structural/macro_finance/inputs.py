@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import Floats, as_floats
-from models.macro_finance.estimation import LEAST_FAR_MONTHS, LEAST_MONTHS, far_months
-from models.macro_finance.output_gap import one_sided_gap
-from models.macro_finance.parameters import CONTRACTS
-from models.macro_finance.sample import Sample
-from vintages.catalogue import settlement_name
-from vintages.completion.curves import closing_days
-from vintages.errors import Unavailable
-from vintages.months import Months
-from vintages.snapshot import Snapshot
-from vintages.vintage import GRACE_IN_MONTHS
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.macro_finance.estimation import LEAST_FAR_MONTHS, LEAST_MONTHS, far_months
+from oilcast.models.macro_finance.output_gap import one_sided_gap
+from oilcast.models.macro_finance.parameters import CONTRACTS
+from oilcast.models.macro_finance.sample import Sample
+from oilcast.vintages.catalogue.months import Months
+from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
+from oilcast.vintages.catalogue.series import settlement_name
+from oilcast.vintages.completion.curves import closing_days
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 FIRST_MONTH = pd.Period("1964-01", "M")
 # Best first: the spot price at the month's end, and as proxies contract 1 and the monthly mean.

@@ -2,19 +2,26 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import permutations
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
-from forecasts.structural.macro_finance import MacroData
-from models.arrays import Floats
-from models.errors import FitError
-from models.kalman import States
-from models.macro_finance import analysis
-from models.macro_finance.dynamics import real_world, risk_neutral
-from models.macro_finance.estimation import MacroFinanceFit
-from models.macro_finance.parameters import (
+from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.fit_report import FitReport
+from oilcast.forecasts.structural.macro_finance import figures as figures
+from oilcast.forecasts.structural.macro_finance.figures import CUTS, FUTURES, OBSERVED
+from oilcast.forecasts.structural.macro_finance.inputs import FIRST_MONTH, MacroData, macro_data
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.kalman import States
+from oilcast.models.macro_finance import analysis
+from oilcast.models.macro_finance.analysis import cut_links
+from oilcast.models.macro_finance.dynamics import largest_root, real_world, risk_neutral
+from oilcast.models.macro_finance.estimation import MacroFinanceFit, fit
+from oilcast.models.macro_finance.parameters import (
     CONTRACTS,
     NAMES,
     PRICE,
@@ -22,19 +29,94 @@ from models.macro_finance.parameters import (
     STATES,
     STEPS,
     TRENDS,
+    WITH_ERROR,
     Parameters,
     flatten,
 )
-from models.macro_finance.regressions import dickey_fuller, granger, regress
+from oilcast.models.macro_finance.regressions import dickey_fuller, granger, regress
+from oilcast.vintages.snapshot.view import Snapshot
 
-OBSERVED = STATES[TRENDS:]
-FUTURES = tuple(f"contract_{contract}" for contract in CONTRACTS)
-CUTS = ("none", "r_to_delta", "and_delta_to_s", "and_s_to_pi")
 _TERMS = ("constant", *STATES)
 _QUARTERLY = ("g", "pi")
 _GRANGER_LAGS = 8
 # Smaller entries of a derived matrix are structural zeros, up to rounding.
 _ROUNDING = 1e-12
+# Where the penalty supplies more than this share of the precision, it is said to set the estimate.
+_MOSTLY_PENALTY = 0.5
+
+
+@dataclass(frozen=True)
+class Options(FitOptions):
+    months: Annotated[int, Option("The length of responses and decompositions.", 1, 600)] = 120
+
+
+def report(known: Snapshot, options: Options) -> FitReport:
+    first, last, months = options.first, options.last, options.months
+    start = pd.Period(first, "M") if first else FIRST_MONTH
+    end = min(pd.Period(last, "M"), known.month) if last else known.month
+    data = macro_data(known, end, start, end)
+    model = fit(data.sample)
+    smoothed = model.smoothed(data.sample)
+    filtered = model.filtered(data.sample).means
+    made = {
+        "summary_statistics": summary_statistics(data),
+        "granger_tests": granger_tests(data),
+        "parameters": parameters(model),
+        "dynamics_p": dynamics(model, pricing=False),
+        "dynamics_q": dynamics(model, pricing=True),
+        "prices_of_risk": risk_prices(model),
+        "fit_errors": fit_errors(data, model, smoothed.means),
+        "states": states(data, model, smoothed),
+        "loadings": loadings(model),
+        "impulse_responses": responses(model, months),
+        "impulse_response_errors": response_errors(model, months),
+        "monetary_transmission": monetary_transmission(model, months),
+        "variance_decomposition": variance_decomposition(model, months),
+        "return_regression": return_regression(data, model, filtered),
+        "risk_premia": premia(data, model, filtered),
+    }
+    drawn = figures.draw(data, model, made)
+    return FitReport(_summary(data, model, made), made, drawn, _warnings(data, model))
+
+
+def _summary(data: MacroData, model: MacroFinanceFit, made: dict[str, pd.DataFrame]) -> list[str]:
+    errors = made["fit_errors"]["rmse"][WITH_ERROR]
+    premia = made["risk_premia"]["contract_12"]
+    modes = " and ".join(f"{mode:.1f}" for mode in model.modes)
+    return [
+        f"{len(data.months)} months, {data.months[0]} to {data.months[-1]};"
+        f" real prices in dollars of {data.months[-1]}, by the price index of GDP",
+        f"log-likelihood {model.log_likelihood:.1f} with {len(NAMES)} parameters, less a penalty"
+        f" of {model.penalty:.1f}; net of it, the starts reached {modes}",
+        f"futures fit errors {errors.min():.4f} to {errors.max():.4f} in logs (root mean square)",
+        f"risk premium of contract 12 to its expiry: mean {premia.mean():.1%},"
+        f" standard deviation {premia.std():.1%}",
+    ]
+
+
+def _warnings(data: MacroData, model: MacroFinanceFit) -> list[str]:
+    shrunk = int(np.sum(model.penalty_shares > _MOSTLY_PENALTY))
+    warnings = [
+        *model.caveats,
+        f"{shrunk} parameters are set more by the penalty than by the data;"
+        " see penalty_share in parameters.csv",
+    ]
+    means, fronts = (int(np.sum(data.spot_sources == source)) for source in ("mean", "front"))
+    if means or fronts:
+        warnings.append(
+            "a proxy stands in for the month-end spot price:"
+            f" the monthly mean in {means} months, and contract 1 in {fronts}"
+        )
+    if any(largest_root(cut) > 1 for cut in cut_links(model.parameters)[1:]):
+        warnings.append("cutting the monetary transmission channel makes the dynamics explosive")
+    quoted = ~np.isnan(data.sample.futures)
+    if (last := data.months[np.flatnonzero(quoted.any(axis=1))][-1]) < data.months[-1]:
+        warnings.append(f"futures end in {last}; later states rest on the other series alone")
+    warnings += [
+        f"contract {contract} is never quoted in the sample; its prices are the model's alone"
+        for contract in CONTRACTS[~quoted.any(axis=0)]
+    ]
+    return warnings
 
 
 def summary_statistics(data: MacroData) -> pd.DataFrame:

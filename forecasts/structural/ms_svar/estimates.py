@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from forecasts.fits.ms_svar_study import Specification
-from forecasts.fits.report import FLAT
-from forecasts.structural.ms_svar_index import IndexPositions
-from models.arrays import Floats
-from models.ms_svar.bootstrap import ResponseBands
-from models.ms_svar.inference import ChiSquareTest, StandardErrors
-from models.ms_svar.result import MsSvarFit
-from models.ms_svar.selection import Candidates
+from oilcast.forecasts.structural.fit_report import FLAT
+from oilcast.forecasts.structural.ms_svar.index_positions import IndexPositions
+from oilcast.forecasts.structural.ms_svar.study import Specification
+from oilcast.models.arrays import Floats
+from oilcast.models.ms_svar.bootstrap import ResponseBands
+from oilcast.models.ms_svar.inference import ChiSquareTest, StandardErrors
+from oilcast.models.ms_svar.result import MsSvarFit
+from oilcast.models.ms_svar.selection import Candidates
 
 # A fit's standard errors, which are NaN where it has none.
 Estimates = tuple[MsSvarFit, StandardErrors]

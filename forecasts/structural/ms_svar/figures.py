@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from forecasts.fits.report import COLOURS, panels
-from models.ms_svar.bootstrap import ResponseBands
-from models.ms_svar.result import MsSvarFit
+from oilcast.forecasts.structural.fit_report import COLOURS, panels
+from oilcast.models.ms_svar.bootstrap import ResponseBands
+from oilcast.models.ms_svar.result import MsSvarFit
 
 
 def positions(title: str, contracts: pd.DataFrame) -> Figure:

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 
-from forecasts.bridge import bridged
-from forecasts.forecast import Forecast
-from forecasts.structural.front_month import days_ahead
-from forecasts.structural.ms_svar import (
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.structural.bridge import bridged
+from oilcast.forecasts.structural.front_month import days_ahead
+from oilcast.forecasts.structural.ms_svar.inputs import (
     LEAST_WEEKS,
     POSITIONS,
     PROXY,
@@ -13,15 +13,15 @@ from forecasts.structural.ms_svar import (
     unbroken_runs,
     weekly_data,
 )
-from models.arrays import Floats
-from models.ms_svar.estimate import fit_ms_svar
-from models.ms_svar.result import MsSvarFit
-from models.ms_svar.selection import compare_regimes
-from vintages.contracts import business_days
-from vintages.errors import Unavailable
-from vintages.months import Days
-from vintages.snapshot import Snapshot
-from vintages.targets import Target
+from oilcast.models.arrays import Floats
+from oilcast.models.ms_svar.estimate import fit_ms_svar
+from oilcast.models.ms_svar.result import MsSvarFit
+from oilcast.models.ms_svar.selection import compare_regimes
+from oilcast.vintages.catalogue.contracts import business_days
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 _PATHS = 2000
 # Ordinary release lags leave the last complete week up to two weeks behind the vintage.

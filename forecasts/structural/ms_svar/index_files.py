@@ -8,14 +8,18 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from forecasts.structural.ms_svar_index import DOLLARS_PER_POINT, IndexInputs, Method
-from vintages.errors import InputError
-from vintages.readers.cells.document import documents
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.layout import find_table
-from vintages.readers.cells.table import Table
-from vintages.readers.options import ReadOptions
-from vintages.store.payloads import file_bytes
+from oilcast.forecasts.structural.ms_svar.index_positions import (
+    DOLLARS_PER_POINT,
+    IndexInputs,
+    Method,
+)
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.document import documents
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.layout import find_table
+from oilcast.vintages.readers.cells.table import Table
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store.payloads import file_bytes
 
 _Read = TypeVar("_Read")
 
@@ -32,7 +36,7 @@ def read_index_inputs(
 
 
 def _read(path: Path, options: ReadOptions, interpret: Callable[[Table], _Read]) -> _Read:
-    content = file_bytes(path)
+    content = file_bytes(path := Path(path))
     try:
         document = next(documents(path.name, content, options))
         return interpret(find_table(document, document.sheet()))

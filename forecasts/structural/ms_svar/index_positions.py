@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from forecasts.structural.ms_svar import on_nearest_tuesday
-from models.arrays import Floats, as_floats
-from models.ms_svar.imputation import ChowLin, chow_lin, hamilton_wu, masters
-from vintages.errors import InputError, Unavailable
-from vintages.snapshot import Snapshot
+from oilcast.forecasts.structural.ms_svar.inputs import on_nearest_tuesday
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.ms_svar.imputation import ChowLin, chow_lin, hamilton_wu, masters
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 Method = Literal["hamilton-wu", "masters"]
 

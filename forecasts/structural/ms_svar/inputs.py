@@ -9,9 +9,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from forecasts.structural.futures_returns import LONGEST_STEP, returns_by_trading_day
-from models.ms_svar.chain import Ints
-from vintages.snapshot import Snapshot
+from oilcast.forecasts.structural.futures_returns import LONGEST_STEP, returns_by_trading_day
+from oilcast.models.ms_svar.chain import Ints
+from oilcast.vintages.snapshot.view import Snapshot
 
 RETURN, INVENTORY, POSITIONS = "excess_return", "inventory", "positions"
 STOCKS, PROXY = "us_weekly_crude_stocks", "wti_swap_long"

@@ -1,13 +1,18 @@
 """The sample that `fit ms_svar` works on, and the fits of one specification to it."""
 
 from dataclasses import dataclass
-from datetime import date
+from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
-from forecasts.structural.ms_svar import (
+from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.ms_svar.index_files import read_index_inputs
+from oilcast.forecasts.structural.ms_svar.index_positions import IndexInputs, IndexPositions, Method
+from oilcast.forecasts.structural.ms_svar.inputs import (
     CATALYST_ZEROS,
+    CONTROLS,
     LEAST_WEEKS,
     POSITIONS,
     PROXY,
@@ -17,12 +22,12 @@ from forecasts.structural.ms_svar import (
     weekly_controls,
     weekly_data,
 )
-from forecasts.structural.ms_svar_index import IndexInputs, IndexPositions
-from models.ms_svar.estimate import fit_ms_svar
-from models.ms_svar.result import MsSvarFit
-from models.ms_svar.selection import Criterion
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
+from oilcast.models.ms_svar.estimate import fit_ms_svar
+from oilcast.models.ms_svar.result import MsSvarFit
+from oilcast.models.ms_svar.selection import Criterion
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.readers.options import DateOrder, DecimalMark, ReadOptions
+from oilcast.vintages.snapshot.view import Snapshot
 
 _STARTS = 32
 _FEWEST_WEEKS = 52
@@ -30,18 +35,49 @@ _NEAR = pd.Timedelta(days=21)
 
 
 @dataclass(frozen=True)
-class Settings:
-    first: date | None = None
-    last: date | None = None
-    regimes: int | None = None
-    criterion: Criterion = "sc"
-    lags: int = 1
-    controls: tuple[str, ...] = ()
-    positions: bool = True
-    index: IndexInputs | None = None
-    weeks: int = 9
-    draws: int = 200
-    robustness: bool = True
+class Options(FitOptions):
+    regimes: Annotated[
+        int | None, Option("Volatility regimes. [default: by the criterion]", 2, 4)
+    ] = None
+    criterion: Annotated[Criterion, Option("What chooses the regimes.")] = "sc"
+    lags: Annotated[int, Option("Lags of the variables and controls, in weeks.", 1)] = 1
+    vix: Annotated[bool, Option("Control for the VIX's growth.")] = False
+    term_spread: Annotated[bool, Option("Control for the term spread.")] = False
+    positions: Annotated[bool, Option("Without them, the model has two variables.")] = True
+    weeks: Annotated[int, Option("The impulse responses' horizon.", 1, 520)] = 9
+    draws: Annotated[int, Option("Bootstrap draws for the bands.", 20, 10_000)] = 200
+    robustness: Annotated[bool, Option("Also fit 13 lags, and each set of controls.")] = True
+    index_weights: Annotated[
+        Path | None, Option("To impute index positions: date, index, wti, corn, ...")
+    ] = None
+    index_prices: Annotated[Path | None, Option("Farm futures as quoted: date, corn, ...")] = None
+    index_reports: Annotated[
+        Path | None, Option("Official counts, for Chow-Lin: date, contracts.")
+    ] = None
+    imputation: Annotated[Method | None, Option("The method. [default: hamilton-wu]")] = None
+    date_order: Annotated[DateOrder | None, Option("For files with dates like 03/04/2020.")] = None
+    decimal: Annotated[DecimalMark | None, Option("For files with numbers like 1,234.")] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.index_weights or self.index_prices or self.index_reports or self.imputation:
+            if not (self.index_weights and self.index_prices):
+                raise InputError(
+                    "imputing index positions needs --index-weights and --index-prices"
+                )
+            if not self.positions:
+                raise InputError("--no-positions leaves no use for --index-weights")
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        return tuple(name for name in CONTROLS if getattr(self, name))
+
+    def index_inputs(self) -> IndexInputs | None:
+        if not (self.index_weights and self.index_prices):
+            return None
+        files = self.index_weights, self.index_prices, self.index_reports
+        reading = ReadOptions(date_order=self.date_order, decimal=self.decimal)
+        return read_index_inputs(*files, self.imputation or "hamilton-wu", reading)
 
 
 @dataclass(frozen=True)
@@ -74,14 +110,14 @@ class Specification:
 
 
 def chosen_weeks(
-    known: Snapshot, settings: Settings, index: IndexPositions | None, warnings: list[str]
+    known: Snapshot, options: Options, index: IndexPositions | None, warnings: list[str]
 ) -> pd.DataFrame:
     """The variables in the weeks asked for, gaps included."""
-    proxy = known.measured(PROXY) if settings.positions and known.has(PROXY) else None
+    proxy = known.measured(PROXY) if options.positions and known.has(PROXY) else None
     weekly = weekly_data(known, index.contracts if index else proxy)
-    first, last = (day and pd.Timestamp(day) for day in (settings.first, settings.last))
+    first, last = (day and pd.Timestamp(day) for day in (options.first, options.last))
     weekly = weekly.loc[first:last]
-    if index or not settings.positions:
+    if index or not options.positions:
         return weekly
     if proxy is not None and weekly[POSITIONS].count() >= _FEWEST_WEEKS:
         warnings.append(PROXY_NOTE)
@@ -107,11 +143,11 @@ def specify(
     return Specification(longest[weekly.columns], longest[list(controls)], lags)
 
 
-def sample_warnings(known: Snapshot, settings: Settings, used: Specification) -> list[str]:
+def sample_warnings(known: Snapshot, options: Options, used: Specification) -> list[str]:
     weeks, warnings = used.weekly.index, []
-    if settings.first and weeks[0] - pd.Timestamp(settings.first) > _NEAR:
+    if options.first and weeks[0] - pd.Timestamp(options.first) > _NEAR:
         warnings.append(f"the sample starts on {weeks[0]:%Y-%m-%d}: a series is missing before")
-    if pd.Timestamp(min(settings.last or known.day, known.day)) - weeks[-1] > _NEAR:
+    if pd.Timestamp(min(options.last or known.day, known.day)) - weeks[-1] > _NEAR:
         warnings.append(f"the sample ends on {weeks[-1]:%Y-%m-%d}: a series is missing after")
     if len(weeks) < LEAST_WEEKS:
         warnings.append(f"{len(weeks)} weeks are few for telling regimes apart")

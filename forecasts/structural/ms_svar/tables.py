@@ -7,43 +7,42 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from forecasts.fits import ms_svar_figures as figures
-from forecasts.fits import ms_svar_tables as tables
-from forecasts.fits.ms_svar_study import (
-    Settings,
+from oilcast.forecasts.structural.fit_report import FitReport
+from oilcast.forecasts.structural.ms_svar import estimates
+from oilcast.forecasts.structural.ms_svar import figures as figures
+from oilcast.forecasts.structural.ms_svar.index_positions import IndexPositions, index_positions
+from oilcast.forecasts.structural.ms_svar.inputs import CONTROLS, POSITIONS, PROXY
+from oilcast.forecasts.structural.ms_svar.study import (
+    Options,
     Specification,
     chosen_weeks,
     sample_warnings,
     specify,
 )
-from forecasts.fits.report import FitReport
-from forecasts.structural.ms_svar import CONTROLS, POSITIONS, PROXY
-from forecasts.structural.ms_svar_index import IndexPositions, index_positions
-from models.errors import FitError
-from models.ms_svar.bootstrap import ResponseBands
-from models.ms_svar.inference import StandardErrors
-from models.ms_svar.result import MsSvarFit
-from models.ms_svar.selection import Candidates, compare_regimes
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar.bootstrap import ResponseBands
+from oilcast.models.ms_svar.inference import StandardErrors
+from oilcast.models.ms_svar.result import MsSvarFit
+from oilcast.models.ms_svar.selection import Candidates, compare_regimes
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 _LONG_LAGS, _LONG_WEEKS = 13, 52
 _SIGNIFICANCE = 0.05
 
 
-def report(known: Snapshot, settings: Settings) -> FitReport:
+def report(known: Snapshot, options: Options) -> FitReport:
     out = FitReport([], {}, {})
-    index = index_positions(known, settings.index) if settings.index else None
-    weekly = chosen_weeks(known, settings, index, out.warnings)
-    used = specify(known, weekly, settings.lags, settings.controls)
-    out.warnings.extend(sample_warnings(known, settings, used))
+    files = options.index_inputs()
+    index = index_positions(known, files) if files else None
+    weekly = chosen_weeks(known, options, index, out.warnings)
+    used = specify(known, weekly, options.lags, options.controls)
+    out.warnings.extend(sample_warnings(known, options, used))
     candidates = compare_regimes(used.fit)
-    if settings.regimes in candidates.failures:
-        raise FitError(candidates.failures[settings.regimes])
+    if options.regimes in candidates.failures:
+        raise FitError(candidates.failures[options.regimes])
     fit = (
-        candidates.fits[settings.regimes]
-        if settings.regimes
-        else candidates.best(settings.criterion)
+        candidates.fits[options.regimes] if options.regimes else candidates.best(options.criterion)
     )
     _add_regimes(out, used, candidates, fit)
     _add_positions(out, known, used, index)
@@ -51,7 +50,7 @@ def report(known: Snapshot, settings: Settings) -> FitReport:
     with _optional(out, "the tests of the relative variances"):
         _add_variance_tests(out, used, fit)
     with _optional(out, "the impulse responses"):
-        bands = _add_responses(out, "responses", "Impulse responses", used, fit, settings)
+        bands = _add_responses(out, "responses", "Impulse responses", used, fit, options)
         if POSITIONS in used.variables:
             out.summary.append(_flow_effect(bands))
     if fit.unrestricted:
@@ -59,10 +58,10 @@ def report(known: Snapshot, settings: Settings) -> FitReport:
             _add_zeros_test(out, fit, fit.unrestricted)
         with _optional(out, "the responses without the zeros"):
             title = "Impulse responses without the zeros"
-            _add_responses(out, "responses_unrestricted", title, used, fit.unrestricted, settings)
-    if settings.robustness:
-        _add_long_lags(out, used, fit.model.regimes, settings)
-        _add_controls(out, known, used, fit.model.regimes, settings)
+            _add_responses(out, "responses_unrestricted", title, used, fit.unrestricted, options)
+    if options.robustness:
+        _add_long_lags(out, used, fit.model.regimes, options)
+        _add_controls(out, known, used, fit.model.regimes, options)
     return out
 
 
@@ -95,9 +94,9 @@ def _add_regimes(
         f"log-likelihood {fit.log_likelihood:.2f} for data in percent"
     )
     out.warnings.extend(candidates.failures.values())
-    out.tables["data"] = tables.dated(used.weekly.join(used.controls))
-    out.tables["criteria"] = tables.criteria(candidates)
-    out.tables["regime_probabilities"] = tables.probabilities(fit, weeks)
+    out.tables["data"] = estimates.dated(used.weekly.join(used.controls))
+    out.tables["criteria"] = estimates.criteria(candidates)
+    out.tables["regime_probabilities"] = estimates.probabilities(fit, weeks)
     for count, candidate in candidates.fits.items():
         out.figures[f"regimes_{count}"] = figures.probabilities(candidate, weeks)
 
@@ -109,8 +108,11 @@ def _add_positions(
         out.warnings.append("without positions there is no catalyst, so the shocks have no names")
         return
     if index:
-        title, contracts = "Index funds' net long positions in WTI", tables.index_positions(index)
-        out.tables["index_positions"] = tables.dated(contracts)
+        title, contracts = (
+            "Index funds' net long positions in WTI",
+            estimates.index_positions(index),
+        )
+        out.tables["index_positions"] = estimates.dated(contracts)
     else:
         title = "Swap dealers' long positions in WTI futures, a proxy for index positions"
         contracts = known.measured(PROXY).to_frame()
@@ -125,7 +127,7 @@ def _add_positions(
         out.warnings.append("Chow-Lin draws on later reports, so its positions are not real-time")
 
 
-def _with_errors(out: FitReport, name: str, fit: MsSvarFit) -> tables.Estimates:
+def _with_errors(out: FitReport, name: str, fit: MsSvarFit) -> estimates.Estimates:
     if fit.at_variance_floor:
         out.warnings.append(f"a relative variance of the {name} model is on its floor")
     if fit.model.largest_root >= 1:
@@ -141,13 +143,13 @@ def _add_estimates(out: FitReport, used: Specification, fit: MsSvarFit) -> None:
     if fit.unrestricted:
         fits = {"restricted": fit, "unrestricted": fit.unrestricted}
     models = {name: _with_errors(out, name, each) for name, each in fits.items()}
-    out.tables["covariances"] = tables.covariances(fit, used.variables)
-    out.tables["relative_variances"] = tables.relative_variances(models, _shock_names(used))
-    out.tables["impact"] = tables.impact(models, used.variables, _shock_names(used))
-    out.tables["coefficients"] = tables.coefficients(next(iter(models.values())), used)
-    out.tables["transition"] = tables.transition(fit)
+    out.tables["covariances"] = estimates.covariances(fit, used.variables)
+    out.tables["relative_variances"] = estimates.relative_variances(models, _shock_names(used))
+    out.tables["impact"] = estimates.impact(models, used.variables, _shock_names(used))
+    out.tables["coefficients"] = estimates.coefficients(next(iter(models.values())), used)
+    out.tables["transition"] = estimates.transition(fit)
     if fit.ties:
-        out.tables["ties"] = tables.ties(fit, used.variables)
+        out.tables["ties"] = estimates.ties(fit, used.variables)
         out.warnings.append(
             f"the zeros leave the shocks' names open: {1 + len(fit.ties)} maxima fit alike (table "
             "`ties`), and this is the one in which each variable's own shock matters most"
@@ -156,7 +158,7 @@ def _add_estimates(out: FitReport, used: Specification, fit: MsSvarFit) -> None:
 
 def _add_variance_tests(out: FitReport, used: Specification, fit: MsSvarFit) -> None:
     shocks = _shock_names(used)
-    out.tables["variance_tests"] = tables.variance_tests(fit, shocks)
+    out.tables["variance_tests"] = estimates.variance_tests(fit, shocks)
     for test in fit.variance_tests():
         if test.regime is None and test.p_value > _SIGNIFICANCE:
             out.warnings.append(
@@ -167,17 +169,17 @@ def _add_variance_tests(out: FitReport, used: Specification, fit: MsSvarFit) -> 
 
 def _add_zeros_test(out: FitReport, fit: MsSvarFit, unrestricted: MsSvarFit) -> None:
     test = fit.zeros_test()
-    out.tables["zeros_test"] = tables.zeros_test(fit, unrestricted)
+    out.tables["zeros_test"] = estimates.zeros_test(fit, unrestricted)
     out.summary.append(f"the catalyst's zeros: LR = {test.statistic:.2f}, p = {test.p_value:.3f}")
     if test.p_value < _SIGNIFICANCE:
         out.warnings.append("the data reject the catalyst's zeros, which name the shocks")
 
 
 def _add_responses(
-    out: FitReport, name: str, title: str, used: Specification, fit: MsSvarFit, settings: Settings
+    out: FitReport, name: str, title: str, used: Specification, fit: MsSvarFit, options: Options
 ) -> ResponseBands:
-    bands = fit.response_bands(settings.weeks, draws=settings.draws)
-    out.tables[name] = tables.responses(bands, used.variables, _shock_names(used))
+    bands = fit.response_bands(options.weeks, draws=options.draws)
+    out.tables[name] = estimates.responses(bands, used.variables, _shock_names(used))
     out.figures[name] = figures.responses(title, bands, used.variables, _shock_names(used))
     if bands.failed_draws:
         out.warnings.append(f"{name}: {bands.failed_draws} of {bands.draws} bootstrap fits failed")
@@ -210,15 +212,15 @@ def _flow_effect(bands: ResponseBands) -> str:
     )
 
 
-def _add_long_lags(out: FitReport, used: Specification, regimes: int, settings: Settings) -> None:
+def _add_long_lags(out: FitReport, used: Specification, regimes: int, options: Options) -> None:
     with _optional(out, f"the model with {_LONG_LAGS} lags"):
         longer, title = replace(used, lags=_LONG_LAGS), f"Impulse responses with {_LONG_LAGS} lags"
-        name, year = f"responses_{_LONG_LAGS}_lags", replace(settings, weeks=_LONG_WEEKS)
+        name, year = f"responses_{_LONG_LAGS}_lags", replace(options, weeks=_LONG_WEEKS)
         _add_responses(out, name, title, longer, longer.fit(regimes), year)
 
 
 def _add_controls(
-    out: FitReport, known: Snapshot, used: Specification, regimes: int, settings: Settings
+    out: FitReport, known: Snapshot, used: Specification, regimes: int, options: Options
 ) -> None:
     """Each control alone and then both, on as much of the sample as they cover."""
     blocks = []
@@ -227,11 +229,11 @@ def _add_controls(
         with _optional(out, f"the model with {name}"):
             controlled = specify(known, used.weekly, used.lags, controls)
             fit = controlled.fit(regimes)
-            table = tables.coefficients(_with_errors(out, name, fit), controlled)
+            table = estimates.coefficients(_with_errors(out, name, fit), controlled)
             block = table[table["regressor"].isin(controls)]
             blocks.append(block.assign(controls=name, weeks=len(controlled.weeks)))
             if controls == CONTROLS:
                 title = "Impulse responses with the VIX and the term spread as controls"
-                _add_responses(out, "responses_controls", title, controlled, fit, settings)
+                _add_responses(out, "responses_controls", title, controlled, fit, options)
     if blocks:
         out.tables["controls"] = pd.concat(blocks)

@@ -1,11 +1,16 @@
-from forecasts.bridge import bridged
-from forecasts.forecast import Forecast
-from forecasts.structural.storage import QUANTITIES, as_sample, futures_caveats, observations
-from models.storage.estimation import StorageFit, fit
-from models.storage.history import SOURCES, contributions
-from models.storage.simulation import PriceForecast, forecast
-from vintages.snapshot import Snapshot
-from vintages.targets import HORIZONS, Target
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.structural.bridge import bridged
+from oilcast.forecasts.structural.storage.inputs import (
+    QUANTITIES,
+    as_sample,
+    futures_caveats,
+    observations,
+)
+from oilcast.models.storage.estimation import StorageFit, fit
+from oilcast.models.storage.history import SOURCES, contributions
+from oilcast.models.storage.simulation import PriceForecast, forecast
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.snapshot.view import Snapshot
 
 # The paper's average of the published estimates.
 _ELASTICITY = 0.25

@@ -5,9 +5,9 @@ from datetime import date
 
 import pandas as pd
 
-from models.storage.sample import OBSERVED, Sample
-from vintages.errors import Unavailable
-from vintages.snapshot import Snapshot
+from oilcast.models.storage.sample import OBSERVED, Sample
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 FIRST_DAY = date(1987, 1, 1)
 FUTURES = "wti_futures_01"

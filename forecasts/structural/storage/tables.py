@@ -3,24 +3,46 @@
 import calendar
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
-from forecasts.fits.report import FLAT
-from models.arrays import Floats
-from models.storage.coordinates import NAMES
-from models.storage.estimation import StorageFit
-from models.storage.history import SOURCES, VARIABLES, Attribution, History
-from models.storage.inference import Uncertainty
-from models.storage.parameters import MARCH, SHOCKS
-from models.storage.responses import Shares, impulse_responses, single_lag_shares, variance_shares
-from models.storage.sample import SPOT
-from models.storage.solution import steady_state
+from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.fit_report import FLAT, FitReport
+from oilcast.forecasts.structural.storage import figures as storage_figures
+from oilcast.forecasts.structural.storage.figures import LAGS
+from oilcast.forecasts.structural.storage.inputs import as_sample, futures_caveats, observations
+from oilcast.models.arrays import Floats
+from oilcast.models.errors import FitError
+from oilcast.models.storage.coordinates import NAMES
+from oilcast.models.storage.estimation import StorageFit, fit
+from oilcast.models.storage.history import SOURCES, VARIABLES, Attribution, History, decompose
+from oilcast.models.storage.inference import Uncertainty, uncertainty
+from oilcast.models.storage.parameters import MARCH, SHOCKS
+from oilcast.models.storage.responses import (
+    Shares,
+    impulse_responses,
+    single_lag_shares,
+    variance_shares,
+)
+from oilcast.models.storage.sample import INVENTORY, OBSERVED, SPOT, Sample
+from oilcast.models.storage.solution import steady_state
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.snapshot.view import Snapshot
 
-LAGS = 61
 _HORIZONS = np.array([1, 3, 6, 12, 24])
 _STATES = ("opening_stocks", *SHOCKS)
+_PROXY = "stocks are a proxy: US commercial crude times the OECD/US ratio of petroleum stocks"
+
+
+@dataclass(frozen=True)
+class Options(FitOptions):
+    elasticity: Annotated[
+        list[float] | None,
+        Option("Of demand, without its sign. Repeat it to compare several. [default: 0.25, 0.02]"),
+    ] = None
+    draws: Annotated[int, Option("Draws behind the 90% bands.", 20)] = 500
 
 
 @dataclass(frozen=True)
@@ -48,6 +70,78 @@ class Case:
     def standard_errors(self) -> Floats:
         unknown = np.full(len(self.fit.parameters.values), np.nan)
         return self.uncertainty.standard_errors if self.uncertainty else unknown
+
+
+def report(known: Snapshot, options: Options) -> FitReport:
+    """An elasticity at which the fit fails is left out with a warning, unless all fail."""
+    elasticities = dict.fromkeys(np.atleast_1d(options.elasticity or [0.25, 0.02]).tolist())
+    for value in elasticities:
+        if not 0 < value < np.inf:
+            raise InputError(f"--elasticity must be a positive number such as 0.25, not {value:g}")
+    frame = observations(known, options.first, options.last)
+    sample = as_sample(frame)
+    cases, failures = [], []
+    for elasticity in elasticities:
+        try:
+            cases.append(_case(known, sample, elasticity, options.draws))
+        except FitError as error:
+            failures.append(f"no fit at elasticity {elasticity:g}: {error}")
+    if not cases:
+        raise FitError("; ".join(failures))
+    caveats = [f"{case.label}: {caveat}" for case in cases for caveat in _caveats(case)]
+    return FitReport(
+        summary=[_coverage(frame), *map(_finding, cases)],
+        tables=tables(frame, cases),
+        figures=storage_figures.figures(frame, cases),
+        warnings=[*failures, *caveats, *futures_caveats(frame), _PROXY],
+    )
+
+
+def _case(known: Snapshot, sample: Sample, elasticity: float, draws: int) -> Case:
+    fitted = fit(sample, elasticity)
+    try:
+        errors = uncertainty(fitted)
+    except FitError:
+        errors = None  # `_caveats` says so.
+    rng = known.random(f"storage bands {elasticity}")
+    return Case(fitted, errors, decompose(fitted, errors, draws, rng))
+
+
+def _caveats(case: Case) -> list[str]:
+    caveats = case.fit.caveats
+    if case.fit.unidentified:
+        caveats.append("the data show no expectation shock, so its persistence is not identified")
+    if case.uncertainty is None:
+        caveats.append(
+            "the likelihood is flat in some direction, so there are no standard errors "
+            "and the bands hold the parameters fixed"
+        )
+    if _offsetting(case):
+        caveats.append(
+            "the shocks' effects on stocks far exceed the data and cancel each other, "
+            "so read the decompositions with care"
+        )
+    return caveats
+
+
+def _offsetting(case: Case) -> bool:
+    largest = np.abs(case.histories["process"].effects[..., INVENTORY]).max()
+    return bool(largest > 2 * np.nanmax(np.abs(case.fit.deviations[:, INVENTORY])))
+
+
+def _coverage(frame: pd.DataFrame) -> str:
+    counts = ", ".join(f"{name} {frame[name].count()}" for name in OBSERVED)
+    return f"{frame.index[0]} to {frame.index[-1]}; months observed: {counts}"
+
+
+def _finding(case: Case) -> str:
+    shares = variance_shares(case.fit.calibration, case.fit.parameters, 12)
+    news = SHOCKS.index("expectation")
+    return (
+        f"{case.label}: log-likelihood {case.fit.log_likelihood:.1f}; at 12 months, expectations "
+        f"explain {shares.spot[-1, news]:.2%} of the price's forecast-error variance "
+        f"and {shares.inventory[-1, news]:.2%} of the inventory's"
+    )
 
 
 def tables(frame: pd.DataFrame, cases: list[Case]) -> dict[str, pd.DataFrame]:

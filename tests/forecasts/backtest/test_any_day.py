@@ -10,24 +10,24 @@ import pytest
 import time_machine
 
 import oilcast
-from forecasts import registry
-from forecasts.any_day import own_month
-from forecasts.issued import issue
-from forecasts.results import run_forecaster
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.any_day import own_month
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.issued import issue
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.importing import import_payloads
+from oilcast.vintages.store.payloads import Payload
 from tests import files
 from tests.command import ROOT
 from tests.files import contents
-from tests.forecasts.test_no_look_ahead import assert_blind, both_archives
-from tests.forecasts.test_oilcast import DAYS, market
-from tests.vintages.test_completion import series
-from vintages.cutoff import Cutoff
-from vintages.months import parse_month
-from vintages.snapshot import Snapshot
-from vintages.store.folder import Folder
-from vintages.store.importing import import_payloads
-from vintages.store.payloads import Payload
-from vintages.targets import TARGETS
-from vintages.vintage import Vintage
+from tests.forecasts.backtest.test_no_look_ahead import assert_blind, both_archives
+from tests.forecasts.forecasters.test_oilcast import DAYS, market
+from tests.vintages.completion.test_completion import series
 
 WTI = TARGETS["wti"]
 OWN = f"{ROOT}/examples/mean_reversion.py:mean_reversion"

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.importing import import_payloads
+from oilcast.vintages.store.payloads import Payload
 from tests import files
-from vintages.readers.options import ReadOptions
-from vintages.store.folder import Folder
-from vintages.store.importing import import_payloads
-from vintages.store.payloads import Payload
 
 QUICK = ["futures_close", "var"]
 

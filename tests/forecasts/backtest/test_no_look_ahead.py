@@ -8,19 +8,19 @@ import pandas as pd
 import pytest
 
 import oilcast
-from forecasts import registry
-from forecasts.backtest import backtest
-from forecasts.record import StoredForecasts
-from forecasts.results import run_forecaster
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.months import parse_month
-from vintages.store.folder import Folder
-from vintages.store.ledger import Ledger
-from vintages.store.releases import load_releases
-from vintages.tabulate import tabulate
-from vintages.targets import TARGETS
-from vintages.workers import LocalWorkers, silent
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.running import backtest
+from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.rows import tabulate
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Ledger
+from oilcast.vintages.store.releases import load_releases
+from oilcast.vintages.workers import LocalWorkers, silent
 
 
 def scrambled_after(releases, day):

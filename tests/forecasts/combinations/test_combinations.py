@@ -3,12 +3,12 @@ from datetime import date
 import numpy as np
 import pytest
 
-from forecasts.combine import combine, inverse_mspe_weights
-from forecasts.history import published_outcomes
-from forecasts.registry import Combination
-from forecasts.results import Result
-from vintages.cutoff import Cutoff
-from vintages.months import parse_month
+from oilcast.forecasts.bands.past_errors import published_outcomes
+from oilcast.forecasts.combinations.definitions import Combination
+from oilcast.forecasts.combinations.weighting import combine, inverse_mspe_weights
+from oilcast.forecasts.result import Result
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.snapshot.cutoff import Cutoff
 
 
 def test_the_weight_of_a_skipped_model_is_shared_out():

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from forecasts.evaluation.accuracy import accuracy
-from vintages.errors import Unavailable
+from oilcast.forecasts.evaluation.accuracy import accuracy
+from oilcast.vintages.errors import Unavailable
 
 
 def scored(**forecasts):

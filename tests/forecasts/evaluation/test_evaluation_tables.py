@@ -8,9 +8,9 @@ import pytest
 from typer.testing import CliRunner
 
 import oilcast
-from forecasts.results import LEVELS
-from models import densities, forecast_tests
-from pipeline.cli import app
+from oilcast.forecasts.result import LEVELS
+from oilcast.models import densities, forecast_tests
+from oilcast.pipeline.cli import app
 from tests.command import ROOT
 
 OWN = f"{ROOT / 'examples/mean_reversion.py'}:mean_reversion"

@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from forecasts import registry
-from forecasts.bridge import bridged
-from forecasts.forecast import Forecast
-from forecasts.results import run_forecaster
-from vintages.cutoff import Cutoff
-from vintages.snapshot import Snapshot
-from vintages.tabulate import tabulate
-from vintages.targets import TARGETS
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.structural.bridge import bridged
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.rows import tabulate
+from oilcast.vintages.snapshot.view import Snapshot
 
 H = np.arange(1, 25)
 

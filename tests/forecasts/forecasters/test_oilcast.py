@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecasts import registry
-from forecasts.results import run_forecaster
-from tests.vintages.test_completion import series
-from vintages.catalogue import settlement_name
-from vintages.targets import HORIZONS, TARGETS
-from vintages.vintage import Vintage
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.vintages.catalogue.series import settlement_name
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
+from oilcast.vintages.completion.vintage import Vintage
+from tests.vintages.completion.test_completion import series
 
 DAYS = pd.bdate_range("1990-01-01", "2019-12-31")
 

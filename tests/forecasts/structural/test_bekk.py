@@ -6,18 +6,19 @@ import pytest
 from typer.testing import CliRunner
 
 import oilcast
-from forecasts.fits.bekk import Settings, report
-from forecasts.forecasters.bekk import _expected_returns, bekk
-from forecasts.results import LEVELS, run_forecaster
-from forecasts.structural.bekk import event_of, paired_returns
-from models.bekk import fit_outlier_var
-from models.var import VarFit
-from pipeline.cli import app
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.store.folder import Folder
-from vintages.store.releases import load_releases
-from vintages.targets import TARGETS
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.result import LEVELS
+from oilcast.forecasts.structural.bekk.forecaster import _expected_returns, bekk
+from oilcast.forecasts.structural.bekk.inputs import event_of, paired_returns
+from oilcast.forecasts.structural.bekk.tables import Options, report
+from oilcast.models.bekk import fit_outlier_var
+from oilcast.models.var import VarFit
+from oilcast.pipeline.cli import app
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_releases
 
 WTI = TARGETS["wti"]
 
@@ -132,18 +133,18 @@ def test_fit_writes_its_tables_and_warns_of_the_papers_form(simulated_path, tmp_
 
 def test_fit_refuses_what_it_cannot_do(known):
     with pytest.raises(oilcast.InputError, match="no return for --event 1990-01-02"):
-        report(known, Settings(events=[date(1990, 1, 2)]))
+        report(known, Options(event=["1990-01-02"]))
     with pytest.raises(oilcast.InputError, match="--draws"):
-        report(known, Settings(form="reduced", draws=9))
+        report(known, Options(form="reduced", draws=9))
     with pytest.raises(oilcast.Unavailable, match="the sample has 0"):
-        report(known, Settings(first=date(2020, 1, 1)))
+        report(known, Options(first=date(2020, 1, 1)))
     result = CliRunner().invoke(app, ["fit", "bekk", "--lags", "many"])
     assert "--lags takes a whole number" in str(result.exception)
 
 
 @pytest.mark.slow
 def test_the_papers_sample(real_store):
-    fit = report(real_store.snapshot("2007-04"), Settings(date(1993, 4, 26), date(2007, 4, 26)))
+    fit = report(real_store.snapshot("2007-04"), Options(date(1993, 4, 26), date(2007, 4, 26)))
     estimates = fit.tables["parameters"].set_index("parameter")
     assert abs(estimates.loc["a12", "estimate"] * estimates.loc["a21", "estimate"]) < 1
     assert np.isnan(estimates.loc["c22", "standard_error"])

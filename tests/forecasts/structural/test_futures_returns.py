@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecasts.structural.futures_returns import daily_returns, returns_by_trading_day
+from oilcast.forecasts.structural.futures_returns import daily_returns, returns_by_trading_day
 
 
 class Quotes:

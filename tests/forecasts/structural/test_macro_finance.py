@@ -7,16 +7,16 @@ import pytest
 from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
-from forecasts.forecasters import macro_finance as forecaster
-from forecasts.results import run_forecaster
-from forecasts.structural.macro_finance import macro_data
-from models.errors import FitError
-from pipeline.cli import app
-from vintages.catalogue import settlement_name
-from vintages.public import public_part
-from vintages.snapshot import Snapshot
-from vintages.targets import TARGETS
-from vintages.vintage import Vintage
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.structural.macro_finance import forecaster as forecaster
+from oilcast.forecasts.structural.macro_finance.inputs import macro_data
+from oilcast.models.errors import FitError
+from oilcast.pipeline.cli import app
+from oilcast.vintages.catalogue.series import settlement_name
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.snapshot.public import public_part
+from oilcast.vintages.snapshot.view import Snapshot
 
 DAY = date(2016, 9, 30)
 FAR = [settlement_name("wti", maturity) for maturity in range(5, 25)]

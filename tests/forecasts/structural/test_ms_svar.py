@@ -7,16 +7,16 @@ import pandas as pd
 import pytest
 
 import oilcast
-from forecasts.forecasters import ms_svar as forecaster
-from forecasts.results import run_forecaster
-from forecasts.structural.ms_svar import PROXY, STOCKS, weekly_controls, weekly_data
-from models.ms_svar import fit_ms_svar
-from vintages.archive import Archive
-from vintages.cutoff import Cutoff
-from vintages.snapshot import Snapshot
-from vintages.store.folder import Folder
-from vintages.store.releases import load_releases
-from vintages.targets import TARGETS
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.structural.ms_svar import forecaster as forecaster
+from oilcast.forecasts.structural.ms_svar.inputs import PROXY, STOCKS, weekly_controls, weekly_data
+from oilcast.models.ms_svar import fit_ms_svar
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_releases
 
 DAY = date(2012, 8, 31)
 

@@ -6,12 +6,12 @@ import pytest
 from typer.testing import CliRunner
 
 import oilcast
-from forecasts.fits.ms_svar import report
-from forecasts.fits.ms_svar_study import Settings
-from forecasts.structural.ms_svar_files import read_index_inputs
-from forecasts.structural.ms_svar_index import index_positions
-from pipeline.cli.fit import app
-from vintages.readers.options import ReadOptions
+from oilcast.forecasts.structural.ms_svar.index_files import read_index_inputs
+from oilcast.forecasts.structural.ms_svar.index_positions import index_positions
+from oilcast.forecasts.structural.ms_svar.study import Options
+from oilcast.forecasts.structural.ms_svar.tables import report
+from oilcast.pipeline.cli import app
+from oilcast.vintages.readers.options import ReadOptions
 
 WEEKS = pd.date_range("2010-01-05", "2013-06-25", freq="7D")
 QUOTES = {"corn": 400, "soybean_oil": 40, "feeder_cattle": 100}
@@ -26,8 +26,7 @@ REBALANCED = WEEKS[100]
 
 def fit_command(store, *arguments):
     options = ["--store", store, "--output", "out", "--draws", 20, *arguments]
-    prefix = ["ms_svar"] if len(app.registered_commands) > 1 else []
-    CliRunner().invoke(app, [*prefix, *map(str, options)], catch_exceptions=False)
+    CliRunner().invoke(app, ["fit", "ms_svar", *map(str, options)], catch_exceptions=False)
 
 
 def write_market(folder, rng):
@@ -140,7 +139,7 @@ def test_weights_need_prices_and_an_existing_file(simulated_path):
 
 def test_a_vintage_without_positions_fits_two_variables_and_says_so(simulated_path):
     known = oilcast.Store(simulated_path).snapshot("2008-12")
-    found = report(known, Settings(draws=20, robustness=False))
+    found = report(known, Options(draws=20, robustness=False))
     assert any(warning.startswith("two variables") for warning in found.warnings)
     assert set(found.tables["responses"]["shock"]) == {"first", "second"}
     assert "zeros_test" not in found.tables
@@ -153,7 +152,7 @@ def test_a_missing_standard_error_has_its_reason(simulated_path, monkeypatch):
 
     monkeypatch.setattr(oilcast.MsSvarFit, "standard_errors", flat)
     known = oilcast.Store(simulated_path).snapshot("2008-12")
-    tables = report(known, Settings(draws=20, robustness=False)).tables
+    tables = report(known, Options(draws=20, robustness=False)).tables
     for name in ("impact", "relative_variances", "coefficients"):
         assert tables[name]["status"].str.contains("the likelihood is flat").all()
 

@@ -10,17 +10,17 @@ from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 import oilcast
-from forecasts.fits import storage as fits
-from forecasts.forecasters.storage import storage
-from forecasts.results import run_forecaster
-from forecasts.structural.storage import FUTURES, QUANTITIES, as_sample, observations
-from models.storage.estimation import fit
-from models.storage.inference import uncertainty
-from models.storage.likelihood import likelihood_and_gradient
-from pipeline.cli import app
-from tests.models.test_storage_solution import PAPER
-from vintages.targets import TARGETS
-from vintages.vintage import Vintage
+from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.structural.storage import tables as fits
+from oilcast.forecasts.structural.storage.forecaster import storage
+from oilcast.forecasts.structural.storage.inputs import FUTURES, QUANTITIES, as_sample, observations
+from oilcast.models.storage.estimation import fit
+from oilcast.models.storage.inference import uncertainty
+from oilcast.models.storage.likelihood import likelihood_and_gradient
+from oilcast.pipeline.cli import app
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.completion.vintage import Vintage
+from tests.models.storage.test_storage_solution import PAPER
 
 DAY = date(2016, 9, 30)
 
@@ -106,7 +106,7 @@ def test_a_failure_at_one_elasticity_is_a_warning_and_at_all_an_error(known, mon
 
     monkeypatch.setattr(fits, "fit", failing)
     monkeypatch.setattr(fits, "uncertainty", flat)
-    report = fits.report(known, None, None, [0.25, 0.02], 20)
+    report = fits.report(known, fits.Options(draws=20))
     assert "no fit at elasticity 0.02: no maximum" in report.warnings
     assert any("no standard errors" in warning for warning in report.warnings)
     assert set(report.tables["parameters"]["elasticity"]) == {0.25}
@@ -116,11 +116,11 @@ def test_a_failure_at_one_elasticity_is_a_warning_and_at_all_an_error(known, mon
         assert "no standard error: the likelihood is flat in some direction" in statuses
         assert "estimated" not in statuses
     with pytest.raises(oilcast.FitError, match="no maximum"):
-        fits.report(known, None, None, [0.02], 20)
+        fits.report(known, fits.Options(elasticity=[0.02], draws=20))
 
 
 def test_the_tables_agree_with_each_other(known):
-    tables = fits.report(known, None, None, [0.1], 20).tables
+    tables = fits.report(known, fits.Options(elasticity=[0.1], draws=20)).tables
     history = tables["history_by_process"].query("variable == 'spot'")
     log_price = np.log(tables["data"]["spot"])
     total = history.groupby("month")["effect"].sum()

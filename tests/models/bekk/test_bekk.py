@@ -6,11 +6,11 @@ from scipy.optimize import minimize
 from scipy.stats import chi2, multivariate_normal
 from statsmodels.tools.numdiff import approx_hess3
 
-from models.bekk import BekkParameters, IdentificationWarning, fit_bekk, search
-from models.bekk.forms import FORMS, layout_of
-from models.bekk.likelihood import Likelihood, spectral_radius, spectral_radius_score
-from models.bekk.parameters import from_matrices
-from models.errors import FitError
+from oilcast.models.bekk import BekkParameters, IdentificationWarning, fit_bekk, search
+from oilcast.models.bekk.forms import FORMS, layout_of
+from oilcast.models.bekk.likelihood import Likelihood, spectral_radius, spectral_radius_score
+from oilcast.models.bekk.parameters import from_matrices
+from oilcast.models.errors import FitError
 from tests.shared_files import shared
 
 TRUTH = BekkParameters(

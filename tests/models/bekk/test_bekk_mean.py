@@ -4,9 +4,9 @@ import statsmodels.api as sm
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.vector_ar.var_model import ma_rep
 
-from models.bekk import fit_outlier_var
-from models.errors import FitError
-from models.var import lagged
+from oilcast.models.bekk import fit_outlier_var
+from oilcast.models.errors import FitError
+from oilcast.models.var import lagged
 
 LAGS = np.array([[[0.1, 0.2], [0, -0.1]], [[0, 0], [0.25, 0.1]]])
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
-from models import kalman
-from models.errors import FitError
+from oilcast.models import kalman
+from oilcast.models.errors import FitError
 from tests.shared_files import shared
 
 

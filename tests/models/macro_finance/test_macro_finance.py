@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 from scipy.linalg import block_diag
 
-from models.errors import FitError
-from models.macro_finance import analysis, estimation
-from models.macro_finance.dynamics import LONG_RUN, real_world, risk_neutral
-from models.macro_finance.likelihood import Likelihood
-from models.macro_finance.parameters import (
+from oilcast.models.errors import FitError
+from oilcast.models.macro_finance import analysis, estimation
+from oilcast.models.macro_finance.dynamics import LONG_RUN, real_world, risk_neutral
+from oilcast.models.macro_finance.likelihood import Likelihood
+from oilcast.models.macro_finance.parameters import (
     ENTRIES,
     INFLATION,
     LOGGED,
@@ -22,9 +22,9 @@ from models.macro_finance.parameters import (
     starting_values,
     unflatten,
 )
-from models.macro_finance.pricing import affine_curve
-from models.macro_finance.sample import Sample
-from models.macro_finance.simulation import monthly_means, price_paths, simulate
+from oilcast.models.macro_finance.pricing import affine_curve
+from oilcast.models.macro_finance.sample import Sample
+from oilcast.models.macro_finance.simulation import monthly_means, price_paths, simulate
 
 UNIT = np.eye(8)
 STATE = np.array([0.004, 0.2, 0.002, -0.01, 0.05, 0.01, 0.003, 0.004])

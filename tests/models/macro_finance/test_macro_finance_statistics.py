@@ -6,9 +6,9 @@ import statsmodels.api as sm
 from scipy.signal import lfilter
 from statsmodels.tsa.stattools import adfuller
 
-from models.errors import FitError
-from models.macro_finance.output_gap import one_sided_gap
-from models.macro_finance.regressions import dickey_fuller, granger, regress
+from oilcast.models.errors import FitError
+from oilcast.models.macro_finance.output_gap import one_sided_gap
+from oilcast.models.macro_finance.regressions import dickey_fuller, granger, regress
 
 
 def test_the_gap_is_the_end_point_of_each_expanding_hp_filter():

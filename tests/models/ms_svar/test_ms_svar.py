@@ -11,11 +11,11 @@ from scipy.stats import multivariate_normal, norm
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from benchmarks import ms_svar_monte_carlo as monte_carlo
-from models.errors import FitError
-from models.ms_svar import MsSvar, chain, fit_ms_svar, recursions
-from models.ms_svar.likelihood import Chart, evaluate
-from models.ms_svar.sample import Sample
-from models.ms_svar.selection import compare_regimes
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar import MsSvar, chain, fit_ms_svar, recursions
+from oilcast.models.ms_svar.likelihood import Chart, evaluate
+from oilcast.models.ms_svar.sample import Sample
+from oilcast.models.ms_svar.selection import compare_regimes
 from tests.shared_files import shared
 
 ZEROS = [(1, 2), (2, 1)]

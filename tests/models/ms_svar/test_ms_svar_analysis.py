@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal, norm
 
-from models.errors import FitError
-from models.ms_svar import MsSvar, fit_ms_svar
-from models.ms_svar.imputation import chow_lin, hamilton_wu, masters
+from oilcast.models.errors import FitError
+from oilcast.models.ms_svar import MsSvar, fit_ms_svar
+from oilcast.models.ms_svar.imputation import chow_lin, hamilton_wu, masters
 
 LAGS = np.array([[[0.5, 0.1], [-0.2, 0.3]], [[0.1, 0], [0.15, -0.2]]])
 TRUTH = MsSvar(

@@ -8,15 +8,15 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.linalg import block_diag
 
-from models.errors import FitError
-from models.storage import estimation
-from models.storage.estimation import Objective, StorageFit, fit
-from models.storage.history import ATTRIBUTIONS, SOURCES, contributions, decompose
-from models.storage.inference import uncertainty
-from models.storage.likelihood import likelihood_and_gradient, state_space
-from models.storage.parameters import Calibration, Parameters
-from models.storage.sample import OBSERVED, Sample
-from models.storage.simulation import draw_states, forecast, simulate
+from oilcast.models.errors import FitError
+from oilcast.models.storage import estimation
+from oilcast.models.storage.estimation import Objective, StorageFit, fit
+from oilcast.models.storage.history import ATTRIBUTIONS, SOURCES, contributions, decompose
+from oilcast.models.storage.inference import uncertainty
+from oilcast.models.storage.likelihood import likelihood_and_gradient, state_space
+from oilcast.models.storage.parameters import Calibration, Parameters
+from oilcast.models.storage.sample import OBSERVED, Sample
+from oilcast.models.storage.simulation import draw_states, forecast, simulate
 
 CALIBRATION = Calibration(0.25, cover=0.4, growth=1.001, growth_sd=0.01)
 SEASON = (-0.04, -0.01, 0, 0.03, 0.04, 0.03, 0.01, 0, -0.01, -0.03, -0.01, -0.01)

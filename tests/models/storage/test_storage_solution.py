@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from models.errors import FitError
-from models.storage.parameters import Calibration, Parameters
-from models.storage.responses import impulse_responses, single_lag_shares, variance_shares
-from models.storage.solution import solve, steady_state
+from oilcast.models.errors import FitError
+from oilcast.models.storage.parameters import Calibration, Parameters
+from oilcast.models.storage.responses import impulse_responses, single_lag_shares, variance_shares
+from oilcast.models.storage.solution import solve, steady_state
 
 # The paper's Table 2. Its cover is not printed, and it rounds 2.05e-5 to 0 and has 0.0010 for
 # 0.00154: those three values are the ones that its Table 4 implies.

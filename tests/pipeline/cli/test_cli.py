@@ -1,16 +1,15 @@
 import csv
 import io
 import json
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 import oilcast as api
-from pipeline.cli import main
+from oilcast.pipeline.cli import main
 from tests import files
-from tests.command import environment, oilcast
+from tests.command import oilcast
 
 
 @pytest.fixture
@@ -106,15 +105,6 @@ def test_an_unreadable_file_gets_one_line():
     Path("bad.csv").write_text("date,wti\n2020-01,fifty\n")
     (line,) = oilcast("import", "bad.csv", check=False).stderr.splitlines()
     assert "bad.csv: row 2" in line
-
-
-def test_a_users_own_models_file_is_named_to_programs_and_ignored_by_commands(store, add):
-    add(files.table("rac", "2010-01", [70.0]))
-    Path("models.py").write_text("raise SystemExit('the user file ran')")
-    program = [sys.executable, "-c", "import oilcast"]
-    failed = subprocess.run(program, capture_output=True, text=True, env=environment())
-    assert "models.py hides oilcast's own package" in failed.stderr
-    assert "rac" in oilcast("status", "--store", store.path).stdout
 
 
 def test_sql_starts_without_the_heavy_libraries(store, add):

@@ -14,16 +14,16 @@ from fastapi.testclient import TestClient
 from python_calamine import CalamineWorkbook
 
 import oilcast as api
-from pipeline import export
-from pipeline.fetch_log import FetchLog
-from pipeline.report import changes, outlook, render_report, track_record, write_report
-from pipeline.report.subject import Subject
-from pipeline.sources.download import Held
-from pipeline.web import create_app
+from oilcast.pipeline.export import files as export
+from oilcast.pipeline.report import changes, outlook, render_report, track_record, write_report
+from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.sources.download import Held
+from oilcast.pipeline.updates.fetch_log import FetchLog
+from oilcast.pipeline.web import create_app
+from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_archive
 from tests.command import OILCAST, eventually, free_port, oilcast, running
-from vintages.months import parse_month
-from vintages.store.folder import Folder
-from vintages.store.releases import load_archive
 
 OWN = """from oilcast import Forecast
 def mine(known, target):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.sources.outlook_index import issues
+from oilcast.pipeline.sources.outlook_index import issues
 from tests.shared_files import shared
 
 URL = "http://127.0.0.1/steo/outlook.php"

@@ -14,20 +14,20 @@ import pytest
 import time_machine
 
 import oilcast
-from pipeline.ingest import by_cause
-from pipeline.jobs import fetch
-from pipeline.probe import probe
-from pipeline.settings import URLS, load_settings
-from pipeline.sources import SOURCES, client, fred
-from pipeline.sources.client import Client, SourceError
-from pipeline.sources.download import Visit
+from oilcast.pipeline.jobs import fetch
+from oilcast.pipeline.settings import URLS, load_settings
+from oilcast.pipeline.sources import SOURCES, client, fred
+from oilcast.pipeline.sources.client import Client, SourceError
+from oilcast.pipeline.sources.download import Visit
+from oilcast.pipeline.updates.ingest import by_cause
+from oilcast.pipeline.updates.probe import probe
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.readers import read
+from oilcast.vintages.store.folder import Folder
 from tests import files, made_up_sources
 from tests.loopback import FAULTS, Loopback
 from tests.made_up_sources import FIGURE
 from tests.shared_files import shared
-from vintages import clock
-from vintages.readers import read
-from vintages.store.folder import Folder
 
 KEY = "MARKER0123456789abcdefMARKER0123"
 IGREA = "/dallas_fed/igrea.xlsx"

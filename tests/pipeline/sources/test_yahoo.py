@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 import time_machine
 
-from pipeline.jobs import fetch
-from pipeline.sources import yahoo
+from oilcast.pipeline.jobs import fetch
+from oilcast.pipeline.sources import yahoo
 from tests.made_up_sources import serve_outlooks
 from tests.made_up_yahoo import CHART, listed_contracts, serve_yahoo
 

@@ -7,11 +7,11 @@ import time_machine
 from typer.testing import CliRunner
 
 import oilcast
-from pipeline.cli import app
-from pipeline.sources import SOURCES
+from oilcast.pipeline.cli import app
+from oilcast.pipeline.sources import SOURCES
+from oilcast.vintages.catalogue import clock
 from tests.made_up_sources import serve_everything_keyless
 from tests.made_up_yahoo import CHART, serve_yahoo
-from vintages import clock
 
 pytestmark = pytest.mark.slow
 # A Friday, and the day after Brent's expiry. The month has no price yet.

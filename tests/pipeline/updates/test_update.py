@@ -7,8 +7,8 @@ import pytest
 from fastapi.testclient import TestClient
 
 import oilcast as api
-from pipeline.jobs import fetch
-from pipeline.web import create_app
+from oilcast.pipeline.jobs import fetch
+from oilcast.pipeline.web import create_app
 from tests import files
 from tests.command import oilcast
 from tests.made_up_sources import FIGURE, NOW, TODAY, serve_everything_keyless

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from oilcast.vintages.catalogue.contracts import front_delivery, last_trade_days
+from oilcast.vintages.catalogue.months import label
 from tests.shared_files import shared
-from vintages.contracts import front_delivery, last_trade_days
-from vintages.months import label
 
 
 @pytest.mark.parametrize(("market", "code"), [("wti", "CL"), ("brent", "BRN")])

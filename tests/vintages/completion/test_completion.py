@@ -5,17 +5,17 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from models.nelson_siegel import loadings
+from oilcast.models.nelson_siegel import loadings
+from oilcast.vintages.catalogue.series import futures_name
+from oilcast.vintages.completion import curves
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.known import Known
+from oilcast.vintages.releases.monthly import Mark
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.rows import tabulate
+from oilcast.vintages.snapshot.view import Snapshot
 from tests import files
-from vintages.catalogue import futures_name
-from vintages.completion import curves
-from vintages.completion.monthly import Mark
-from vintages.cutoff import Cutoff
-from vintages.errors import Unavailable
-from vintages.known import Known
-from vintages.snapshot import Snapshot
-from vintages.tabulate import tabulate
-from vintages.vintage import Vintage
 
 
 def series(first, values, freq="MS", edition="NaT"):

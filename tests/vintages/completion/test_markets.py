@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.vintages.test_completion import series, vintage
-from vintages.catalogue import settlement_name
-from vintages.contracts import front_delivery
-from vintages.cutoff import Cutoff
-from vintages.errors import Unavailable
-from vintages.publication import last_reported_spot_day
-from vintages.snapshot import Snapshot
-from vintages.tabulate import tabulate
+from oilcast.vintages.catalogue.contracts import front_delivery
+from oilcast.vintages.catalogue.publication import last_reported_spot_day
+from oilcast.vintages.catalogue.series import settlement_name
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.rows import tabulate
+from oilcast.vintages.snapshot.view import Snapshot
+from tests.vintages.completion.test_completion import series, vintage
 
 H = np.arange(1, 25)
 

@@ -7,13 +7,13 @@ from datetime import date
 import pytest
 import xlsxwriter
 
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers import read
+from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store.payloads import file_bytes
 from tests import files
 from tests.files import said, values, zipped
-from vintages.errors import InputError
-from vintages.readers import read
-from vintages.readers.cells import limits
-from vintages.readers.options import ReadOptions
-from vintages.store.payloads import file_bytes
 
 BALTIC = {("baltic_dry", "2020-04-20"): 1757.5, ("baltic_dry", "2020-04-21"): 1728}
 PLAIN = "date,baltic_dry\n2020-04-20,1757.5\n2020-04-21,1728\n"

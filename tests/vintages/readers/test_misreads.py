@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers import read
 from tests.files import contents, said, table, values, workbook, zipped
-from vintages.errors import InputError
-from vintages.readers import read
 
 WEEK = [70.5, 71.5, 72.5, 73.5, 74.5]
 YEAR = [70.0 + month for month in range(12)]

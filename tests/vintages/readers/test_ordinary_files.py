@@ -6,9 +6,9 @@ from datetime import date, datetime
 import pandas as pd
 import pytest
 
+from oilcast.vintages.errors import InputError
 from tests import command, files
 from tests.files import said, values, workbook
-from vintages.errors import InputError
 
 DAYS = ["2024-03-13", "2024-03-14"]
 D1, D2 = map(date.fromisoformat, DAYS)

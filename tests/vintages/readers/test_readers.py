@@ -3,11 +3,11 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers import read
 from tests import files
 from tests.files import said, values
 from tests.shared_files import shared
-from vintages.errors import InputError
-from vintages.readers import read
 
 PRODUCTION = {("world_production", "2020-04-01"): 81234.5, ("world_production", "2020-05-01"): 71e3}
 PLAIN = "date,world_production\n2020-04,81234.5\n2020-05,71000\n"

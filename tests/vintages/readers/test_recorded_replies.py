@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers import read
+from oilcast.vintages.readers.options import ReadOptions
 from tests.shared_files import shared
-from vintages.errors import InputError
-from vintages.readers import read
-from vintages.readers.options import ReadOptions
 
 
 def said(name, **options):

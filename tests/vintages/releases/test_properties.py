@@ -11,13 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import oilcast
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.changes import whole_editions
+from oilcast.vintages.readers.statements import statements
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_archive
 from tests import files
 from tests.files import said, values
-from vintages.errors import InputError
-from vintages.readers.changes import whole_editions
-from vintages.statements import statements
-from vintages.store.folder import Folder
-from vintages.store.releases import load_archive
 
 
 def seeded(examples):

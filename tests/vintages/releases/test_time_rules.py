@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.releases import load_archive
 from tests import files
-from vintages.catalogue import CATALOGUE
-from vintages.store.folder import Folder
-from vintages.store.releases import load_archive
 
 
 def known(store, day, series):

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.ledger import Ledger
 from tests import command, files
 from tests.files import contents
-from vintages.store.folder import Folder
-from vintages.store.ledger import Ledger
 
 STOCKS = files.table("us_crude_stocks", "2010-01", [1060.123, 1070.0])
 THOUSANDS = files.table("us_crude_stocks", "2010-01", [1060123, 1070000, 1082000])

@@ -12,14 +12,14 @@ from pathlib import Path
 import pytest
 
 import oilcast
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.importing import import_payloads
+from oilcast.vintages.store.ledger import Ledger
+from oilcast.vintages.store.payloads import Payload
 from tests import files, mishaps
 from tests.command import environment
 from tests.made_up_sources import serve_everything_keyless
-from vintages.readers.options import ReadOptions
-from vintages.store.folder import Folder
-from vintages.store.importing import import_payloads
-from vintages.store.ledger import Ledger
-from vintages.store.payloads import Payload
 
 VIEWS = [
     "SELECT * EXCLUDE (input, sequence) FROM releases",

@@ -7,10 +7,10 @@ import duckdb
 import pytest
 
 import oilcast
+from oilcast.vintages.store import queries
+from oilcast.vintages.store.folder import Folder
 from tests import files
 from tests.files import contents
-from vintages.store import queries
-from vintages.store.folder import Folder
 
 RAC = files.table("rac", "2010-01", [70.0, 71.0])
 COLUMNS = {

@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 
 import oilcast
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.importing import import_payloads
+from oilcast.vintages.store.payloads import Payload
 from tests import files
 from tests.command import ROOT
 from tests.files import contents
-from vintages.store.folder import Folder
-from vintages.store.importing import import_payloads
-from vintages.store.payloads import Payload
 
 KEPT = ROOT / "tests/stores/format-1"
 # By view: its columns then, the count of rows, and the first and last three.

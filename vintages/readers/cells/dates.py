@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vintages.errors import InputError
-from vintages.months import Days
-from vintages.readers.cells.document import Grid
-from vintages.readers.options import DateOrder
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.document import Grid
+from oilcast.vintages.readers.options import DateOrder
 
 _MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
 _NAME = rf"(?P<name>{_MONTH_NAMES.replace(' ', '|')})[a-z]*\.?"

@@ -14,9 +14,9 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from vintages.errors import InputError
-from vintages.readers.cells import frames, limits, packing
-from vintages.readers.options import ReadOptions
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import frames, limits, packing
+from oilcast.vintages.readers.options import ReadOptions
 
 Grid = list[list[object]]
 

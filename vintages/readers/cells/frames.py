@@ -6,8 +6,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from vintages.errors import InputError
-from vintages.readers.cells import limits
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import limits
 
 PARQUET = b"PAR1"
 

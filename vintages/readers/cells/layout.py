@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from vintages.errors import InputError
-from vintages.readers.cells import headings
-from vintages.readers.cells.dates import looks_like_date
-from vintages.readers.cells.document import Document, Grid
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.numbers import is_missing, is_number
-from vintages.readers.cells.table import Table, cell_at, filled, is_dated, table_at
-from vintages.readers.codes import is_known
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import headings
+from oilcast.vintages.readers.cells.dates import looks_like_date
+from oilcast.vintages.readers.cells.document import Document, Grid
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.numbers import is_missing, is_number
+from oilcast.vintages.readers.cells.table import Table, cell_at, filled, is_dated, table_at
+from oilcast.vintages.readers.codes import is_known
 
 # A table begins within so many rows and columns, and its header within so many lines of its data.
 _ROWS, _COLUMNS, _HEADER_LINES = 200, 40, 12

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vintages.errors import InputError
+from oilcast.vintages.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from models.arrays import Floats
-from vintages.errors import InputError
-from vintages.readers.cells.document import Document
-from vintages.readers.options import DecimalMark
+from oilcast.models.arrays import Floats
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.options import DecimalMark
 
 _MISSING = {
     *("", ".", "..", "...", "\u2026", "-", "--", "---", "\u2013", "\u2014", ":", "w", "nd", "nm"),

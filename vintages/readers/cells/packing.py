@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import PurePath
 from typing import IO
 
-from vintages.errors import InputError
-from vintages.readers.cells import limits
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import limits
 
 ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}

@@ -3,14 +3,14 @@
 import calendar
 import re
 
-from vintages.errors import InputError
-from vintages.readers.cells import limits
-from vintages.readers.cells.dates import looks_like_date
-from vintages.readers.cells.document import Document, Grid
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.layout import NoTable, find_tables
-from vintages.readers.cells.numbers import is_number
-from vintages.readers.cells.table import Table, cell_at, filled
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.cells.dates import looks_like_date
+from oilcast.vintages.readers.cells.document import Document, Grid
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.layout import NoTable, find_tables
+from oilcast.vintages.readers.cells.numbers import is_number
+from oilcast.vintages.readers.cells.table import Table, cell_at, filled
 
 _YEARS = {"year", "yr", "jahr", "année", "año", "ano", "anno", "jaar", "年"}
 _MONTHS = {"month", "mon", "period", "monat", "mois", "mes", "mês", "mese", "maand", "月"}

@@ -8,15 +8,15 @@ from itertools import chain, pairwise, takewhile, zip_longest
 
 from xlsxwriter.utility import xl_col_to_name
 
-from models.arrays import Floats
-from vintages.errors import InputError
-from vintages.readers.cells import headings, limits
-from vintages.readers.cells.dates import Stamp, looks_like_date, stamps
-from vintages.readers.cells.document import Document, Grid
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.numbers import decimal_mark, is_number, numbers
-from vintages.readers.cells.times import trading_days
-from vintages.readers.options import DecimalMark
+from oilcast.models.arrays import Floats
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import headings, limits
+from oilcast.vintages.readers.cells.dates import Stamp, looks_like_date, stamps
+from oilcast.vintages.readers.cells.document import Document, Grid
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.numbers import decimal_mark, is_number, numbers
+from oilcast.vintages.readers.cells.times import trading_days
+from oilcast.vintages.readers.options import DecimalMark
 
 _FOOTNOTE = re.compile(
     r"(sources?|(foot)?notes?|copyright|downloaded|retrieved|(last )?updated|units?)\b"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from vintages.errors import InputError
-from vintages.readers.cells.dates import Stamp, unix_time
-from vintages.readers.cells.document import Document
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import Stamp, unix_time
+from oilcast.vintages.readers.cells.document import Document
 
 _CLOCK = re.compile(
     r"[ t](\d\d?):(\d\d)(?::[\d.]+)? ?([ap]m)? ?(?:(z|utc|gmt)?([-+]\d\d):?(\d\d)?|(z|utc|gmt))?$"

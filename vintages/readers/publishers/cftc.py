@@ -4,13 +4,13 @@ import re
 
 import pandas as pd
 
-from vintages.catalogue import INDEX_TRADER_MARKETS
-from vintages.errors import InputError
-from vintages.readers.cells.dates import as_days, stamps
-from vintages.readers.cells.document import Document
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.numbers import numbers
-from vintages.statements import joined, statements
+from oilcast.vintages.catalogue.series import INDEX_TRADER_MARKETS
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import as_days, stamps
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.numbers import numbers
+from oilcast.vintages.readers.statements import joined, statements
 
 _CODE = "cftc_contract_market_code"
 _WTI = "067651"

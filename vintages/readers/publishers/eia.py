@@ -5,16 +5,16 @@ import re
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import identify
-from vintages.errors import InputError
-from vintages.readers.cells.dates import labelled_day, stamps
-from vintages.readers.cells.document import Document
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.layout import find_table
-from vintages.readers.cells.numbers import decimal_mark, numbers
-from vintages.readers.cells.table import table_at
-from vintages.readers.columns import column_statements
-from vintages.statements import joined
+from oilcast.vintages.catalogue.series import identify
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import labelled_day, stamps
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.layout import find_table
+from oilcast.vintages.readers.cells.numbers import decimal_mark, numbers
+from oilcast.vintages.readers.cells.table import table_at
+from oilcast.vintages.readers.columns import column_statements
+from oilcast.vintages.readers.statements import joined
 
 # Table numbers are reused, so a column of the Review is known by its title.
 _REVIEW_COLUMNS = {

@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from vintages.catalogue import identify
-from vintages.errors import InputError
-from vintages.readers.cells.dates import stamps
-from vintages.readers.cells.document import Document
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.numbers import numbers
-from vintages.readers.columns import column_statements
-from vintages.readers.publishers.eia import mark_review_estimates
-from vintages.statements import joined
+from oilcast.vintages.catalogue.series import identify
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import stamps
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.numbers import numbers
+from oilcast.vintages.readers.columns import column_statements
+from oilcast.vintages.readers.publishers.eia import mark_review_estimates
+from oilcast.vintages.readers.statements import joined
 
 _ESTIMATE_FLAG = "10"
 _BULK_ID = re.compile(rb'"series_id"\s*:\s*"([^"]+)"')

@@ -7,14 +7,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from vintages.errors import InputError
-from vintages.readers.cells.dates import as_days, stamps
-from vintages.readers.cells.document import Document
-from vintages.readers.cells.numbers import numbers
-from vintages.readers.changes import whole_editions
-from vintages.readers.columns import resolve
-from vintages.readers.tables.naming import series_of_file
-from vintages.statements import statements
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import as_days, stamps
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.cells.numbers import numbers
+from oilcast.vintages.readers.changes import whole_editions
+from oilcast.vintages.readers.columns import resolve
+from oilcast.vintages.readers.statements import statements
+from oilcast.vintages.readers.tables.naming import series_of_file
 
 
 def is_reply(document: Document) -> bool:

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from vintages.errors import InputError
-from vintages.readers.cells.dates import labelled_day, looks_like_date
-from vintages.readers.cells.document import Document
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.layout import find_table
-from vintages.readers.cells.table import table_at
-from vintages.readers.columns import column_statements
-from vintages.statements import joined
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import labelled_day, looks_like_date
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.layout import find_table
+from oilcast.vintages.readers.cells.table import table_at
+from oilcast.vintages.readers.columns import column_statements
+from oilcast.vintages.readers.statements import joined
 
 _WORLD_BANK_SHEET = "Monthly Indices"
 _WORLD_BANK_HEADINGS = {"iMETMIN": "Metals & Minerals", "iRAW_MATERIAL": "Raw Materials"}

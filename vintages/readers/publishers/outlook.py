@@ -8,15 +8,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats
-from vintages.catalogue import outlook_name
-from vintages.errors import InputError
-from vintages.months import Months, first_days, last_day, month_of
-from vintages.readers.cells.dates import stamp
-from vintages.readers.cells.document import Document, Grid
-from vintages.readers.cells.numbers import numbers
-from vintages.readers.publishers.eia import ESTIMATED_STOCK_MONTHS
-from vintages.statements import joined, statements
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.months import Months, first_days, last_day, month_of
+from oilcast.vintages.catalogue.series import outlook_name
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import stamp
+from oilcast.vintages.readers.cells.document import Document, Grid
+from oilcast.vintages.readers.cells.numbers import numbers
+from oilcast.vintages.readers.publishers.eia import ESTIMATED_STOCK_MONTHS
+from oilcast.vintages.readers.statements import joined, statements
 
 SOURCE = "eia_steo"
 _PRICES = {"wti": "WTIPUUS", "brent": "BREPUUS", "rac": "RAIMUUS"}

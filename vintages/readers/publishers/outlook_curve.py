@@ -4,14 +4,14 @@ import re
 
 import pandas as pd
 
-from vintages.catalogue import OUTLOOK_CURVE
-from vintages.errors import InputError
-from vintages.months import last_day
-from vintages.readers.cells.dates import looks_like_date, stamps
-from vintages.readers.cells.document import Document, Grid
-from vintages.readers.cells.numbers import numbers
-from vintages.readers.columns import column_statements
-from vintages.readers.publishers.outlook import SOURCE, issue_named
+from oilcast.vintages.catalogue.months import last_day
+from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import looks_like_date, stamps
+from oilcast.vintages.readers.cells.document import Document, Grid
+from oilcast.vintages.readers.cells.numbers import numbers
+from oilcast.vintages.readers.columns import column_statements
+from oilcast.vintages.readers.publishers.outlook import SOURCE, issue_named
 
 
 def is_figure(document: Document) -> bool:

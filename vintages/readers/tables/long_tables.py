@@ -7,19 +7,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vintages.errors import InputError
-from vintages.months import Days
-from vintages.readers.cells.dates import as_days, rows_of, stamps
-from vintages.readers.cells.headings import ENDS, RELEASES, VALUES, key
-from vintages.readers.cells.numbers import is_missing
-from vintages.readers.cells.table import Table
-from vintages.readers.changes import lists_only_changes, whole_editions, with_lapses
-from vintages.readers.codes import is_contract, is_known, same
-from vintages.readers.columns import resolve
-from vintages.readers.tables import naming, yahoo
-from vintages.readers.tables.naming import Column
-from vintages.readers.tables.single_contracts import contract_statements
-from vintages.statements import STATUSES, joined, statements
+from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import as_days, rows_of, stamps
+from oilcast.vintages.readers.cells.headings import ENDS, RELEASES, VALUES, key
+from oilcast.vintages.readers.cells.numbers import is_missing
+from oilcast.vintages.readers.cells.table import Table
+from oilcast.vintages.readers.changes import lists_only_changes, whole_editions, with_lapses
+from oilcast.vintages.readers.codes import is_contract, is_known, same
+from oilcast.vintages.readers.columns import resolve
+from oilcast.vintages.readers.statements import STATUSES, joined, statements
+from oilcast.vintages.readers.tables import naming, yahoo
+from oilcast.vintages.readers.tables.naming import Column
+from oilcast.vintages.readers.tables.single_contracts import contract_statements
 
 # The end of time, or the zero that a workbook has cached for =NA(), as a number or a date.
 _OPEN_END = re.compile(r".*9999|0(\.0)?$|00:00|1899-|1900-|2958465")

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePath
 
-from vintages.catalogue import CATALOGUE
-from vintages.errors import InputError
-from vintages.readers.cells import headings
-from vintages.readers.cells.dates import looks_like_date
-from vintages.readers.cells.document import Document
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.numbers import is_missing, is_number
-from vintages.readers.cells.table import Table, cell_at
-from vintages.readers.codes import is_known, same
-from vintages.readers.tables import yahoo
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import headings
+from oilcast.vintages.readers.cells.dates import looks_like_date
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.numbers import is_missing, is_number
+from oilcast.vintages.readers.cells.table import Table, cell_at
+from oilcast.vintages.readers.codes import is_known, same
+from oilcast.vintages.readers.tables import yahoo
 
 
 class NoSeries(InputError):

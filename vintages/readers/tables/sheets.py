@@ -5,19 +5,19 @@ from functools import partial
 
 import pandas as pd
 
-from vintages.errors import InputError
-from vintages.readers.cells.document import Document
-from vintages.readers.cells.headings import key
-from vintages.readers.cells.layout import NoTable
-from vintages.readers.cells.reshaping import tables_of
-from vintages.readers.cells.table import Table
-from vintages.readers.changes import alfred_vintages
-from vintages.readers.codes import is_contract
-from vintages.readers.columns import column_statements
-from vintages.readers.tables import long_tables, naming, triangle, yahoo
-from vintages.readers.tables.naming import Column, NoSeries
-from vintages.readers.tables.single_contracts import contract_statements
-from vintages.statements import joined, part_of_file
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.cells.headings import key
+from oilcast.vintages.readers.cells.layout import NoTable
+from oilcast.vintages.readers.cells.reshaping import tables_of
+from oilcast.vintages.readers.cells.table import Table
+from oilcast.vintages.readers.changes import alfred_vintages
+from oilcast.vintages.readers.codes import is_contract
+from oilcast.vintages.readers.columns import column_statements
+from oilcast.vintages.readers.statements import joined, part_of_file
+from oilcast.vintages.readers.tables import long_tables, naming, triangle, yahoo
+from oilcast.vintages.readers.tables.naming import Column, NoSeries
+from oilcast.vintages.readers.tables.single_contracts import contract_statements
 
 
 def read(document: Document) -> pd.DataFrame:

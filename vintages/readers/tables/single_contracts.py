@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from models.arrays import Floats
-from vintages.catalogue import CATALOGUE, MATURITIES, settlement_name
-from vintages.contracts import MONTH_LETTERS, front_delivery
-from vintages.errors import InputError
-from vintages.readers.cells.dates import Stamp, as_days, full_year, rows_of
-from vintages.readers.cells.document import Document
-from vintages.readers.codes import CONTRACT, MARKET_OF
-from vintages.readers.columns import without_false_zeros
-from vintages.readers.frequency import at_frequency
-from vintages.readers.tables import yahoo
-from vintages.statements import joined, statements
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.contracts import MONTH_LETTERS, front_delivery
+from oilcast.vintages.catalogue.series import CATALOGUE, MATURITIES, settlement_name
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import Stamp, as_days, full_year, rows_of
+from oilcast.vintages.readers.cells.document import Document
+from oilcast.vintages.readers.codes import CONTRACT, MARKET_OF
+from oilcast.vintages.readers.columns import without_false_zeros
+from oilcast.vintages.readers.frequency import at_frequency
+from oilcast.vintages.readers.statements import joined, statements
+from oilcast.vintages.readers.tables import yahoo
 
 
 def contract_statements(

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import identify
-from vintages.errors import InputError
-from vintages.months import last_day, month_of
-from vintages.readers.cells.dates import date_order, full_year, looks_like_date, stamp
-from vintages.readers.cells.table import Table
-from vintages.readers.codes import same
-from vintages.readers.columns import resolve
-from vintages.readers.options import DateOrder
-from vintages.statements import statements
+from oilcast.vintages.catalogue.months import last_day, month_of
+from oilcast.vintages.catalogue.series import identify
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells.dates import date_order, full_year, looks_like_date, stamp
+from oilcast.vintages.readers.cells.table import Table
+from oilcast.vintages.readers.codes import same
+from oilcast.vintages.readers.columns import resolve
+from oilcast.vintages.readers.options import DateOrder
+from oilcast.vintages.readers.statements import statements
 
 
 class _Edition(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from vintages.catalogue import YAHOO_CONTRACTS, YAHOO_FRONT_MONTHS
-from vintages.contracts import business_days
-from vintages.statements import days
+from oilcast.vintages.catalogue.contracts import business_days
+from oilcast.vintages.catalogue.series import YAHOO_CONTRACTS, YAHOO_FRONT_MONTHS
+from oilcast.vintages.readers.statements import days
 
 # NYMEX settled on these days, though its expiry rule skipped them.
 _SHORT_SESSIONS = np.array(

@@ -1,0 +1,64 @@
+"""Running forecasters on one vintage."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from oilcast.forecasts.backtest.registry import Model
+from oilcast.forecasts.bands.volatility import error_scale
+from oilcast.forecasts.forecast import Forecast, Forecaster
+from oilcast.forecasts.result import LEVELS, Result
+from oilcast.models.errors import FitError
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
+from oilcast.vintages.completion.vintage import Vintage
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
+
+
+def forecast_vintage(
+    archive: Archive, task: tuple[Cutoff, list[Model]]
+) -> tuple[Cutoff, dict[str, dict[str, Result]]]:
+    """The results of these forecasters, by model and target."""
+    cutoff, models = task
+    vintage = cutoff.vintage(archive)
+    return cutoff, {
+        model.name: {
+            target.name: run_forecaster(model.function(), vintage, target)
+            for target in TARGETS.values()
+        }
+        for model in models
+    }
+
+
+def run_forecaster(forecaster: Forecaster, vintage: Vintage, target: Target) -> Result:
+    """Whatever goes wrong becomes the reason for a skip, so that the other models go on."""
+    with vintage.memo.watch() as usage:
+        try:
+            result = _checked(forecaster, Snapshot(vintage), target)
+        except (Unavailable, FitError) as error:
+            return Result(reason=str(error))
+        except MemoryError:
+            raise
+        except Exception as error:
+            return Result(reason=f"the model crashed: {type(error).__name__}: {error}")
+    note = "; ".join(sorted(usage.notes)) or None
+    result = replace(
+        result, reading_names=[*usage.readings], reading_values=[*usage.readings.values()]
+    )
+    scale = error_scale(Snapshot(vintage), target)
+    return replace(result, scale=scale, assumed_share=vintage.assumed_share(usage), note=note)
+
+
+def _checked(forecaster: Forecaster, known: Snapshot, target: Target) -> Result:
+    forecast = forecaster(known, target)
+    if not isinstance(forecast, Forecast):
+        raise TypeError(f"it returned a {type(forecast).__name__}, not an oilcast.Forecast")
+    real = np.broadcast_to(forecast.real, HORIZONS.shape).astype(float)
+    reached = real[: max(int(np.sum(~np.isnan(real))), 1)]
+    for what, prices in (("forecast", reached), ("simulated price", forecast.paths)):
+        if prices is not None and not np.all(np.isfinite(prices) & (prices > 0)):
+            raise FitError(f"a {what} is not a positive, finite number")
+    quantiles = None if forecast.paths is None else np.quantile(forecast.paths, LEVELS, axis=0)
+    return Result(real, known.price_level, quantiles)

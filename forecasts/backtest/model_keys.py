@@ -1,0 +1,34 @@
+"""The code that can change a model's forecasts: all that computes, but for other models' own."""
+
+from collections.abc import Sequence
+
+from oilcast.forecasts.backtest.registry import Model, forecaster_names
+from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.forecasts.structural import papers_with
+from oilcast.vintages.keys import VINTAGES_CODE, code_key, key_of, source_key
+
+FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
+
+
+def left_out(name: str) -> list[str]:
+    """The places in FORECASTS_CODE that this model doesn't use."""
+    used = {name, *(COMBINATIONS[name].members if name in COMBINATIONS else ())}
+    places = ["forecasts/evaluation"]
+    for paper in papers_with("tables"):
+        places += [f"forecasts/structural/{paper}/{file}.py" for file in ("tables", "figures")]
+    for other in {*forecaster_names(), *papers_with("tables")} - used:
+        places += [f"forecasts/forecasters/{other}.py", f"forecasts/structural/{other}"]
+        places.append(f"models/{other}")
+    return sorted(places)
+
+
+def code_keys(models: Sequence[Model], origin: int) -> dict[str, str]:
+    """`origin` is where the record of past errors begins. A user's model may use any of ours."""
+    return {
+        model.name: key_of(
+            code_key(FORECASTS_CODE, [] if model.file else left_out(model.name)),
+            source_key(model.source),
+            origin,
+        )
+        for model in models
+    }

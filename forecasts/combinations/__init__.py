@@ -1,0 +1,1 @@
+"""Which combinations exist, and how they weigh their members."""

@@ -1,1 +1,0 @@
-"""For each structural model, its paper's tables and figures from one snapshot."""

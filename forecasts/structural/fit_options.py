@@ -1,0 +1,44 @@
+"""The options of a fit. A paper declares its own as fields, for `Store.fit` and the command."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from oilcast.vintages.errors import InputError
+
+
+@dataclass(frozen=True)
+class Option:
+    """A field's annotation: its help, and the range of a number."""
+
+    help: str
+    least: float = -math.inf
+    most: float = math.inf
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    first: date | None = None
+    last: date | None = None
+
+    def __post_init__(self) -> None:
+        if self.first and self.last and self.first > self.last:
+            raise InputError(f"--first {self.first} is after --last {self.last}")
+        for name, (kind, option) in self.declared().items():
+            value, flag = getattr(self, name), "--" + name.replace("_", "-")
+            if isinstance(value, int | float) and not option.least <= value <= option.most:
+                most = f" and at most {option.most}" * (option.most < math.inf)
+                raise InputError(f"{flag} must be at least {option.least}{most}, not {value}")
+            kinds = (kind, *get_args(kind))
+            choices = [c for each in kinds if get_origin(each) is Literal for c in get_args(each)]
+            if choices and value not in (None, *choices):
+                raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+
+    @classmethod
+    def declared(cls) -> dict[str, tuple[Any, Option]]:
+        """The paper's own fields, each with its type."""
+        hints = get_type_hints(cls, include_extras=True)
+        return {
+            name: get_args(hint) for name, hint in hints.items() if name not in ("first", "last")
+        }

@@ -1,0 +1,47 @@
+"""Fitting any paper's model on a snapshot."""
+
+import importlib
+from dataclasses import replace
+from datetime import date
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from threadpoolctl import threadpool_limits
+
+from oilcast.forecasts.structural import papers_with
+from oilcast.forecasts.structural.fit_options import FitOptions
+from oilcast.vintages.catalogue.months import parse_bound
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.snapshot.view import Snapshot
+
+if TYPE_CHECKING:
+    from oilcast.forecasts.structural.fit_report import FitReport
+
+
+def tables_of(paper: str) -> ModuleType:
+    if paper not in (papers := papers_with("tables")):
+        raise InputError(f"there is no structural model {paper!r}; choose from {', '.join(papers)}")
+    return importlib.import_module(f"{__package__}.{paper}.tables")
+
+
+def checked_options(
+    paper: str, first: str | date | None, last: str | date | None, own: dict[str, object]
+) -> FitOptions:
+    kind: type[FitOptions] = tables_of(paper).Options
+    for unknown in own.keys() - kind.declared().keys():
+        raise InputError(f"{paper} has no option {unknown!r}; it has {', '.join(kind.declared())}")
+    return kind(parse_bound(first), parse_bound(last, end=True), **own)
+
+
+def fit(paper: str, known: Snapshot, options: FitOptions, banner: str | None) -> "FitReport":
+    """`banner` marks simulated data, on every table and figure."""
+    with threadpool_limits(1):
+        report: FitReport = tables_of(paper).report(known, options)
+    share = f"{known.assumed_share:.0%} of the revised inputs are assumed"
+    summary = [f"{paper}, vintage {known.month}; {share}", *report.summary]
+    if banner is None:
+        return replace(report, summary=summary)
+    for figure in report.figures.values():
+        figure.supxlabel(banner, color="firebrick", fontsize="small")
+    tables = {name: table.assign(data="simulated") for name, table in report.tables.items()}
+    return replace(report, summary=[banner, *summary], tables=tables)

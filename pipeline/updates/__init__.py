@@ -1,0 +1,1 @@
+"""Visiting the sources, and the log of those visits."""

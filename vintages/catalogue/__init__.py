@@ -1,0 +1,1 @@
+"""What there is and when it comes out: series, targets, contracts, calendars and lags."""

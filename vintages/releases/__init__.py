@@ -1,0 +1,1 @@
+"""From statements to releases, and what of those was known on a day."""
