@@ -4,6 +4,7 @@ import json
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from oilcast.vintages.errors import StoreError
 from oilcast.vintages.keys import key_of
@@ -40,6 +41,9 @@ class Ledger:
     inputs: list[Input] = field(default_factory=list)
     # The files of the log of issued forecasts, so that a missing one shows.
     issued: list[str] = field(default_factory=list)
+    # What the user has defined, by name.
+    own_series: dict[str, dict[str, Any]] = field(default_factory=dict)
+    own_combinations: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def in_use(self) -> list[Input]:
@@ -51,7 +55,8 @@ class Ledger:
         return key_of(*(f"{each.id} {each.retracted or ''}" for each in self.inputs))
 
     def encoded(self) -> bytes:
-        return seal.sealed(json.dumps(asdict(self) | {"seal": seal.BLANK}, indent=1).encode())
+        fields = {name: value for name, value in asdict(self).items() if value != {}}
+        return seal.sealed(json.dumps(fields | {"seal": seal.BLANK}, indent=1).encode())
 
     @classmethod
     def read(cls, path: Path) -> "Ledger":
