@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from oilcast.models.ms_svar import MsSvar as MsSvar
     from oilcast.models.ms_svar import MsSvarFit as MsSvarFit
     from oilcast.models.ms_svar import fit_ms_svar as fit_ms_svar
+    from oilcast.pipeline.api import Store as Store
     from oilcast.pipeline.paper_table import PaperTable as PaperTable
-    from oilcast.pipeline.store import Store as Store
     from oilcast.vintages.catalogue.targets import Target as Target
     from oilcast.vintages.errors import InputError as InputError
     from oilcast.vintages.errors import OilcastError as OilcastError
@@ -38,7 +38,7 @@ _HOMES = {
     "OilcastError": "oilcast.vintages.errors",
     "PaperTable": "oilcast.pipeline.paper_table",
     "Snapshot": "oilcast.vintages.snapshot.view",
-    "Store": "oilcast.pipeline.store",
+    "Store": "oilcast.pipeline.api",
     "StoreError": "oilcast.vintages.errors",
     "Target": "oilcast.vintages.catalogue.targets",
     "Unavailable": "oilcast.vintages.errors",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from filelock import FileLock, Timeout
 
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.issued import issue
+from oilcast.pipeline import demo
 from oilcast.pipeline.report import write_report
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
@@ -18,7 +19,7 @@ from oilcast.pipeline.updates.ingest import SourceResult, ingest
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import first_day, month_of, parse_month
 from oilcast.vintages.errors import OilcastError, StoreError
-from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.vintages.snapshot.cutoff import Inputs, check_window
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.importing import ImportResult
@@ -40,6 +41,14 @@ class Plan:
     dask: str | None = None
     final: bool = False
     inputs: Inputs = "all"
+
+    def checked(self) -> "Plan":
+        """Refuse a mistyped option before the long work, not after it."""
+        check_window(
+            *(None if month is None else parse_month(month) for month in (self.first, self.last))
+        )
+        registry.with_dependencies(self.models)
+        return self
 
 
 @dataclass(frozen=True)
@@ -87,6 +96,19 @@ def main_job(
             failures = [f"{r.source} failed: {text}" for r in sources for text in r.failures]
             raise type(error)("\n".join([str(error), *failures])) from None
     return Outcome(imported, sources, vintages, forecasts, model, report)
+
+
+def demo_job(store: str, plan: Plan, progress: Progress) -> Outcome:
+    plan = plan if plan.first or plan.last else replace(plan, last=demo.LAST_VINTAGE)
+    steps = replace(plain_steps(progress), import_files=lambda path, _: demo.prepare(Path(path)))
+    return main_job(steps, store, plan, "the simulated market")
+
+
+def update(
+    store: str, names: list[str] | None, trusting: bool, progress: Progress
+) -> list[SourceResult]:
+    with one_update(Path(store), wait=False):
+        return fetch(store, names, trusting, progress)
 
 
 def plain_steps(progress: Progress) -> Steps:

@@ -24,8 +24,9 @@ from oilcast.pipeline.formats import SIMULATED
 from oilcast.pipeline.paper_table import USUAL_HORIZONS, PaperTable, paper_table
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import label, parse_day, parse_month
+from oilcast.vintages.catalogue.series import defined, with_own
 from oilcast.vintages.catalogue.series import lookup as series_named
-from oilcast.vintages.catalogue.targets import TARGETS, target_named
+from oilcast.vintages.catalogue.targets import TARGETS, Target, target_named
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.readers.options import DateOrder, DecimalMark, Duplicates, ReadOptions
 from oilcast.vintages.releases.archive import Archive
@@ -34,7 +35,7 @@ from oilcast.vintages.releases.revisions import PAPER_SERIES, revision_statistic
 from oilcast.vintages.snapshot.coverage import coverage
 from oilcast.vintages.snapshot.cutoff import Cutoff, Inputs, is_public, vintage_range
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store import queries
+from oilcast.vintages.store import defining, queries
 from oilcast.vintages.store.building import Work, build
 from oilcast.vintages.store.differences import SeriesChange
 from oilcast.vintages.store.folder import Folder, default_path
@@ -89,7 +90,6 @@ class Store:
         dry_run: bool = False,
     ) -> ImportResult:
         """Add files, folders and DataFrames. If one can't be read, nothing is added."""
-        self._folder.refuse_if_simulated()
         day = None if released is None else parse_day(released)
         if day and day > clock.today():
             raise InputError(f"the release date {day} lies in the future")
@@ -101,7 +101,11 @@ class Store:
             column=column, frequency=frequency, timezone=timezone,
         )  # fmt: skip
         payloads = files_under(paths, options)
-        return import_payloads(self._folder, payloads, self._progress, dry_run, force)
+        return import_payloads(self._folder, payloads, self._progress, dry_run, force, real=True)
+
+    def define(self, name: str, *, frequency: str, lag_days: int, unit: str = "") -> None:
+        """Add a series of your own. An undated value is known `lag_days` after its period ends."""
+        defining.define(self._folder, name, frequency, lag_days, unit)
 
     def retract(
         self, *inputs: PathName, reason: str | None = None, dry_run: bool = False
@@ -161,7 +165,7 @@ class Store:
 
     def forecast(
         self,
-        target: str | None = None,
+        target: Target | str | None = None,
         *,
         model: str | None = None,
         vintage: Month | None = None,
@@ -193,7 +197,7 @@ class Store:
 
     def evaluate(
         self,
-        target: str,
+        target: Target | str,
         *,
         benchmark: str = "no_change",
         first: Month | None = None,
@@ -237,7 +241,7 @@ class Store:
 
     def paper_table(
         self,
-        target: str,
+        target: Target | str,
         *,
         models: Models = None,
         horizons: Horizons = None,
@@ -282,10 +286,11 @@ class Store:
 
     def revisions(self, *series: str) -> pd.DataFrame:
         """Revision statistics, by default of those series of the paper's Table 3 that have any."""
-        names = [series_named(name).name for name in series or PAPER_SERIES]
+        names = [self._series(name) for name in series or PAPER_SERIES]
         releases, rows = load_releases(self._folder, names), []
+        own = self._folder.ledger().own_series
         for name in names:
-            with suppress(*[] if series else [Unavailable]):
+            with defined(own), suppress(*[] if series else [Unavailable]):
                 rows.append(revision_statistics(name, releases))
         if not rows:
             raise Unavailable("the store has no first release with later editions")
@@ -308,7 +313,7 @@ class Store:
 
     def as_of(self, day: str | date, series: str | None = None) -> pd.DataFrame:
         """The measured values known on a day, a row a series and period."""
-        name = None if series is None else series_named(series).name
+        name = None if series is None else self._series(series)
         query = "SELECT * FROM as_of(?) WHERE series = coalesce(?, series)"
         return self.sql(query, [parse_day(day), name])
 
@@ -343,6 +348,9 @@ class Store:
         if is_public(inputs):
             return self._folder.kept_apart("on-public-inputs")
         return self._folder.kept_apart("on-final-data") if final else self._folder
+
+    def _series(self, name: str) -> str:
+        return series_named(name, with_own(self._folder.ledger().own_series)).name
 
     def _workers(self, jobs: int | None) -> Workers:
         if jobs is not None and jobs < 1:

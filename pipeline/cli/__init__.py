@@ -22,6 +22,7 @@ app = typer.Typer(
 app.command()(jobs.run)
 app.command()(jobs.demo)
 app.command("import")(inputs.import_files)
+app.command()(inputs.define)
 app.command()(inputs.retract)
 app.command()(data.update)
 app.command()(data.build)

@@ -23,11 +23,11 @@ def update(
     store: options.StorePath = None,
 ) -> None:
     """Fetch what is new from the public sources. Exits with 1 if any of them failed."""
-    from oilcast.pipeline.jobs import fetch, one_update
+    from oilcast.pipeline import jobs
 
-    path = options.open_folder(store).path
-    with one_update(path, wait=False):
-        results = fetch(str(path), source, accept_shorter, ProgressLine())
+    results = jobs.update(
+        str(options.open_folder(store).path), source, accept_shorter, ProgressLine()
+    )
     report_sources(results)
     raise typer.Exit(int(any(result.failures for result in results)))
 

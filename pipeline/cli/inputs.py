@@ -66,6 +66,20 @@ def import_files(
     report_import(result, dry_run)
 
 
+def define(
+    name: Annotated[str, typer.Argument(help="Lower-case letters, digits and _.")],
+    frequency: Annotated[
+        Literal["daily", "weekly", "monthly", "quarterly"], typer.Option(help="Of its values.")
+    ],
+    lag_days: Annotated[int, typer.Option(help="Days from a period's end until it is known.")],
+    unit: Annotated[str, typer.Option(help="For the catalogue.")] = "",
+    store: options.StorePath = None,
+) -> None:
+    """Add a series of your own, which `import` then knows by its name."""
+    options.open_store(store).define(name, frequency=frequency, lag_days=lag_days, unit=unit)
+    say(f"Defined {name}. Import a file with a column of that name, or give --series {name}.")
+
+
 def retract(
     inputs: Annotated[list[str], typer.Argument(help="Files, their names, or ids in `inputs`.")],
     reason: Annotated[str | None, typer.Option(help="Kept in the record.")] = None,

@@ -50,15 +50,10 @@ def demo(
     store: Annotated[Path, typer.Option(help="The demo's own store.")] = Path("oilcast-demo"),
 ) -> None:
     """Run the main job offline on a simulated market: 2015-01 to 2018-12, or up to 2024-12."""
-    from dataclasses import replace
+    from oilcast.pipeline.jobs import demo_job
 
-    from oilcast.pipeline.demo import LAST_VINTAGE, prepare
-    from oilcast.pipeline.jobs import main_job, plain_steps
-
-    last = last if first or last else LAST_VINTAGE
     plan, path = options.checked_plan(first, last, models, strict, jobs), store.absolute()
-    steps = replace(plain_steps(ProgressLine()), import_files=lambda _store, _files: prepare(path))
-    _print(path, main_job(steps, str(path), plan, "the simulated market"), plan)
+    _print(path, demo_job(str(path), plan, ProgressLine()), plan)
 
 
 def schedule(

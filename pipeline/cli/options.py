@@ -72,18 +72,12 @@ def checked_plan(
     jobs: int | None = None,
     dask: str | None = None,
 ) -> "Plan":
-    """Refuse a mistyped option before the long work, not after it."""
-    from oilcast.forecasts.backtest.registry import with_dependencies
     from oilcast.pipeline.jobs import Plan
-    from oilcast.vintages.catalogue.months import parse_month
-    from oilcast.vintages.snapshot.cutoff import check_window
 
     names = None if models is None else [name.strip() for name in models.split(",")]
-    check_window(*(None if month is None else parse_month(month) for month in (first, last)))
-    with_dependencies(names)
     # A scheduled run starts in another folder.
     names = names and [str(Path(name).absolute()) if ":" in name else name for name in names]
-    return Plan(first, last, names, strict, jobs, dask)
+    return Plan(first, last, names, strict, jobs, dask).checked()
 
 
 def flows_if_wanted(asked: bool, plan: "Plan", store: Path) -> ModuleType | None:

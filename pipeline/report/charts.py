@@ -1,4 +1,4 @@
-"""Small charts as embedded SVG. Each is about a phone's width, so that its text stays legible."""
+"""Charts, for the report and for notebooks."""
 
 import base64
 import io
@@ -14,7 +14,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from oilcast.forecasts.structural.fit_report import COLOURS
 
-BLUE, RED, GREEN, PINK, *_ = COLOURS
+BLUE, RED, GREEN, *_ = COLOURS
 GREY = "#444444"
 # Matplotlib's settings are global, and the web service draws in several threads.
 _DRAWING = threading.Lock()
@@ -34,27 +34,43 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it, whether or not pyplot has been imported."""
+        self.savefig(image := io.BytesIO(), format="png")
+        return image.getvalue()
+
+
 @dataclass(frozen=True)
 class Chart:
-    title: str
-    address: str
+    name: str
+    unit: str
+    simulated: bool
+    draw: Callable[[Axes], object]
 
+    @property
+    def title(self) -> str:
+        return f"{self.name} (simulated)" if self.simulated else self.name
 
-def chart(title: str, unit: str, simulated: bool, draw: Callable[[Axes], object]) -> Chart:
-    title = f"{title} (simulated)" if simulated else title
-    image = io.BytesIO()
-    with _DRAWING, matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(4, 3.3), layout="constrained")
-        axes = figure.add_subplot()
-        axes.set_title(title, loc="left", fontweight="bold", fontsize=10)
-        axes.set_ylabel(unit)
-        draw(axes)
-        longest = max(map(len, axes.get_legend_handles_labels()[1]))
-        figure.legend(loc="outside lower center", ncols=2 if longest > 20 else 3)
-        # Laid out once here, since saving with a layout engine draws everything twice.
-        ConstrainedLayoutEngine().execute(figure)
-        figure.set_layout_engine(None)
-        figure.savefig(
-            image, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
-        )
-    return Chart(title, "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode())
+    def figure(self, size: tuple[float, float] = (6.4, 4.2)) -> Figure:
+        with _DRAWING, matplotlib.rc_context(_STYLE):
+            figure = _Figure(figsize=size, layout="constrained")
+            axes = figure.add_subplot()
+            axes.set_title(self.title, loc="left", fontweight="bold", fontsize=10)
+            axes.set_ylabel(self.unit)
+            self.draw(axes)
+            longest = max(map(len, axes.get_legend_handles_labels()[1]))
+            figure.legend(loc="outside lower center", ncols=2 if longest > 20 else 3)
+        return figure
+
+    @property
+    def address(self) -> str:
+        """As embedded SVG, about a phone's width, so that its text stays legible."""
+        figure, image = self.figure((4, 3.3)), io.BytesIO()
+        with _DRAWING, matplotlib.rc_context(_STYLE):
+            # Laid out once here, since saving with a layout engine draws everything twice.
+            ConstrainedLayoutEngine().execute(figure)
+            figure.set_layout_engine(None)
+            unsigned = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+            figure.savefig(image, format="svg", metadata=unsigned)
+        return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, chart
+from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart
 from oilcast.pipeline.report.subject import NAMES, Subject
 from oilcast.vintages.catalogue.series import outlook_name
 
@@ -30,12 +30,6 @@ class Outlook:
 
 
 def section(subject: Subject) -> Outlook:
-    charts = [
-        chart(
-            NAMES[target], "Dollars per barrel", subject.simulated, partial(_fan, subject, target)
-        )
-        for target in subject.targets
-    ]
     paths = {target: _path(subject, target) for target in subject.targets}
     months = pd.concat(
         {
@@ -48,12 +42,18 @@ def section(subject: Subject) -> Outlook:
     by_quarter = months.groupby(pd.PeriodIndex(months.index, freq="Q"))
     quarters = by_quarter.mean()[by_quarter.size() == 3]
     return Outlook(
-        charts,
+        [fan(subject, target) for target in subject.targets],
         _glance(subject, paths),
         months.set_axis(pd.DatetimeIndex(months.index).strftime("%b %Y")).reset_index(
             names="Month"
         ),
         quarters.set_axis(quarters.index.astype(str)).reset_index(names="Quarter"),
+    )
+
+
+def fan(subject: Subject, target: str) -> Chart:
+    return Chart(
+        NAMES[target], "Dollars per barrel", subject.simulated, partial(_fan, subject, target)
     )
 
 

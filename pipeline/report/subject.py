@@ -21,8 +21,10 @@ class Subject:
     forecast: pd.DataFrame
 
     @classmethod
-    def of(cls, store: Store, vintage: str | None, model: str | None) -> "Subject":
-        forecast = store.forecast(model=model, vintage=vintage)
+    def of(
+        cls, store: Store, vintage: str | None, model: str | None, target: str | None = None
+    ) -> "Subject":
+        forecast = store.forecast(target, model=model, vintage=vintage)
         first = forecast.iloc[0]
         return cls(store, first["model"], pd.Period(first["vintage"], "M"), forecast)
 

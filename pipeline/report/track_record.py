@@ -13,9 +13,9 @@ from oilcast.forecasts.evaluation.over_time import recursive_ratios
 from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
 from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
 from oilcast.pipeline import tables
-from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, chart
+from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart
 from oilcast.pipeline.report.subject import NAMES, Subject
-from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.store.folder import Folder
 
 _Draw = Callable[[str, pd.DataFrame, Axes], None]
@@ -54,7 +54,7 @@ def section(subject: Subject) -> TrackRecord:
 
     def charts(title: str, unit: str, draw: _Draw, data: dict[str, pd.DataFrame]) -> list[Chart]:
         return [
-            chart(
+            Chart(
                 f"{NAMES[target]}: {title}",
                 unit,
                 subject.simulated,
@@ -75,12 +75,21 @@ def section(subject: Subject) -> TrackRecord:
     return TrackRecord(
         _sentence(subject, compared),
         "" if months is None else f"{months.min():%B %Y} to {months.max():%B %Y}",
-        charts("by horizon", "MSPE ratio (below 1 is better)", _by_horizon, scores),
+        [by_horizon(t, subject.model, table, subject.simulated) for t, table in scores.items()],
         charts("over time", "MSPE ratio to the last close, to date", _over_time, lengthy),
         charts("past forecasts", "1982-84 dollars per barrel", _past_forecasts, scored),
         pd.concat(coverage) if coverage else pd.DataFrame(),
         {NAMES[target]: tables.accuracy_summary(table) for target, table in scores.items()},
     )
+
+
+def by_horizon(target: str, model: str, scores: pd.DataFrame, simulated: bool) -> Chart:
+    if not scores["model"].eq(model).any():
+        raise InputError(
+            f"{model} has no scores; these have: {', '.join(scores['model'].unique())}"
+        )
+    title, unit = f"{NAMES[target]}: by horizon", "MSPE ratio (below 1 is better)"
+    return Chart(title, unit, simulated, partial(_by_horizon, model, scores))
 
 
 def _sentence(subject: Subject, scored: dict[str, pd.DataFrame]) -> str:

@@ -61,6 +61,24 @@ class DaysLater:
 
 
 @dataclass(frozen=True)
+class AfterItsEnd:
+    """Known `lag` days after the end of a period of so many months; of none, for a day or week."""
+
+    lag: int
+    months: int
+
+    def days(self, periods: Days) -> Days:
+        ends = last_days(months_of(periods) + self.months - 1) if self.months else periods
+        return ends + self.lag * _DAY
+
+    def lag_in(self, vintage: int) -> int:
+        return -(-self.lag // 30)
+
+    def __str__(self) -> str:
+        return f"{self.lag} days after its end"
+
+
+@dataclass(frozen=True)
 class TradersReport:
     """The CFTC's calendar: Tuesday's positions come out on Friday, or Monday after a holiday.
 

@@ -1,11 +1,14 @@
 """Every series that the store can hold: its unit, frequency, publication lag and other names."""
 
 import difflib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from oilcast.vintages.catalogue.publication import (
+    AfterItsEnd,
     DaysLater,
     MonthsLater,
     Publication,
@@ -14,6 +17,8 @@ from oilcast.vintages.catalogue.publication import (
 from oilcast.vintages.errors import InputError
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
+# A ledger's entries for series of the user's own, by name.
+Definitions = Mapping[str, Mapping[str, Any]]
 
 MARKETS = ("wti", "brent")
 MATURITIES = range(1, 25)
@@ -71,6 +76,8 @@ class Series:
     forward: bool = False
     # Earlier values follow another definition, and no vintage uses them.
     starts: str | None = None
+    # Defined by a user, in one store.
+    own: bool = False
 
     @property
     def is_daily_price(self) -> bool:
@@ -290,19 +297,47 @@ MONTHLY_MEAN = {series.mean_of: series for series in CATALOGUE.values() if serie
 _BY_CODE = {
     code.upper(): (series, scale)
     for series in CATALOGUE.values()
-    for code, scale in {series.name: 1.0, **series.codes}.items()
+    for code, scale in series.codes.items()
 }
+_IN_FORCE: ContextVar[Mapping[str, Series]] = ContextVar("catalogue", default=CATALOGUE)
+
+
+def with_own(definitions: Definitions) -> dict[str, Series]:
+    """The catalogue of a store in which these series are defined."""
+    own = {
+        name: Series(
+            name, "A series of your own", each["unit"], each["frequency"],
+            AfterItsEnd(each["lag_days"], {"monthly": 1, "quarterly": 3}.get(each["frequency"], 0)),
+            positive=False, may_be_zero=True, own=True,
+        )
+        for name, each in definitions.items()
+    }  # fmt: skip
+    return CATALOGUE | own
+
+
+@contextmanager
+def defined(definitions: Definitions) -> Iterator[None]:
+    """Meanwhile `identify` and `lookup` know a store's own series, to read its files."""
+    before = _IN_FORCE.set(with_own(definitions))
+    try:
+        yield
+    finally:
+        _IN_FORCE.reset(before)
 
 
 def identify(code: str) -> tuple[Series, float] | None:
     """The series that a name or a publisher's code stands for, and the factor to its unit."""
-    words = code.upper().rstrip("*!").removesuffix("COMDTY").removesuffix(" INDEX").split()
-    return _BY_CODE.get("_".join(words))
+    words = code.upper().rstrip("*!").removesuffix("COMDTY").split()
+    for name in ("_".join(words), "_".join(words[:-1] if words[-1:] == ["INDEX"] else words)):
+        if series := _IN_FORCE.get().get(name.lower()):
+            return series, 1.0
+    return _BY_CODE.get(name)
 
 
-def lookup(name: str) -> Series:
-    if name in CATALOGUE:
-        return CATALOGUE[name]
-    near = difflib.get_close_matches(name.lower(), CATALOGUE, n=3)
+def lookup(name: str, catalogue: Mapping[str, Series] | None = None) -> Series:
+    catalogue = catalogue or _IN_FORCE.get()
+    if name in catalogue:
+        return catalogue[name]
+    near = difflib.get_close_matches(name.lower(), catalogue, n=3)
     hint = f"did you mean {' or '.join(near)}?" if near else "the view `catalogue` lists them all"
-    raise InputError(f"there is no series {name!r}; {hint}")
+    raise InputError(f"there is no series {name!r}; {hint} (`oilcast define` adds your own)")

@@ -26,7 +26,9 @@ TARGETS = {
 }
 
 
-def target_named(name: str) -> Target:
-    if name.lower() not in TARGETS:
+def target_named(name: Target | str) -> Target:
+    if isinstance(name, Target):
+        return name
+    if str(name).lower() not in TARGETS:
         raise InputError(f"there is no target {name!r}; choose from {', '.join(TARGETS)}")
     return TARGETS[name.lower()]

@@ -7,8 +7,15 @@ from datetime import date
 import numpy as np
 
 from oilcast.vintages.catalogue.months import label, month_of
-from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, MonthsLater
-from oilcast.vintages.catalogue.series import CATALOGUE, MARKETS, MATURITIES, futures_name, lookup
+from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, AfterItsEnd, MonthsLater
+from oilcast.vintages.catalogue.series import (
+    CATALOGUE,
+    MARKETS,
+    MATURITIES,
+    Series,
+    futures_name,
+    lookup,
+)
 from oilcast.vintages.completion import activity, backcasts, nowcasts
 from oilcast.vintages.completion.markets import Markets
 from oilcast.vintages.completion.memo import Memo, Usage
@@ -32,17 +39,21 @@ _OECD_ENLARGED = np.datetime64("2001-12-01")
 
 class Vintage:
     def __init__(
-        self, known: Mapping[str, Known], day: date, december: Mapping[str, Known] | None = None
+        self,
+        known: Mapping[str, Known],
+        day: date,
+        december: Mapping[str, Known] | None = None,
+        catalogue: Mapping[str, Series] = CATALOGUE,
     ) -> None:
         """`december` holds the revised series as they stood at the end of the year before."""
         self._december = {n: k for n, k in (december or {}).items() if n not in _FITTED_LATER}
         self.day, self.month, self.memo = day, month_of(day), Memo()
-        self._known = _from_their_starts(known)
+        self.catalogue, self._known = catalogue, _from_their_starts(known)
         self.markets = Markets(self._known, day, self.memo)
         self._assumed = {
             name: (int(series.assumed.sum()), len(series.assumed))
             for name, series in self._known.items()
-            if not CATALOGUE[name].traded
+            if not catalogue[name].traded
         }
         # Detrend now, so that the indices as published can be put out of reach.
         with suppress(Unavailable):
@@ -57,13 +68,14 @@ class Vintage:
     def last_december(self) -> "Vintage":
         """The vintage of the December before, without rea. Market prices are this vintage's."""
         day = date(self.day.year - 1, 12, 31)
-        prices = {n: k.until(day) for n, k in self._known.items() if CATALOGUE[n].traded}
-        return Vintage(self._december | {n: k for n, k in prices.items() if len(k.values)}, day)
+        prices = {n: k.until(day) for n, k in self._known.items() if self.catalogue[n].traded}
+        known = self._december | {n: k for n, k in prices.items() if len(k.values)}
+        return Vintage(known, day, catalogue=self.catalogue)
 
     def known(self, name: str) -> Known:
         """A series as it stood, with nothing added."""
         if name not in self._known:
-            lookup(name)
+            lookup(name, self.catalogue)
             if name in _FITTED_LATER:
                 raise Unavailable(f"{name} as published has a later trend; use the vintage's rea")
             raise Unavailable(f"no {name} was known on {self.day}")
@@ -101,23 +113,26 @@ class Vintage:
         if name in _CURVE_SERIES:
             market, maturity = _CURVE_SERIES[name]
             return self.markets.filled_curves(market, closing=False).column(maturity)
-        if lookup(name).mean_of and (mean := self.markets.mean(name)):
+        entry = lookup(name, self.catalogue)
+        if entry.mean_of and (mean := self.markets.mean(name)):
             return mean.interpolated()
         series = self._measured(name)
         if name in _BY_MEAN_CHANGE and self._is_timely(name, series):
             return series.by_mean_change(self.month)
+        if entry.own and entry.frequency == "monthly" and self._is_timely(name, series):
+            return nowcasts.carried(series, self.month)
         return series
 
     def _measured(self, name: str) -> Monthly:
         series = Monthly.from_known(self.known(name))
-        return series.interpolated() if CATALOGUE[name].frequency == "monthly" else series
+        return series.interpolated() if self.catalogue[name].frequency == "monthly" else series
 
     def _optional(self, name: str) -> Monthly | None:
         return self._measured(name) if name in self else None
 
     def _is_timely(self, name: str, series: Monthly) -> bool:
-        publication = CATALOGUE[name].publication
-        assert isinstance(publication, MonthsLater)
+        publication = self.catalogue[name].publication
+        assert isinstance(publication, MonthsLater | AfterItsEnd)
         return self.month - series.last <= publication.lag_in(self.month) + GRACE_IN_MONTHS
 
     def _rac(self) -> Monthly:
@@ -209,6 +224,6 @@ def _from_their_starts(known: Mapping[str, Known]) -> dict[str, Known]:
     cut = {
         name: series.where(series.periods >= np.datetime64(start))
         for name, series in known.items()
-        if (start := CATALOGUE[name].starts)
+        if name in CATALOGUE and (start := CATALOGUE[name].starts)
     }
     return {name: series for name, series in {**known, **cut}.items() if len(series.values)}

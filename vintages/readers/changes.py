@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.vintages.catalogue.months import Days
-from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.series import lookup
 from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.statements import days, joined
 
@@ -52,7 +52,7 @@ def whole_editions(changes: pd.DataFrame) -> pd.DataFrame:
 
     Editions are joined by the changes within them, so each must show its periods side by side.
     """
-    if changes.empty or CATALOGUE[changes["series"].iloc[0]].traded:
+    if changes.empty or lookup(changes["series"].iloc[0]).traded:
         return changes
     editions, since = np.unique(days(changes["edition"]), return_inverse=True)
     # A row stands until the next edition that speaks of its period.

@@ -1,10 +1,9 @@
 """What no file may say, whatever its format."""
 
-from datetime import date
-
 import numpy as np
 import pandas as pd
 
+from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.series import CATALOGUE
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import Duplicates
@@ -26,7 +25,7 @@ def checked(frame: pd.DataFrame, duplicates: Duplicates | None) -> pd.DataFrame:
         "is not finite": np.isinf(frame["value"]),
         "must be above zero": frame["series"].isin(_POSITIVE) & (frame["value"] <= 0),
         "is dated after its edition came out": measured & (frame["period"] > frame["edition"]),
-        "is dated in the future": measured & (frame["period"] > pd.Timestamp(date.today())),
+        "is dated in the future": measured & (frame["period"] > pd.Timestamp(clock.today())),
     }
     for fault, rows in faults.items():
         if rows.any():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from oilcast.vintages.catalogue.months import Days, first_days, last_days, months_of
-from oilcast.vintages.catalogue.series import CATALOGUE, MONTHLY_MEAN, Series
+from oilcast.vintages.catalogue.series import MONTHLY_MEAN, Series, lookup
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.dates import SPACINGS, spacing
 from oilcast.vintages.readers.cells.document import Document
@@ -21,7 +21,7 @@ def at_frequency(
 
     `closes` says that each value is the last price of its period.
     """
-    given, daily = document.options.frequency, CATALOGUE[series.mean_of or series.name]
+    given, daily = document.options.frequency, lookup(series.mean_of or series.name)
     mean = MONTHLY_MEAN.get(daily.name)
     days, of_days = np.unique(days), precisions <= {"day"}
     if given:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Days
-from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.series import CATALOGUE, Series
 from oilcast.vintages.readers.statements import days
 from oilcast.vintages.releases.known import Known
 
@@ -72,11 +72,14 @@ class Archive:
     """Everything ever released. Forecasters never see it, only snapshots cut from it."""
 
     tracks: Mapping[str, Track]
+    catalogue: Mapping[str, Series] = field(default_factory=CATALOGUE.copy)
 
     @classmethod
-    def from_releases(cls, releases: pd.DataFrame) -> "Archive":
+    def from_releases(
+        cls, releases: pd.DataFrame, catalogue: Mapping[str, Series] = CATALOGUE
+    ) -> "Archive":
         codes, names = pd.factorize(releases["series"], sort=True)
-        forward = np.array([CATALOGUE[name].forward for name in names], bool)[codes]
+        forward = np.array([catalogue[name].forward for name in names], bool)[codes]
         status = releases["status"]
         periods, released = days(releases["period"]), days(releases["released"])
         used = np.where(forward, status == "forecast", status.isin(["measured", "withdrawn"]))
@@ -92,14 +95,16 @@ class Archive:
         made = [
             _Log(periods[at], values[at], released[at], assumed[at], editions[at]) for at in parts
         ]
-        return cls({name: Track(*made[2 * at : 2 * at + 2]) for at, name in enumerate(names)})
+        return cls(
+            {name: Track(*made[2 * at : 2 * at + 2]) for at, name in enumerate(names)}, catalogue
+        )
 
     def as_of(self, day: date, strict: bool = False) -> dict[str, Known]:
         known = {name: track.as_of(day, strict) for name, track in self.tracks.items()}
         return {name: series for name, series in known.items() if len(series.values)}
 
     def only(self, names: Iterable[str]) -> "Archive":
-        return Archive({name: self.tracks[name] for name in names if name in self.tracks})
+        return replace(self, tracks={n: self.tracks[n] for n in names if n in self.tracks})
 
     def digest(self, day: date) -> str:
         """A hash of everything released by this day, and of nothing later."""
@@ -116,8 +121,8 @@ class Archive:
                 fields = [log.periods, log.released, log.values, log.assumed.astype(np.uint64)]
                 # Of all series only OECD stocks depend on which edition spoke.
                 fields += [log.editions] if name == "oecd_petroleum_stocks" else []
-                for field in fields:
-                    mixed = pd.util.hash_array(mixed ^ field.view(np.uint64))
+                for column in fields:
+                    mixed = pd.util.hash_array(mixed ^ column.view(np.uint64))
                 released.append(log.released)
                 hashes.append(mixed)
         days_out = np.concatenate(released)

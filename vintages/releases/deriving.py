@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.series import lookup
 from oilcast.vintages.releases import freight, revised, rows, traded
 
 
@@ -16,13 +16,13 @@ def inputs_of(name: str) -> tuple[str, ...]:
     """The series whose statements decide this one's releases. Without the first it may be empty."""
     if name == freight.NAME:
         return freight.INPUTS
-    daily = CATALOGUE[name].mean_of
+    daily = lookup(name).mean_of
     return (name, daily) if daily else (name,)
 
 
 def derive(name: str, said: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """One series' releases from the statements of its inputs, with `input` and `sequence`."""
-    series = CATALOGUE[name]
+    series = lookup(name)
     if name == freight.NAME:
         parts = revised.releases(series, freight.undeflated(said["igrea"], said["cpi"]))
     elif series.mean_of:

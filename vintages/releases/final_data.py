@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from oilcast.vintages.catalogue.months import months_of
-from oilcast.vintages.catalogue.series import CATALOGUE
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.monthly import Monthly
 
@@ -15,7 +14,7 @@ def with_final_values(archive: Archive) -> Archive:
     """Each period comes out on the day that it did, but with the value that it has today."""
     tracks = dict(archive.tracks)
     for name, track in archive.tracks.items():
-        series, final = CATALOGUE[name], track.as_of(date.max)
+        series, final = archive.catalogue[name], track.as_of(date.max)
         if series.traded or series.forward or not len(final.values):
             continue
         values = (
@@ -32,6 +31,6 @@ def with_final_values(archive: Archive) -> Archive:
         }
         constants = {"series": name, "kind": "level", "basis": "assumed", "status": "measured"}
         tracks |= Archive.from_releases(
-            pd.DataFrame(releases | constants).assign(sequence=0)
+            pd.DataFrame(releases | constants).assign(sequence=0), archive.catalogue
         ).tracks
-    return Archive(tracks)
+    return Archive(tracks, archive.catalogue)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.vintages.catalogue.months import Days, last_days, months_of
+from oilcast.vintages.catalogue.publication import MonthsLater
 from oilcast.vintages.catalogue.series import Series
 from oilcast.vintages.readers.statements import days
 from oilcast.vintages.releases.rows import earliest_first
@@ -65,7 +66,7 @@ def _assumed(series: Series, facts: pd.DataFrame, held: Days) -> pd.DataFrame:
     """Each period's earliest measurement, known after the lag if that is before its edition."""
     first = facts[facts["status"] == "measured"].drop_duplicates("period")
     due = series.publication.days(days(first["period"]))
-    if series.frequency != "weekly":
+    if isinstance(series.publication, MonthsLater):
         # A month with an edition of its own knows what that edition says, and nothing more.
         months, spoken = months_of(due), months_of(held)
         while (waiting := np.isin(months, spoken)).any():

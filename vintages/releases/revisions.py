@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
-from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.series import lookup
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.readers.statements import days
 from oilcast.vintages.releases.outcomes import PRELIMINARY_MONTHS
@@ -63,10 +63,10 @@ def _by_edition(name: str, releases: pd.DataFrame) -> pd.DataFrame:
         & (releases["basis"] == "published")
         & (releases["status"] == "measured")
     ].sort_values(["released", "sequence"])
-    if CATALOGUE[name].traded:
+    if lookup(name).traded:
         raise Unavailable(f"{name} is a market price, which has no editions")
     firsts = rows.drop_duplicates("period")
-    due = CATALOGUE[name].publication.days(days(firsts["period"]))
+    due = lookup(name).publication.days(days(firsts["period"]))
     new = firsts["period"][days(firsts["released"]) <= due + np.timedelta64(31 * GRACE_IN_MONTHS)]
     if new.empty:
         raise Unavailable(f"the store has no first release of {name} with later editions")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from oilcast.vintages.catalogue.months import first_days, months_of
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, OLDEST_CLOSE_IN_DAYS
-from oilcast.vintages.catalogue.series import CATALOGUE, Series
+from oilcast.vintages.catalogue.series import Series
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.known import Known
 
@@ -22,7 +22,7 @@ def coverage(archive: Archive, today: date) -> pd.DataFrame:
     rows = [
         {"series": series.name, "frequency": series.frequency, "unit": series.unit}
         | _reach(series, known.get(series.name), today)
-        for series in CATALOGUE.values()
+        for series in archive.catalogue.values()
         if not series.computed and (series.name != "rea" or "rea" in known)
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -7,7 +7,6 @@ from typing import Literal, get_args
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import label, last_day, month_of, months_of
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
-from oilcast.vintages.catalogue.series import CATALOGUE
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import InputError, Unavailable
@@ -48,10 +47,14 @@ class Cutoff:
         return [replace(self, day=last_day(month)) for month in range(origin, self.month)]
 
     def vintage(self, archive: Archive) -> Vintage:
-        revised = archive.only(name for name in archive.tracks if not CATALOGUE[name].traded)
+        catalogue = archive.catalogue
+        if self.public:
+            archive = archive.only(name for name in archive.tracks if not catalogue[name].own)
+        revised = archive.only(name for name in archive.tracks if not catalogue[name].traded)
         known = archive.as_of(self.day, self.strict)
         december = revised.as_of(date(self.day.year - 1, 12, 31), self.strict)
-        return Vintage(public_part(known, self.day) if self.public else known, self.day, december)
+        known = public_part(known, self.day) if self.public else known
+        return Vintage(known, self.day, december, catalogue)
 
     def inputs(self, archive: Archive) -> str:
         """Stands for all that this vintage and every earlier one can know. The day comes first."""

@@ -8,19 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from oilcast.vintages.catalogue.months import first_days
-from oilcast.vintages.catalogue.series import CATALOGUE, MARKETS, MATURITIES
+from oilcast.vintages.catalogue.series import MARKETS, MATURITIES
 from oilcast.vintages.completion import curves
 from oilcast.vintages.completion.spot import Closes
 from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.monthly import Mark, Monthly
-
-_NAMES = [
-    series.name
-    for series in CATALOGUE.values()
-    if series.frequency in ("monthly", "quarterly")
-    and not (series.forward or series.name.startswith("igrea"))
-]
 
 
 def tabulate(vintage: Vintage) -> pa.Table:
@@ -43,9 +36,11 @@ def tabulate(vintage: Vintage) -> pa.Table:
 
 
 def _series(vintage: Vintage) -> Iterator[tuple[str, Monthly]]:
-    for name in _NAMES:
-        with suppress(Unavailable):
-            yield name, vintage.series(name)
+    for name, series in vintage.catalogue.items():
+        left_out = series.forward or name in ("igrea", "igrea_nominal")
+        if series.frequency in ("monthly", "quarterly") and not left_out:
+            with suppress(Unavailable):
+                yield name, vintage.series(name)
     for market in MARKETS:
         if closes := vintage.markets.closes(market):
             yield f"{market}_close", _month_ends(closes, vintage.day)

@@ -14,11 +14,12 @@ from oilcast.vintages.catalogue.months import first_days, label, last_day, month
 from oilcast.vintages.catalogue.series import (
     MARKETS,
     MATURITIES,
+    Series,
     lookup,
     outlook_name,
     settlement_name,
 )
-from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.catalogue.targets import HORIZONS, Target, target_named
 from oilcast.vintages.completion.memo import Usage
 from oilcast.vintages.completion.spot import Closes
 from oilcast.vintages.completion.vintage import Vintage
@@ -57,24 +58,24 @@ class Snapshot:
 
     def has(self, name: str) -> bool:
         """Whether any value of a stored series was known."""
-        return lookup(name).name in self._vintage
+        return self._entry(name).name in self._vintage
 
     def monthly(self, name: str) -> "pd.Series[float]":
         """A monthly series by month, completed to the vintage month."""
-        return _by_month(self._vintage.current(_monthly_name(name)), name)
+        return _by_month(self._vintage.current(self._monthly_name(name)), name)
 
     def latest(self, name: str) -> float:
         """A monthly series' value in the vintage month."""
-        return float(self._vintage.current(_monthly_name(name)).values[-1])
+        return float(self._vintage.current(self._monthly_name(name)).values[-1])
 
     def measured(self, name: str) -> "pd.Series[float]":
         """Any series by date at its own frequency, without nowcasts. It may end long ago."""
-        if lookup(name).frequency in ("daily", "weekly"):
+        if self._entry(name).frequency in ("daily", "weekly"):
             known = self._vintage.known(name)
             return pd.Series(known.values, pd.DatetimeIndex(known.periods), name=name, copy=True)
         vintage = self._vintage
         # The proxy for raw materials exists only in the completed series.
-        traded = lookup(name).traded and name != "raw_materials"
+        traded = self._entry(name).traded and name != "raw_materials"
         series = Monthly.from_known(vintage.known(name)) if traded else vintage.series(name)
         series = series.without_nowcasts()
         days = pd.DatetimeIndex(first_days(series.months))
@@ -149,12 +150,12 @@ class Snapshot:
         columns = {m: self.measured(name) for m, name in names.items() if m == 1 or self.has(name)}
         return pd.DataFrame(columns).reindex(columns=list(names))
 
-    def outlook(self, target: Target) -> "pd.Series[float]":
+    def outlook(self, target: Target | str) -> "pd.Series[float]":
         """EIA's nominal forecast by month, from the Outlook issued in the vintage month.
 
         Until that is out or the month is over, the one before serves.
         """
-        known, month = self._vintage.known(outlook_name(target.name)), self._vintage.month
+        known, month = self._vintage.known(outlook_name(_name(target))), self._vintage.month
         issued = months_of(known.editions) == month
         if not issued.any() and self.day < last_day(month):
             issued = months_of(known.editions) == month - 1
@@ -164,15 +165,15 @@ class Snapshot:
         months = pd.PeriodIndex.from_ordinals(months_of(known.periods[issued]), freq="M")
         return pd.Series(known.values[issued], months)
 
-    def real_prices(self, target: Target) -> "pd.Series[float]":
+    def real_prices(self, target: Target | str) -> "pd.Series[float]":
         """Monthly prices in 1982-84 dollars, completed to the vintage month."""
-        price, cpi = self._vintage.current(target.name), self._vintage.current("cpi")
+        price, cpi = self._vintage.current(_name(target)), self._vintage.current("cpi")
         real = Monthly(price.first, 100 * price.values / cpi.at(price.months), price.marks)
-        return _by_month(real, target.name).loc[label(max(price.first, cpi.first)) :]
+        return _by_month(real, _name(target)).loc[label(max(price.first, cpi.first)) :]
 
-    def real_price(self, target: Target) -> float:
+    def real_price(self, target: Target | str) -> float:
         """The price of the vintage month in 1982-84 dollars."""
-        return 100 * self.latest(target.name) / self.latest("cpi")
+        return 100 * self.latest(_name(target)) / self.latest("cpi")
 
     @property
     def expected_inflation(self) -> Floats:
@@ -215,6 +216,14 @@ class Snapshot:
         """Record a fallback or a caveat beside the forecast being made."""
         self._vintage.memo.record(Usage(notes={text}))
 
+    def _entry(self, name: str) -> Series:
+        return lookup(name, self._vintage.catalogue)
+
+    def _monthly_name(self, name: str) -> str:
+        if (frequency := self._entry(name).frequency) != "monthly":
+            raise InputError(f"{name} is {frequency}; read it with measured({name!r})")
+        return name
+
     def _current_closes(self, market: str) -> Closes:
         daily = self._vintage.known(f"{_market(market)}_spot")
         closes = self._vintage.markets.current_closes(market)
@@ -231,11 +240,8 @@ def _by_month(series: Monthly, name: str) -> "pd.Series[float]":
     return pd.Series(series.values, _index(series), name=name, copy=True)
 
 
-def _monthly_name(name: str) -> str:
-    frequency = lookup(name).frequency
-    if frequency != "monthly":
-        raise InputError(f"{name} is {frequency}; read it with measured({name!r})")
-    return name
+def _name(target: Target | str) -> str:
+    return target_named(target).name
 
 
 def _market(market: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.series import defined, lookup
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers import Reading
 from oilcast.vintages.store import parquet, plausibility, units
@@ -38,20 +38,28 @@ def import_payloads(
     progress: Progress = silent,
     dry_run: bool = False,
     force: bool = False,
+    real: bool = False,
 ) -> ImportResult:
     """A dry run does all the work but the writing, and takes no lock.
 
-    With `force`, and in a dry run, implausible values only get a warning.
+    With `force`, and in a dry run, implausible values only get a warning. `real` data stays out
+    of the demo's store, but for series of the user's own.
     """
     folder.refuse_if_foreign()
     given, ledger = list(payloads), _ledger(folder)
     wanted, warnings = _without_retracted(given, ledger)
     known = {each.id for each in ledger.in_use}
     new = {payload.id: payload for payload in reversed(wanted) if payload.id not in known}
-    readings = _read_all(list(new.values())[::-1], progress)
-    read = [(payload, reading.statements) for payload, reading in readings]
-    warnings += [f"{each.name}: {line}" for each, reading in readings for line in reading.warnings]
-    warnings += _check_values(folder, read, force, dry_run)
+    with defined(ledger.own_series):
+        readings = _read_all(list(new.values())[::-1], progress)
+        read = [(payload, reading.statements) for payload, reading in readings]
+        warnings += [
+            f"{each.name}: {line}" for each, reading in readings for line in reading.warnings
+        ]
+        if real and (not ledger.own_series or any(_has_ours(said) for _, said in read)):
+            folder.refuse_if_simulated()
+        warnings += _check_values(folder, read, force, dry_run)
+        understood = [line for each in readings for line in _understood(*each)] if dry_run else []
     warnings += _read_otherwise_before(read, ledger)
     if not dry_run:
         folder.create()
@@ -65,12 +73,15 @@ def import_payloads(
         if not dry_run:
             refresh(folder)
     added = sum(change.added for change in made)
-    understood = [line for each in readings for line in _understood(*each)] if dry_run else []
     return ImportResult(len(read), len(wanted) - len(read), added, warnings, made, understood)
 
 
 def _ledger(folder: Folder) -> Ledger:
     return folder.ledger() if folder.exists() else Ledger()
+
+
+def _has_ours(said: pd.DataFrame) -> bool:
+    return not all(lookup(name).own for name in said["series"].unique())
 
 
 def _without_retracted(payloads: list[Payload], ledger: Ledger) -> tuple[list[Payload], list[str]]:
@@ -135,7 +146,7 @@ def _understood(payload: Payload, reading: Reading) -> Iterator[str]:
             else "undated"
         )
         yield (
-            f"  {name}, {CATALOGUE[str(name)].frequency}, {dated}: {len(rows):,} values, "
+            f"  {name}, {lookup(str(name)).frequency}, {dated}: {len(rows):,} values, "
             f"from {first} to {last}"
         )
 

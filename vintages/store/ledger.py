@@ -51,8 +51,12 @@ class Ledger:
 
     @property
     def state(self) -> str:
-        """Changes with every import and retraction. The releases name the one they follow from."""
-        return key_of(*(f"{each.id} {each.retracted or ''}" for each in self.inputs))
+        """Changes with all that changes the releases. They name the one they follow from."""
+        defined = (f"{name} {own}" for name, own in self.own_series.items() if self.holders(name))
+        return key_of(*(f"{each.id} {each.retracted or ''}" for each in self.inputs), *defined)
+
+    def holders(self, series: str) -> list[Input]:
+        return [each for each in self.in_use if series in each.series]
 
     def encoded(self) -> bytes:
         fields = {name: value for name, value in asdict(self).items() if value != {}}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Days
-from oilcast.vintages.catalogue.series import CATALOGUE, Series
+from oilcast.vintages.catalogue.series import Series, lookup
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.statements import days, described
 
@@ -49,7 +49,7 @@ def doubts(
     references = dict(_latest("the store", held[held["kind"] == "level"], "released"))
     for file, said, options in files:
         for name, new in _latest(file, said, "edition"):
-            series, known = CATALOGUE[name], references.get(name)
+            series, known = lookup(name), references.get(name)
             references.setdefault(name, new)
             doubt = (known and _disagreement(series, new, known)) or _leap(series, new, known)
             if doubt and options.factor_of(name) != 1:
@@ -65,7 +65,7 @@ def _latest(place: str, frame: pd.DataFrame, since: str) -> Iterator[tuple[str, 
         if not len(at := np.flatnonzero(measured & (codes == code))):
             continue
         dated = not np.isnat(editions[at]).any()
-        if dated and since == "edition" and _is_rebased(CATALOGUE[name]):
+        if dated and since == "edition" and _is_rebased(lookup(name)):
             at = at[editions[at] == editions[at].max()]
         at = at[np.lexsort((order[at], periods[at]))]
         at = at[np.append(np.diff(periods[at]).astype(bool), True)]

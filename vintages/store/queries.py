@@ -119,15 +119,15 @@ def _add_views(
     if everything or "inputs" in words:
         _create_inputs(connection, ledger)
     if everything or "catalogue" in words:
-        _create_catalogue(connection)
+        _create_catalogue(connection, ledger)
 
 
-def _create_catalogue(connection: duckdb.DuckDBPyConnection) -> None:
-    from oilcast.vintages.catalogue.series import CATALOGUE
+def _create_catalogue(connection: duckdb.DuckDBPyConnection, ledger: Ledger) -> None:
+    from oilcast.vintages.catalogue.series import with_own
 
     entries = [
         [s.name, s.description, s.unit, s.frequency, str(s.publication), ", ".join(s.codes)]
-        for s in CATALOGUE.values()
+        for s in with_own(ledger.own_series).values()
     ]
     names = ["series", "description", "unit", "frequency", "publication_lag", "codes"]
     _create_table(connection, "catalogue", dict.fromkeys(names, "TEXT"), entries)

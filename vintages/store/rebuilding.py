@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
+from oilcast.vintages.catalogue.series import defined
 from oilcast.vintages.errors import InputError, StoreError
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.store import parquet
@@ -29,7 +30,7 @@ def rebuild(folder: Folder, progress: Progress = silent) -> RebuildResult:
     surviving_ledger(folder)
     with folder.locked():
         folder.save_ledger(surviving_ledger(folder))
-    with folder.writing():
+    with folder.writing(), defined(folder.ledger().own_series):
         return _rebuild(folder, progress)
 
 

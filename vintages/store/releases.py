@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.series import CATALOGUE, defined, with_own
 from oilcast.vintages.keys import RELEASES_CODE, code_key, key_of
 from oilcast.vintages.readers.statements import COLUMNS as STATEMENT_COLUMNS
 from oilcast.vintages.readers.statements import joined
@@ -47,15 +47,15 @@ def load_releases(folder: Folder, names: Collection[str] | None = None) -> pd.Da
 
 def load_archive(folder: Folder) -> Archive:
     """Loaded once for as long as the file stays the same."""
-    if not (folder.ledger().inputs and folder.releases.exists()):
-        return Archive.from_releases(load_releases(folder))
-    file = folder.releases.stat()
-    return _archive(folder.path, (file.st_ino, file.st_size, file.st_mtime_ns))
+    file = folder.releases.stat() if folder.releases.exists() else None
+    version = file and (file.st_ino, file.st_size, file.st_mtime_ns)
+    return _archive(folder.path, version, str(folder.ledger().own_series))
 
 
 @lru_cache(maxsize=1)
-def _archive(store: Path, _version: tuple[int, ...]) -> Archive:
-    return Archive.from_releases(load_releases(Folder(store)))
+def _archive(store: Path, *_version: object) -> Archive:
+    folder = Folder(store)
+    return Archive.from_releases(load_releases(folder), with_own(folder.ledger().own_series))
 
 
 def draft(
@@ -66,8 +66,9 @@ def draft(
     keys = _series_keys(ledger)
     old_keys = parquet.about(folder.releases).get("series", {}) if len(old) else {}
     stale = [name for name, key in keys.items() if old_keys.get(name) != key]
-    said = _statements(folder, ledger, stale, fresh)
-    parts = [parquet.to_arrow(time_rules.derive(name, said)) for name in stale]
+    with defined(ledger.own_series):
+        said = _statements(folder, ledger, stale, fresh)
+        parts = [parquet.to_arrow(time_rules.derive(name, said)) for name in stale]
     after = pa.concat_tables([_no_releases(), *parts])
     kept = _among(old, keys.keys() - set(stale))
     table = pa.concat_tables([old.filter(kept), after]).sort_by("series")
@@ -122,9 +123,10 @@ def _series_keys(ledger: Ledger) -> dict[str, str]:
         for name in each.series:
             holders[name].append(each.id)
     code, keys = code_key(RELEASES_CODE), {}
-    for name in CATALOGUE:
-        if ids := sorted(id for source in time_rules.inputs_of(name) for id in holders[source]):
-            keys[name] = key_of(code, *ids)
+    with defined(ledger.own_series):
+        for name in [*CATALOGUE, *ledger.own_series]:
+            if ids := sorted(id for source in time_rules.inputs_of(name) for id in holders[source]):
+                keys[name] = key_of(code, ledger.own_series.get(name), *ids)
     return keys
 
 

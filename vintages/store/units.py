@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Days
-from oilcast.vintages.catalogue.series import CATALOGUE, MONTHLY_MEAN, Series
+from oilcast.vintages.catalogue.series import MONTHLY_MEAN, Series, lookup
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.statements import days, described
@@ -60,7 +60,7 @@ def check_units(held: pd.DataFrame, files: list[tuple[str, pd.DataFrame, ReadOpt
     faults = {}
     for file, said, options in files:
         for name, rows in _by_series(said):
-            fault = _fault(CATALOGUE[name], rows, references, options.factor_of(name))
+            fault = _fault(lookup(name), rows, references, options.factor_of(name))
             if fault and file not in faults:
                 named = f"{name}=" * (said["series"].nunique() > 1)
                 faults[file] = f"{file}: {fault.replace('--scale ', f'--scale {named}')}"
@@ -71,7 +71,7 @@ def check_units(held: pd.DataFrame, files: list[tuple[str, pd.DataFrame, ReadOpt
 
 
 def _twin(name: str) -> str | None:
-    return MONTHLY_MEAN[name].name if name in MONTHLY_MEAN else CATALOGUE[name].mean_of
+    return MONTHLY_MEAN[name].name if name in MONTHLY_MEAN else lookup(name).mean_of
 
 
 def _by_series(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -31,3 +31,9 @@ CODES = {"sourcekey", "code", "ticker", "symbol", "security", "ric", "mnemonic",
 def key(cell: object) -> str:
     """A heading as we compare it: lower case, with underscores and no footnote's mark."""
     return re.sub(r"[\s-]+", "_", str(cell).lower().rstrip("*:\u2020 ").strip())
+
+
+def is_reserved(heading: str) -> bool:
+    """Whether a heading means something other than a series."""
+    words = {*DATES, *RELEASES, *ENDS, *VALUES, *CODES, "year", "series", "contract", "status"}
+    return heading in words or bool(SIDE_FIELDS.fullmatch(heading))
