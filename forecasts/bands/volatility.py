@@ -34,7 +34,7 @@ def nowcast_scale(known: Snapshot, target: Target) -> float | None:
     daily = _from_daily(known, target.market)
     if target.name == target.market:
         return None if daily is None else float(daily[0])
-    # RAC's nowcast keeps its last ratio to WTI.
+    # The error of keeping RAC's last measured ratio to WTI. EIA's estimates err somewhat less.
     ratios = (measured / known.measured(target.market)).transform(np.log).asfreq("MS")
     drifts = ratios.diff(late).dropna()[-60:]
     market = 0.0 if daily is None else daily[0]

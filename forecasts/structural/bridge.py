@@ -31,7 +31,7 @@ def spread_paths(known: Snapshot, target: Target, count: int) -> Floats:
     Paths start at the last measured month, so they carry the error of RAC's nowcast too.
     """
     known.latest(target.name)  # Raises if the target is stale.
-    # Brent has prices of its own in the running month; RAC's nowcast only follows WTI.
+    # Brent has prices of its own in the running month; RAC's are estimates and nowcasts.
     if target.name == target.market:
         ratio = (known.monthly(target.name) / known.monthly("wti")).to_timestamp()
     else:

@@ -25,7 +25,7 @@ class Publication(Protocol):
 
 @dataclass(frozen=True)
 class MonthsLater:
-    """Known at the end of a month, `lag` months on. `changes` maps a vintage to a shorter lag."""
+    """Known at the end of a month, `lag` months on. `changes` maps a vintage to its new lag."""
 
     lag: int
     changes: dict[str, int] = field(default_factory=dict)
@@ -33,13 +33,14 @@ class MonthsLater:
     def days(self, periods: Days) -> Days:
         months = months_of(periods)
         known = months + self.lag
-        for vintage, lag in self.changes.items():
-            known = np.minimum(known, np.maximum(months + lag, parse_month(vintage)))
+        for vintage, lag in sorted(self.changes.items()):
+            start = parse_month(vintage)
+            known = np.where(known < start, known, np.maximum(months + lag, start))
         return last_days(known)
 
     def lag_in(self, vintage: int) -> int:
-        begun = [lag for month, lag in self.changes.items() if parse_month(month) <= vintage]
-        return min([self.lag, *begun])
+        begun = [month for month in self.changes if parse_month(month) <= vintage]
+        return self.changes[max(begun)] if begun else self.lag
 
     def __str__(self) -> str:
         changes = "".join(f", {lag} from {month}" for month, lag in self.changes.items())

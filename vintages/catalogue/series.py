@@ -191,7 +191,8 @@ def _futures() -> Iterator[Series]:
 def _quantities() -> Iterator[Series]:
     yield _revised(
         "world_production", "World crude production, with lease condensate",
-        "thousand barrels per day", MonthsLater(3), _codes("INTL.57-1-WORL-TBPD.M", "PAPRPWO"),
+        "thousand barrels per day", MonthsLater(3, {"2019-07": 4}),
+        _codes("INTL.57-1-WORL-TBPD.M", "PAPRPWO"),
     )  # fmt: skip
     yield _revised(
         "us_crude_stocks", "US crude stocks, with the strategic reserve", _STOCK,

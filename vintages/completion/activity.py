@@ -4,9 +4,8 @@ import numpy as np
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Months
-from oilcast.vintages.completion.backcasts import START
 from oilcast.vintages.errors import Unavailable
-from oilcast.vintages.releases.monthly import Mark, Monthly
+from oilcast.vintages.releases.monthly import START, Mark, Monthly
 
 _SHORTEST_SAMPLE = 24
 

@@ -3,10 +3,7 @@
 import numpy as np
 
 from oilcast.models.arrays import Floats
-from oilcast.vintages.catalogue.months import parse_month
-from oilcast.vintages.releases.monthly import Mark, Monthly
-
-START = parse_month("1973-01")
+from oilcast.vintages.releases.monthly import START, Mark, Monthly
 
 # EIA's annual averages of RAC: it has none by month before 1974.
 _RAC_1973, _RAC_1974 = 4.08, 12.52

@@ -117,11 +117,13 @@ class Vintage:
         if entry.mean_of and (mean := self.markets.mean(name)):
             return mean.interpolated()
         series = self._measured(name)
-        if name in _BY_MEAN_CHANGE and self._is_timely(name, series):
-            return series.by_mean_change(self.month)
         if entry.own and entry.frequency == "monthly" and self._is_timely(name, series):
             return nowcasts.carried(series, self.month)
-        return series
+        return self._by_mean_change(name, series) if name in _BY_MEAN_CHANGE else series
+
+    def _by_mean_change(self, name: str, measured: Monthly) -> Monthly:
+        series = measured.by_estimates(self.known(name).estimates, self.month)
+        return series.by_mean_change(self.month) if self._is_timely(name, measured) else series
 
     def _measured(self, name: str) -> Monthly:
         series = Monthly.from_known(self.known(name))
@@ -139,10 +141,11 @@ class Vintage:
         rac = self._measured("rac")
         if ppi := self._optional("crude_ppi"):
             rac = backcasts.rac_1973(rac, ppi)
+        series = rac.by_estimates(self.known("rac").estimates, self.month)
         if self._is_timely("rac", rac):
             with suppress(Unavailable):
-                return nowcasts.by_growth_of(rac, self.series("wti"), self.month)
-        return rac
+                return nowcasts.by_growth_of(series, self.series("wti"), self.month)
+        return series
 
     def _raw_materials(self) -> Monthly:
         """The CRB index while it is current; else a whole history of the proxy, never a splice."""
@@ -167,7 +170,7 @@ class Vintage:
                 self.memo.record(Usage(notes={"OECD stocks lack the members added in 2001-12"}))
         if us := self._optional("us_petroleum_stocks"):
             oecd = backcasts.oecd_by_us_growth(oecd, us)
-        return oecd.by_mean_change(self.month) if self._is_timely(name, oecd) else oecd
+        return self._by_mean_change(name, oecd)
 
     def _oecd_crude(self) -> Monthly:
         """US crude stocks times the OECD/US ratio of petroleum stocks, the last ratio kept."""

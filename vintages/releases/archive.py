@@ -1,7 +1,7 @@
 """All releases in memory, and what of them was known on a day."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -42,11 +42,20 @@ class Track:
 
     levels: _Log
     links: _Log
+    estimates: "Track | None" = None
 
     def as_of(self, day: date, strict: bool = False) -> Known:
         rows = self.levels.standing(day, strict)
         linked = len(self.links.values) > 0
-        return self._known(rows, self.links.standing(day, strict) if linked else rows[:0])
+        known = self._known(rows, self.links.standing(day, strict) if linked else rows[:0])
+        if self.estimates:
+            return replace(known, estimates=self.estimates.as_of(day, strict))
+        return known
+
+    def logs(self) -> Iterator[tuple[str, _Log]]:
+        yield from (("level", self.levels), ("link", self.links))
+        if self.estimates:
+            yield from ((f"estimated {kind}", log) for kind, log in self.estimates.logs())
 
     def first_releases(self) -> Known:
         measured = np.flatnonzero(~np.isnan(self.levels.values))
@@ -82,22 +91,27 @@ class Archive:
         forward = np.array([catalogue[name].forward for name in names], bool)[codes]
         status = releases["status"]
         periods, released = days(releases["period"]), days(releases["released"])
-        used = np.where(forward, status == "forecast", status.isin(["measured", "withdrawn"]))
-        # Each series has two logs: levels, then links.
-        logs = 2 * codes + (releases["kind"] == "link").to_numpy()
+        estimated = (status == "estimated").to_numpy()
+        factual = status.isin(["measured", "withdrawn"])
+        used = np.where(forward, status == "forecast", factual | estimated)
+        # Each series has four logs: levels and links, then those of its estimates.
+        logs = 4 * codes + 2 * estimated + (releases["kind"] == "link").to_numpy()
         order = np.lexsort(
             (releases["sequence"], released.view(np.int64), periods.view(np.int64), logs)
         )
         order = order[used[order]]
         assumed = (releases["basis"] == "assumed").to_numpy()
         values, editions = releases["value"].to_numpy(), days(releases["edition"])
-        parts = np.split(order, np.searchsorted(logs[order], np.arange(1, 2 * len(names))))
+        parts = np.split(order, np.searchsorted(logs[order], np.arange(1, 4 * len(names))))
         made = [
             _Log(periods[at], values[at], released[at], assumed[at], editions[at]) for at in parts
         ]
-        return cls(
-            {name: Track(*made[2 * at : 2 * at + 2]) for at, name in enumerate(names)}, catalogue
-        )
+        tracks = {}
+        for at, name in enumerate(names):
+            levels, links, guessed, guessed_links = made[4 * at : 4 * at + 4]
+            estimates = Track(guessed, guessed_links) if len(guessed.values) else None
+            tracks[name] = Track(levels, links, estimates)
+        return cls(tracks, catalogue)
 
     def as_of(self, day: date, strict: bool = False) -> dict[str, Known]:
         known = {name: track.as_of(day, strict) for name, track in self.tracks.items()}
@@ -115,7 +129,7 @@ class Archive:
     def _running_hash(self) -> tuple[Days, NDArray[np.uint64]]:
         released, hashes = [np.array([], "datetime64[D]")], [np.zeros(1, np.uint64)]
         for name, track in self.tracks.items():
-            for kind, log in (("level", track.levels), ("link", track.links)):
+            for kind, log in track.logs():
                 salt = hashlib.sha256(f"{name} {kind}".encode()).digest()[:8]
                 mixed = np.full(len(log.values), int.from_bytes(salt), np.uint64)
                 fields = [log.periods, log.released, log.values, log.assumed.astype(np.uint64)]

@@ -1,12 +1,14 @@
 """An archive without revisions, to measure what they are worth. Forecasts on it see the future."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from oilcast.vintages.catalogue.months import months_of
-from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.archive import Archive, Track
+from oilcast.vintages.releases.known import Known
 from oilcast.vintages.releases.monthly import Monthly
 
 
@@ -30,7 +32,18 @@ def with_final_values(archive: Archive) -> Archive:
             "edition": final.editions,
         }
         constants = {"series": name, "kind": "level", "basis": "assumed", "status": "measured"}
-        tracks |= Archive.from_releases(
-            pd.DataFrame(releases | constants).assign(sequence=0), archive.catalogue
-        ).tracks
+        frame = pd.DataFrame(releases | constants).assign(sequence=0)
+        made = Archive.from_releases(frame, archive.catalogue)
+        estimates = track.estimates and _exact(track.estimates, replace(final, values=values))
+        tracks[name] = replace(made.tracks[name], estimates=estimates)
     return Archive(tracks, archive.catalogue)
+
+
+def _exact(estimates: Track, final: Known) -> Track:
+    """Estimates that hit the final value, where there is one yet. Those need no chaining."""
+    levels, links = estimates.levels, estimates.links
+    exact = final.at(levels.periods)
+    return Track(
+        replace(levels, values=np.where(np.isnan(exact), levels.values, exact)),
+        replace(links, values=np.where(np.isnan(final.at(links.periods)), links.values, np.nan)),
+    )

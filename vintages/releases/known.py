@@ -20,15 +20,21 @@ class Known:
     editions: Days
     # Each period's ratio to the one before within one edition, or NaN.
     links: Floats
+    # The publisher's newest estimate of each period. They are no measurements.
+    estimates: "Known | None" = None
 
     def where(self, kept: NDArray[np.bool_]) -> "Known":
-        return self if kept.all() else Known(*(column[kept] for column in vars(self).values()))
+        return self if kept.all() else self._rows(kept)
 
     def until(self, day: date) -> "Known":
-        count = np.searchsorted(self.periods, np.datetime64(day), "right")
-        return Known(*(column[:count] for column in vars(self).values()))
+        return self._rows(slice(np.searchsorted(self.periods, np.datetime64(day), "right")))
 
     def at(self, periods: Days) -> Floats:
         """The values of these periods, NaN where there is none."""
         rows = np.searchsorted(self.periods, periods, "right") - 1
         return np.where(self.periods[rows] == periods, self.values[rows], np.nan)
+
+    def _rows(self, rows: NDArray[np.bool_] | slice) -> "Known":
+        *columns, estimates = vars(self).values()
+        periods, values, assumed, editions, links = (column[rows] for column in columns)
+        return Known(periods, values, assumed, editions, links, estimates)

@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
-from oilcast.vintages.catalogue.months import Months, months_of
+from oilcast.vintages.catalogue.months import Months, first_days, months_of, parse_month
 from oilcast.vintages.releases.known import Known
 
+# The paper's database begins here.
+START = parse_month("1973-01")
 _LONGEST_GAP_FILLED = 3
+_ROUNDING = 1e-12
 
 
 class Mark(IntEnum):
@@ -42,6 +45,7 @@ class Mark(IntEnum):
     NOWCAST_FUTURES_MOVE = 23
     FILLED_RECENT_SHAPE = 24
     FILLED_EIA_SHAPE = 25
+    NOWCAST_PUBLISHER_ESTIMATE = 26
 
     @property
     def origin(self) -> str:
@@ -73,7 +77,7 @@ class Monthly:
         seams = np.ones(len(months))
         seams[linked] = known.values[linked + 1] / known.values[linked] / known.links[linked + 1]
         scale = np.cumprod(seams[::-1])[::-1]
-        chained = np.abs(scale - 1) > 1e-12
+        chained = np.abs(scale - 1) > _ROUNDING
         first, size = int(months[0]), int(months[-1] - months[0]) + 1
         values, marks = np.full(size, np.nan), np.zeros(size, np.uint8)
         values[months - first] = np.where(chained, known.values * scale, known.values)
@@ -101,10 +105,25 @@ class Monthly:
         return self._joined(self.marked(self.last + 1, values, mark))
 
     def by_mean_change(self, month: int) -> "Monthly":
-        """X(last + k) = X(last) + k (X(last) - X(first)) / (months between them)."""
-        drift = (self.values[-1] - self.values[0]) / max(self.last - self.first, 1)
+        """X(last + k) = X(last) + k (X(last) - X(first)) / (months between them).
+
+        The first month is 1973-01, however far back the series goes.
+        """
+        start = np.argmax((self.months >= START) & ~np.isnan(self.values))
+        drift = (self.values[-1] - self.values[start]) / max(len(self.values) - 1 - start, 1)
         steps = np.arange(1, month - self.last + 1)
         return self.extended(self.values[-1] + drift * steps, Mark.NOWCAST_MEAN_CHANGE)
+
+    def by_estimates(self, estimates: Known | None, month: int) -> "Monthly":
+        """Go on as far as the publisher's estimates do, by their changes if those are known."""
+        path = [self.values[-1]]
+        for period in first_days(np.arange(self.last + 1, month + 1)):
+            if estimates is None or period not in estimates.periods:
+                break
+            row = np.searchsorted(estimates.periods, period)
+            level, chained = estimates.values[row], path[-1] * estimates.links[row]
+            path.append(chained if abs(chained - level) > _ROUNDING * level else level)
+        return self.extended(np.array(path[1:]), Mark.NOWCAST_PUBLISHER_ESTIMATE)
 
     def preceded(self, values: Floats, mark: Mark) -> "Monthly":
         return self.marked(self.first - len(values), values, mark)._joined(self)

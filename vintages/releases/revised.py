@@ -21,10 +21,14 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
     held = days(said["edition"].dropna().drop_duplicates())
     factual = said["status"].isin(["measured", "withdrawn"])
     guesses = said[~factual & said["edition"].notna()].drop_duplicates(_ONE_EDITION)
-    kinds = {"level": said[factual]}
+    guesses = guesses.assign(released=guesses["edition"], basis="published")
+    kinds, parts = {"level": said[factual]}, [guesses.assign(kind="level")]
     if series.chained:
-        kinds["link"] = _links(said[factual], 3 if series.frequency == "quarterly" else 1)
-    parts = [guesses.assign(kind="level", released=guesses["edition"], basis="published")]
+        step = 3 if series.frequency == "quarterly" else 1
+        kinds["link"] = _links(said[factual], step)
+        estimates = guesses[guesses["status"] == "estimated"]
+        if len(estimates):
+            parts.append(estimates.assign(kind="link", value=_ratios(said, step)))
     for kind, facts in kinds.items():
         assumed = _assumed(series, facts, held)
         published = _published(facts[facts["edition"].notna()], assumed)
@@ -44,17 +48,20 @@ def _repeated_estimates_marked(said: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _links(facts: pd.DataFrame, step: int) -> pd.DataFrame:
-    """Each period's ratio to the one before it in the same edition.
-
-    A lone value has no such ratio. It withdraws the older ones on both sides, which would
-    otherwise hide it.
-    """
-    facts = facts[facts["status"] == "measured"]
-    edition = facts.groupby(["input", "edition"], dropna=False, sort=False).ngroup()
-    months = pd.Series(months_of(days(facts["period"])), index=facts.index)
+def _ratios(said: pd.DataFrame, step: int) -> "pd.Series[float]":
+    """Each period's ratio to the one before it in the same edition, or NaN."""
+    edition = said.groupby(["input", "edition"], dropna=False, sort=False).ngroup()
+    months = pd.Series(months_of(days(said["period"])), index=said.index)
     follows = (edition.diff() == 0) & (months.diff() == step)
-    links = facts.assign(value=facts["value"] / facts["value"].shift())[follows]
+    return (said["value"] / said["value"].shift()).where(follows)
+
+
+def _links(facts: pd.DataFrame, step: int) -> pd.DataFrame:
+    """A lone value has no ratio. It withdraws the older ones on both sides, which would hide it."""
+    facts = facts[facts["status"] == "measured"]
+    ratios = _ratios(facts, step)
+    follows = ratios.notna()
+    links = facts.assign(value=ratios)[follows]
     lone = facts[~follows & ~follows.shift(-1, fill_value=False) & ~facts["complete"]]
     lone = lone.assign(value=np.nan, status="withdrawn")
     after = lone.assign(period=lone["period"] + pd.DateOffset(months=step))

@@ -11,11 +11,12 @@ from oilcast.vintages.completion import curves
 from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.known import Known
-from oilcast.vintages.releases.monthly import Mark
+from oilcast.vintages.releases.monthly import Mark, Monthly
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.rows import tabulate
 from oilcast.vintages.snapshot.view import Snapshot
 from tests import files
+from tests.shared_files import shared
 
 
 def series(first, values, freq="MS", edition="NaT"):
@@ -49,6 +50,29 @@ def test_mean_change_counts_months_and_not_rows():
     made = vintage("2026-01-31", cpi=series("2025-08", [100, 144, np.nan, 169, 108]))
     np.testing.assert_allclose(made.series("cpi").values, [100, 144, 156, 169, 108, 110])
     assert methods(made.series("cpi")) == [None, None, "log_linear", None, None, "mean_change"]
+
+
+def test_mean_change_starts_in_1973():
+    made = vintage("1973-04-30", cpi=series("1972-11", [10, 20, 40, 41, 44]))
+    assert made.series("cpi").values[-1] == 46
+
+
+def test_our_nowcasts_of_june_2018_equal_the_authors():
+    theirs = pd.read_csv(shared("cases/gvz_vintage_2018_06.csv"), index_col="date")
+    lags = {"world_production": 3, "oecd_petroleum_stocks": 3, "rac": 2, "wti": 0}
+    lags |= {"cpi": 1, "us_petroleum_stocks": 1, "us_crude_stocks": 1}
+    known = {
+        name: series("1973-01", theirs[name][: len(theirs) - lag], edition="2018-06-30")
+        for name, lag in lags.items()
+    }
+    made = vintage("2018-06-30", **known)
+    ours = {name: made.series(name) for name in lags}
+    # Their OECD stocks of 1973 don't follow their section 4.2, as ours do, so drift from theirs.
+    oecd = Monthly.from_known(known["oecd_petroleum_stocks"])
+    ours["oecd_petroleum_stocks"] = oecd.by_mean_change(made.month)
+    for name in lags:
+        # The file has six decimals.
+        np.testing.assert_allclose(ours[name].values[-4:], theirs[name][-4:], 0, 2e-6)
 
 
 def test_stale_data_is_not_nowcast():
