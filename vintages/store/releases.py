@@ -14,7 +14,7 @@ from oilcast.vintages.catalogue.series import CATALOGUE, defined, with_own
 from oilcast.vintages.keys import RELEASES_CODE, code_key, key_of
 from oilcast.vintages.readers.statements import COLUMNS as STATEMENT_COLUMNS
 from oilcast.vintages.readers.statements import joined
-from oilcast.vintages.releases import deriving as time_rules
+from oilcast.vintages.releases import deriving
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.outcomes import OUTCOME_INPUTS, outcomes
 from oilcast.vintages.releases.rows import COLUMNS, collected
@@ -68,7 +68,7 @@ def draft(
     stale = [name for name, key in keys.items() if old_keys.get(name) != key]
     with defined(ledger.own_series):
         said = _statements(folder, ledger, stale, fresh)
-        parts = [parquet.to_arrow(time_rules.derive(name, said)) for name in stale]
+        parts = [parquet.to_arrow(deriving.derive(name, said)) for name in stale]
     after = pa.concat_tables([_no_releases(), *parts])
     kept = _among(old, keys.keys() - set(stale))
     table = pa.concat_tables([old.filter(kept), after]).sort_by("series")
@@ -125,7 +125,7 @@ def _series_keys(ledger: Ledger) -> dict[str, str]:
     code, keys = code_key(RELEASES_CODE), {}
     with defined(ledger.own_series):
         for name in [*CATALOGUE, *ledger.own_series]:
-            if ids := sorted(id for source in time_rules.inputs_of(name) for id in holders[source]):
+            if ids := sorted(id for source in deriving.inputs_of(name) for id in holders[source]):
                 keys[name] = key_of(code, ledger.own_series.get(name), *ids)
     return keys
 
@@ -133,7 +133,7 @@ def _series_keys(ledger: Ledger) -> dict[str, str]:
 def _statements(
     folder: Folder, ledger: Ledger, names: list[str], fresh: Mapping[str, pa.Table]
 ) -> dict[str, pd.DataFrame]:
-    needed = {source for name in names for source in time_rules.inputs_of(name)}
+    needed = {source for name in names for source in deriving.inputs_of(name)}
     tables = [
         fresh[each.id] if each.id in fresh else parquet.read(folder.statements_of(each.id))
         for each in ledger.in_use

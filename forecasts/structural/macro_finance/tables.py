@@ -11,7 +11,7 @@ import pandas as pd
 
 from oilcast.forecasts.structural.fit_options import FitOptions, Option
 from oilcast.forecasts.structural.fit_report import FitReport
-from oilcast.forecasts.structural.macro_finance import figures as figures
+from oilcast.forecasts.structural.macro_finance import figures
 from oilcast.forecasts.structural.macro_finance.figures import CUTS, FUTURES, OBSERVED
 from oilcast.forecasts.structural.macro_finance.inputs import FIRST_MONTH, MacroData, macro_data
 from oilcast.models.arrays import Floats

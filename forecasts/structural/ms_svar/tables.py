@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.structural.fit_report import FitReport
-from oilcast.forecasts.structural.ms_svar import estimates
-from oilcast.forecasts.structural.ms_svar import figures as figures
+from oilcast.forecasts.structural.ms_svar import estimates, figures
 from oilcast.forecasts.structural.ms_svar.index_positions import IndexPositions, index_positions
 from oilcast.forecasts.structural.ms_svar.inputs import CONTROLS, POSITIONS, PROXY
 from oilcast.forecasts.structural.ms_svar.study import (

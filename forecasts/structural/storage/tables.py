@@ -10,7 +10,7 @@ import pandas as pd
 
 from oilcast.forecasts.structural.fit_options import FitOptions, Option
 from oilcast.forecasts.structural.fit_report import FLAT, FitReport
-from oilcast.forecasts.structural.storage import figures as storage_figures
+from oilcast.forecasts.structural.storage import figures
 from oilcast.forecasts.structural.storage.figures import LAGS
 from oilcast.forecasts.structural.storage.inputs import as_sample, futures_caveats, observations
 from oilcast.models.arrays import Floats
@@ -92,7 +92,7 @@ def report(known: Snapshot, options: Options) -> FitReport:
     return FitReport(
         summary=[_coverage(frame), *map(_finding, cases)],
         tables=tables(frame, cases),
-        figures=storage_figures.figures(frame, cases),
+        figures=figures.figures(frame, cases),
         warnings=[*failures, *caveats, *futures_caveats(frame), _PROXY],
     )
 

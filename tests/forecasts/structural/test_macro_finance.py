@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 from oilcast.forecasts.backtest.first_pass import run_forecaster
-from oilcast.forecasts.structural.macro_finance import forecaster as forecaster
+from oilcast.forecasts.structural.macro_finance import forecaster
 from oilcast.forecasts.structural.macro_finance.inputs import macro_data
 from oilcast.models.errors import FitError
 from oilcast.pipeline.cli import app

@@ -8,7 +8,7 @@ import pytest
 
 import oilcast
 from oilcast.forecasts.backtest.first_pass import run_forecaster
-from oilcast.forecasts.structural.ms_svar import forecaster as forecaster
+from oilcast.forecasts.structural.ms_svar import forecaster
 from oilcast.forecasts.structural.ms_svar.inputs import PROXY, STOCKS, weekly_controls, weekly_data
 from oilcast.models.ms_svar import fit_ms_svar
 from oilcast.vintages.catalogue.targets import TARGETS
