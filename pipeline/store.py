@@ -15,6 +15,7 @@ from oilcast.forecasts.backtest import finding as lookup
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.any_day import forecast_on
 from oilcast.forecasts.backtest.forecast_table import check_price, forecast_table
+from oilcast.forecasts.backtest.registry import Spec
 from oilcast.forecasts.backtest.running import backtest
 from oilcast.forecasts.evaluation import tables
 from oilcast.forecasts.evaluation.scored import Frequency, Prices, Release, Scope
@@ -139,7 +140,7 @@ class Store:
         first: Month | None = None,
         last: Month | None = None,
         *,
-        models: Iterable[str] | None = None,
+        models: Spec | Iterable[Spec] | None = None,
         strict: bool = False,
         final: bool = False,
         inputs: Inputs = "all",
@@ -153,7 +154,7 @@ class Store:
         if strict and final:
             raise InputError("a backtest can't be both strict and on final data")
         folder = self._forecasts_on(inputs, final)
-        specs = None if models is None else [models] if isinstance(models, str) else list(models)
+        specs = registry.listed(models)
         registry.with_dependencies(specs)
         with self._working(first, last, strict) as (archive, cutoffs):
             how = self._workers(jobs), self._progress, last is None
@@ -167,7 +168,7 @@ class Store:
         self,
         target: Target | str | None = None,
         *,
-        model: str | None = None,
+        model: Spec | None = None,
         vintage: Month | None = None,
         on: str | date | None = None,
         above: float | None = None,
@@ -199,7 +200,7 @@ class Store:
         self,
         target: Target | str,
         *,
-        benchmark: str = "no_change",
+        benchmark: Spec = "no_change",
         first: Month | None = None,
         last: Month | None = None,
         prices: Prices = "real",

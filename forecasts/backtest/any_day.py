@@ -30,7 +30,7 @@ def forecast_on(
     folder: Folder,
     archive: Archive,
     cutoff: Cutoff,
-    spec: str,
+    spec: registry.Spec,
     workers: Workers,
     progress: Progress,
 ) -> dict[str, Result]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from oilcast.forecasts.backtest.registry import Model, forecaster_names
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.structural import papers_with
-from oilcast.vintages.keys import VINTAGES_CODE, code_key, key_of, source_key
+from oilcast.vintages.keys import VINTAGES_CODE, code_key, key_of
 
 FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
 
@@ -26,8 +26,8 @@ def code_keys(models: Sequence[Model], origin: int) -> dict[str, str]:
     """`origin` is where the record of past errors begins. A user's model may use any of ours."""
     return {
         model.name: key_of(
-            code_key(FORECASTS_CODE, [] if model.file else left_out(model.name)),
-            source_key(model.source),
+            code_key(FORECASTS_CODE, [] if model.own else left_out(model.name)),
+            model.own and model.own.key,
             origin,
         )
         for model in models

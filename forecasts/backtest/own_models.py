@@ -1,33 +1,61 @@
-"""A user's own forecaster: one function in one file, named as `my_file.py:my_model`."""
+"""A user's own forecaster: a function itself, or one in a file, named as `my_file.py:my_model`."""
 
-import re
+import pickle
 import sys
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from types import ModuleType
 
 from oilcast.forecasts.forecast import Forecaster
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.keys import key_of
+from oilcast.vintages.keys import key_of, source_key
 
 
-def split(spec: str) -> tuple[Path, str]:
-    file, _, name = spec.rpartition(":")
-    if not re.fullmatch(r"[a-z][a-z0-9_]{0,59}", name):
-        raise InputError(f"{spec}: a model's name has only lower-case letters, digits and _")
-    return Path(file), name
+@dataclass(frozen=True)
+class OwnFunction:
+    # Changes whenever what it computes may have.
+    key: str
+    # Makes the function in any process. None if it can't leave this one.
+    remake: Callable[[], Forecaster] | None
+    here: Forecaster | None = field(default=None, compare=False)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return OwnFunction, (self.key, self.remake)
+
+    def function(self) -> Forecaster:
+        function = self.here or (self.remake and self.remake())
+        assert function is not None
+        return function
 
 
-def source_of(file: Path) -> str:
+def in_file(file: Path, name: str) -> OwnFunction:
+    """From the source text and not the file, so that a worker needs no shared disk."""
     try:
-        return file.read_text(encoding="utf-8-sig")
+        source = file.read_text(encoding="utf-8-sig")
     except (OSError, ValueError) as error:
         raise InputError(f"{file}: {getattr(error, 'strerror', error)}") from None
+    remake = partial(_function_in, source, str(file), name)
+    remake()
+    return OwnFunction(source_key(source), remake)
+
+
+def in_memory(function: Forecaster) -> OwnFunction:
+    from oilcast.forecasts.backtest.live_functions import key_and_copy
+
+    key, copy = key_and_copy(function)
+    return OwnFunction(key, partial(_unpickled, copy) if copy else None, function)
+
+
+@lru_cache(maxsize=16)
+def _unpickled(copy: bytes) -> Forecaster:
+    function: Forecaster = pickle.loads(copy)
+    return function
 
 
 @cache
-def function_in(source: str, file: str, name: str) -> Forecaster:
-    """From the source text and not the file, so that a worker needs no shared disk."""
+def _function_in(source: str, file: str, name: str) -> Forecaster:
     module = ModuleType(f"oilcast_user_{key_of(source)}")
     module.__file__ = file
     sys.modules[module.__name__] = module

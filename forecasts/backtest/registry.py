@@ -3,8 +3,10 @@
 import difflib
 import importlib
 import pkgutil
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from oilcast.forecasts import forecasters
 from oilcast.forecasts.backtest import own_models
@@ -18,19 +20,17 @@ BENCHMARKS = ("no_change", *CLOSES)
 DEFAULT_MODEL = "oilcast"
 # Their bands come from simulated paths, so they need no earlier vintages.
 SIMULATING = {*papers_with("forecaster"), "structural"}
+# A model's name, `file.py:function`, or a function.
+Spec = str | Forecaster
 
 
 @dataclass(frozen=True)
 class Model:
     name: str
-    # Of a user's own model: the text of its file, and the file's name.
-    source: str = ""
-    file: str = ""
+    own: own_models.OwnFunction | None = None
 
     def function(self) -> Forecaster:
-        if self.file:
-            return own_models.function_in(self.source, self.file, self.name)
-        return forecaster(self.name)
+        return self.own.function() if self.own else forecaster(self.name)
 
 
 def forecaster_names() -> list[str]:
@@ -58,30 +58,56 @@ def checked_model(name: str) -> str:
     raise InputError(f"there is no model {name!r}; {hint}")
 
 
-def name_of(spec: str) -> str:
-    """A spec is a model's name, or `file.py:function` for a user's own."""
-    return spec.rpartition(":")[2]
+def name_of(spec: Spec) -> str:
+    if isinstance(spec, str):
+        return spec.rpartition(":")[2]
+    if not callable(spec):
+        raise InputError(f"a model is a name or a function, not {spec!r}")
+    name: str = getattr(spec, "__name__", "<lambda>")
+    if name == "<lambda>":
+        raise InputError(
+            "a model is stored under its function's name, and a lambda or a partial has none; "
+            "define it with `def`, or set its `__name__`"
+        )
+    return name
 
 
-def load(spec: str) -> Model:
+def listed(models: Spec | Iterable[Spec] | None) -> list[Spec] | None:
+    """From a list, one model, or names with commas."""
+    if isinstance(models, str):
+        return [name.strip() for name in models.split(",")]
+    return None if models is None else list(models) if isinstance(models, Iterable) else [models]
+
+
+def free_name(name: str) -> str:
+    """A name that a user's model may have."""
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,59}", name):
+        raise InputError(
+            f"{name!r}: a model's name has only lower-case letters, digits and _, "
+            "and starts with a letter"
+        )
+    if name in model_names() or name.startswith("eia_"):
+        raise InputError(f"the name {name} is taken by a model of oilcast's; choose another")
+    return name
+
+
+def load(spec: Spec) -> Model:
+    if not isinstance(spec, str):
+        return Model(free_name(name_of(spec)), own_models.in_memory(spec))
     if ":" not in spec:
         return Model(checked_model(spec))
-    file, name = own_models.split(spec)
-    if name in model_names() or name.startswith("eia_"):
-        raise InputError(f"{spec}: the name {name} is taken; rename the function")
-    model = Model(name, own_models.source_of(file), str(file))
-    model.function()
-    return model
+    file, _, name = spec.rpartition(":")
+    return Model(free_name(name), own_models.in_file(Path(file), name))
 
 
-def with_dependencies(specs: Collection[str] | None) -> list[str]:
+def with_dependencies(specs: Collection[Spec] | None) -> list[Spec]:
     """These models, the members of any combination among them, and the benchmarks."""
     if specs is None:
-        return model_names()
-    own = [spec for spec in dict.fromkeys(specs) if ":" in spec]
+        return [*model_names()]
     wanted = {load(spec).name for spec in specs} | set(BENCHMARKS)
+    own = [spec for spec in dict.fromkeys(specs) if spec not in model_names()]
     if len(set(map(name_of, own))) < len(own):
         raise InputError("two of your own models have the same name")
     for name in wanted & COMBINATIONS.keys():
         wanted.update(COMBINATIONS[name].members)
-    return [name for name in model_names() if name in wanted] + own
+    return [*(name for name in model_names() if name in wanted), *own]

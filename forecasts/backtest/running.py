@@ -16,14 +16,14 @@ from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.views import write_script
-from oilcast.vintages.workers import Progress, Workers
+from oilcast.vintages.workers import LocalWorkers, Progress, Workers
 
 
 def backtest(
     folder: Folder,
     archive: Archive,
     cutoffs: Sequence[Cutoff],
-    specs: Collection[str] | None,
+    specs: Collection[registry.Spec] | None,
     workers: Workers,
     progress: Progress,
     to_the_end: bool = False,
@@ -70,6 +70,8 @@ def forecast_all(
             tasks.append((cutoff, stale))
     # Two workers then compile different models first, and each finds the other's on disk.
     tasks[len(tasks) // 2 :] = [(cutoff, some[::-1]) for cutoff, some in tasks[len(tasks) // 2 :]]
+    if any(model.own and not model.own.remake for _, some in tasks for model in some):
+        workers = LocalWorkers(1)
     answered = workers.map(forecast_vintage, archive, tasks)
     try:
         for done, (cutoff, answers) in enumerate(answered, start=1):

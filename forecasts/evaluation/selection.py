@@ -10,7 +10,7 @@ from oilcast.vintages.catalogue.targets import HORIZONS
 from oilcast.vintages.errors import InputError, Unavailable
 
 # A list, one item, or text with commas.
-Models = str | Iterable[str] | None
+Models = registry.Spec | Iterable[registry.Spec] | None
 Horizons = int | str | Iterable[int] | None
 
 
@@ -57,7 +57,10 @@ def _items(given: object, what: str) -> list[str] | None:
     if given is None:
         return None
     listed = given.split(",") if isinstance(given, str) else given
-    items = [str(item).strip() for item in (listed if isinstance(listed, Iterable) else [listed])]
+    items = [
+        registry.name_of(item) if callable(item) else str(item).strip()
+        for item in (listed if isinstance(listed, Iterable) else [listed])
+    ]
     if not items or "" in items:
         raise InputError(f"the list of {what} is empty, or has an empty item")
     return items
