@@ -10,7 +10,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile
 # mypy and import-linter need to see the layers where a wheel has them.
 LINKS := $(addprefix oilcast/,pipeline forecasts vintages models)
 
-.PHONY: demo test test-slow lint results speed
+.PHONY: demo test test-slow lint mutants results speed
 
 demo: $(VENV)/.product
 	$(BIN)/oilcast demo
@@ -20,6 +20,9 @@ test: $(VENV)/.tools
 
 test-slow: $(VENV)/.tools
 	$(PYTEST) -m slow
+
+mutants: $(VENV)/.tools
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.mutants
 
 results: $(VENV)/.product
 	$(BIN)/python -m benchmarks.results "$(DATA)"

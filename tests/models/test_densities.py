@@ -1,7 +1,10 @@
+from math import ceil
+
 import numpy as np
 import pytest
 import scoringrules
 from scipy import stats
+from scipy.interpolate import interp1d
 
 from oilcast.forecasts.result import LEVELS
 from oilcast.models import densities
@@ -13,6 +16,43 @@ def test_own_errors_take_over_from_the_normal():
     many, few = densities.standard_quantiles(errors, np.ones(2), LEVELS).T
     np.testing.assert_allclose(many, stats.t(4, scale=2).ppf(LEVELS), rtol=0.04, atol=1e-12)
     np.testing.assert_allclose(few, stats.norm.ppf(LEVELS))
+
+
+@pytest.mark.parametrize("counts", [(40, 12, 11, 0), (12, 12, 3, 5), (11, 3, 2, 1), (0, 0, 0, 0)])
+def test_quantiles_are_order_statistics_shrunk_toward_the_normals(counts):
+    errors, horizons = np.random.default_rng(0).normal(size=(max(counts), 4)), [2.0, 3.0, 5.0, 7.0]
+    levels, expected = [0.01, 0.2, 0.48, 0.5, 0.65, 0.9], []
+    for column, (n, h) in enumerate(zip(counts, horizons, strict=True)):
+        errors[n:, column] = np.nan
+        sizes, quantiles = sorted(abs(errors[:n, column])), stats.norm.ppf(levels)
+        for at, level in enumerate(levels if n >= 12 else []):
+            own = np.sign(level - 0.5) * sizes[min(ceil(abs(2 * level - 1) * (n + 1)), n) - 1]
+            quantiles[at] = (n / h * own + 4 * quantiles[at]) / (n / h + 4)
+        expected.append(quantiles)
+    found = densities.standard_quantiles(errors, np.array(horizons), np.array(levels))
+    np.testing.assert_allclose(found.T, expected, rtol=1e-12)
+
+
+UNEVEN_LEVELS, UNEVEN = np.array([0.1, 0.3, 0.6, 0.8]), np.array([41.0, 50, 52, 70])
+OUTCOMES = np.array([30, 45, 51, 60, 90.0])
+
+
+def test_probabilities_interpolate_between_the_nearest_quantiles():
+    score = interp1d(np.log(UNEVEN), stats.norm.ppf(UNEVEN_LEVELS), fill_value="extrapolate")
+    found = densities.probability_below(OUTCOMES, np.tile(UNEVEN, (5, 1)), UNEVEN_LEVELS)
+    np.testing.assert_allclose(found, stats.norm.cdf(score(np.log(OUTCOMES))), rtol=1e-12)
+
+
+def test_crps_is_twice_the_pinball_loss_summed_over_normal_scores():
+    scores = np.arange(-100, 101) / 20
+    quantiles = interp1d(stats.norm.ppf(UNEVEN_LEVELS), UNEVEN, fill_value="extrapolate")(scores)
+    grid = list(zip(quantiles, stats.norm.cdf(scores), stats.norm.pdf(scores) / 20, strict=True))
+    expected = [
+        2 * sum(width * (p * (y - q) if y > q else (1 - p) * (q - y)) for q, p, width in grid)
+        for y in OUTCOMES
+    ]
+    found = densities.crps(OUTCOMES, np.tile(UNEVEN, (5, 1)), UNEVEN_LEVELS)
+    np.testing.assert_allclose(found, expected, rtol=1e-12)
 
 
 def test_probabilities_are_exact_for_a_lognormal_even_beyond_the_quantiles():

@@ -1,50 +1,84 @@
-from datetime import date
+"""Each combination's members, window and weights, worked by hand from docs/methods.md."""
 
 import numpy as np
 import pytest
 
-from oilcast.forecasts.bands.past_errors import published_outcomes
-from oilcast.forecasts.combinations.definitions import Combination
-from oilcast.forecasts.combinations.weighting import combine, inverse_mspe_weights
+from oilcast.forecasts.combinations.definitions import COMBINATIONS, Combination
+from oilcast.forecasts.combinations.weighting import combine
 from oilcast.forecasts.result import Result
-from oilcast.vintages.catalogue.months import parse_month
-from oilcast.vintages.snapshot.cutoff import Cutoff
+from tests.forecasts.stand_in import exactly, wander
 
-
-def test_the_weight_of_a_skipped_model_is_shared_out():
-    results = {
-        "a": Result(np.full(24, 10.0)),
-        "b": Result(reason="stale"),
-        "c": Result(np.ones(24)),
-    }
-    combined = combine(Combination(("a", "b", "c")), results, {})
-    assert list(combined.real) == [5.5] * 24
-    assert combined.note == "without b"
-    assert "stale" in combine(Combination(("b",)), results, {}).reason
-
-
-@pytest.mark.parametrize("window", [None, 12, 36])
-def test_weights_against_a_plain_loop(window):
-    rng = np.random.default_rng(0)
-    errors = rng.normal(size=(3, 50, 4)) * np.array([1, 2, 3])[:, None, None]
-    errors[1, 40:44] = np.nan
-    errors[:, 47:, 2] = np.nan
-    errors[:, 11:, 3] = np.nan
-    weights = inverse_mspe_weights(errors, window)
-    for horizon in range(3):
-        rows = [row for row in errors[:, :, horizon].T if not np.isnan(row).any()]
-        inverse = 1 / np.mean(np.square(rows[-(window or 0) :]), axis=0)
-        np.testing.assert_allclose(weights[:, horizon], inverse / inverse.sum())
-    np.testing.assert_allclose(weights[:, 3], 1 / 3)
-
-
-def test_errors_use_outcomes_as_then_published_and_no_nowcast(simulated_archive):
-    day = date(2020, 6, 30)
-    outcomes = published_outcomes(
-        Cutoff(day).vintage(simulated_archive), "rac", parse_month("2020-01")
+FOUR = ["var", "raw_materials", "futures_spread", "product_spread"]
+SIX = ["no_change", *FOUR[:3], "gasoline_spread", "product_spread"]
+PAPERS = ["macro_finance", "storage", "bekk", "ms_svar"]
+RESULTS = {
+    name: Result(
+        real=wander(seed, 24),
+        price_level=wander(seed + 20, 24),
+        scale=wander(seed + 40, 24),
+        quantiles=wander(seed + 60, 23 * 24).reshape(23, 24),
+        assumed_share=seed / 10 or None,
     )
-    then, final = simulated_archive.as_of(day), simulated_archive.as_of(date.max)
-    # From the vintages January to May, one month ahead: RAC is out up to April.
-    expected = 100 * then["rac"].values[-3:] / then["cpi"].values[-4:-1]
-    np.testing.assert_allclose(outcomes[:, 0], [*expected, np.nan, np.nan])
-    assert then["rac"].values[-1] != final["rac"].values[len(then["rac"].values) - 1]
+    for seed, name in enumerate(SIX + PAPERS)
+}
+ERRORS = {name: np.random.default_rng(n).normal(size=(50, 24)) for n, name in enumerate(SIX)}
+ERRORS["var"][5:8] = np.nan
+# From 45 shared errors at one month down to none; horizons 17 and 18 have 13 and 11.
+for column in range(24):
+    ERRORS["raw_materials"][48 - 2 * column :, column] = np.nan
+ERRORS["no_change"][0, 16] = np.nan  # Which leaves exactly 12.
+
+
+def weights_at(column, members, window):
+    if window is None:
+        return [1 / len(members)] * len(members)
+    rows = [[ERRORS[name][t, column] for name in members] for t in range(50)]
+    rows = [row for row in rows if not np.isnan(sum(row))][-window:]
+    if len(rows) < 12:
+        return [1 / len(members)] * len(members)
+    inverse = [len(rows) / sum(row[m] ** 2 for row in rows) for m in range(len(members))]
+    return [each / sum(inverse) for each in inverse]
+
+
+@pytest.mark.parametrize("skipped", [(), ("futures_spread", "storage")])
+@pytest.mark.parametrize(
+    ("name", "members", "window"),
+    [
+        ("equal_six", SIX, None),
+        ("equal_four", FOUR, None),
+        ("structural", PAPERS, None),
+        ("inverse_mspe", SIX, 50),
+        *((f"inverse_mspe_{window}", SIX, window) for window in (36, 24, 12)),
+    ],
+)
+def test_formula(name, members, window, skipped):
+    running = [member for member in members if member not in skipped]
+    parts = [RESULTS[member] for member in running]
+    weights = np.array([weights_at(column, running, window) for column in range(24)]).T
+    found = combine(COMBINATIONS[name], RESULTS | dict.fromkeys(skipped, Result()), ERRORS)
+    assert (found.members, found.weights) == (running, exactly(weights))
+    assert found.real == exactly(sum(weights[m] * part.real for m, part in enumerate(parts)))
+    shares = [sum(weights[m]) / 24 * (part.assumed_share or 0) for m, part in enumerate(parts)]
+    assert found.assumed_share == exactly(sum(shares))
+    assert (found.scale is parts[0].scale, found.price_level is parts[0].price_level) == (
+        True,
+        True,
+    )
+    if name == "structural":
+        assert found.quantiles == exactly(sum(part.quantiles for part in parts) / len(parts))
+    else:
+        assert found.quantiles is None
+
+
+def test_a_model_without_errors_takes_all_the_weight():
+    errors = {"var": np.zeros((12, 24)), "bekk": np.ones((12, 24))}
+    found = combine(Combination(("var", "bekk"), learned=True), RESULTS, errors)
+    assert (found.real, found.note) == (exactly(RESULTS["var"].real), None)
+
+
+def test_notes_are_gathered_and_name_what_was_skipped():
+    real = wander(0, 24)
+    results = {"a": Result(real, note="y; x"), "b": Result(reason="stale"), "c": Result(real)}
+    assert combine(Combination(("a", "b", "c")), results, {}).note == "without b; x; y"
+    results["d"] = Result(reason="absent")
+    assert "(b: stale)" in combine(Combination(("b", "d")), results, {}).reason

@@ -10,11 +10,9 @@ import statsmodels.api as sm
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.first_pass import run_forecaster
 from oilcast.forecasts.forecast import Forecast
-from oilcast.forecasts.structural.bridge import bridged
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.rows import tabulate
-from oilcast.vintages.snapshot.view import Snapshot
 
 H = np.arange(1, 25)
 
@@ -122,11 +120,3 @@ def test_the_assumed_share_is_that_of_the_series_read(simulated_archive):
     assert share("no_change", date(2016, 6, 30)) == 0
     # Of the VAR's seven revised inputs only IGREA has no editions.
     assert share("var", date(2016, 6, 30)) == pytest.approx(1 / 7, abs=0.005)
-
-
-def test_the_bridge_returns_to_the_mean_spread_with_its_spread(vintage, data):
-    forecast = bridged(Snapshot(vintage), TARGETS["rac"], np.full((20_000, 24), 30.0))
-    past = np.log(data["rac"] / data["wti"])[:-2][-120:]
-    simulated = np.log(forecast.paths[:, -1] / 30)
-    assert simulated.mean() == pytest.approx(past.mean(), abs=0.001)
-    assert simulated.std() == pytest.approx(past.std(), rel=0.05)

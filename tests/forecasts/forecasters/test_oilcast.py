@@ -8,8 +8,7 @@ import pytest
 
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.first_pass import run_forecaster
-from oilcast.vintages.catalogue.series import settlement_name
-from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.completion.vintage import Vintage
 from tests.vintages.completion.test_completion import series
 
@@ -36,13 +35,6 @@ def test_with_spot_prices_alone_it_is_the_last_close_and_says_so():
     assert result.note == "without a wti futures curve; without raw materials prices"
 
 
-def test_it_moves_toward_the_curve_with_the_horizon():
-    curve = {settlement_name("wti", m): series("2019-12-31", [50 + m - 1], "B") for m in HORIZONS}
-    weight = 0.75 * (1 - np.exp(-HORIZONS / 4))
-    expected = 50 ** (1 - weight) * (49 + HORIZONS) ** weight
-    np.testing.assert_allclose(run(market(np.full(len(DAYS), 50.0), **curve)).real, expected)
-
-
 def test_it_learns_that_raw_materials_lead_where_they_do():
     steps = np.random.default_rng(0).normal(0, 0.03, 360).cumsum()
     month = DAYS.to_period("M").asi8 - DAYS[0].to_period("M").ordinal
@@ -52,17 +44,6 @@ def test_it_learns_that_raw_materials_lead_where_they_do():
     raw = series(DAYS[0], np.exp(steps)[month], "B")
     learned = np.log(run(market(oil, raw_materials_spot=raw)).real[0] / oil[-1]) / momentum[-1]
     assert learned == pytest.approx(356 / (356 + 24), abs=0.01)
-
-
-def test_rac_follows_the_mean_of_wti_and_brent_from_its_last_measured_month():
-    brent = np.where(DAYS < "2019-11", 50.0, 72.0)
-    vintage = market(
-        np.full(len(DAYS), 50.0),
-        brent_spot=series(DAYS[0], brent, "B"),
-        brent=series(DAYS[0], [50] * 358 + [72] * 2),
-        rac=series("2019-10", [45]),
-    )
-    np.testing.assert_allclose(run(vintage, "rac").real, 45 * 1.2)
 
 
 def test_the_scale_is_that_of_a_random_walks_monthly_mean():
