@@ -56,6 +56,7 @@ PINNED = {
         "forecasts/evaluation/scored.py by_quarter": "test_score_formulas",
         "forecasts/evaluation/tables.py against_real_time leave_one_out": "test_score_formulas",
         "forecasts/evaluation/significance.py": "test_significance",
+        "pipeline/paper_table.py _LEVELS _marks best whole rivals": "test_paper_marks",
         "models/densities.py": "test_densities",
         "models/forecast_tests.py": "test_forecast_test_formulas",
     },

@@ -112,7 +112,8 @@ def test_the_confidence_set_drops_the_worst_in_turn_and_never_lowers_a_p_value()
 
 def test_a_confidence_set_needs_two_models_and_two_waves():
     losses = np.column_stack([FIRST, SECOND, THIRD, -FIRST])
-    assert forecast_tests.model_confidence_set(losses[:12], 3).max() == 1
+    for enough in losses[:12], losses[:, :2]:
+        assert forecast_tests.model_confidence_set(enough, 3).max() == 1
     for too_little in losses[:11], losses[:, [0] * 4]:
         assert forecast_tests.model_confidence_set(too_little, 3) == exactly([np.nan] * 4)
 

@@ -13,6 +13,13 @@ def test_matches_statsmodels():
     np.testing.assert_allclose(fit.forecast(data, 24), oracle.forecast(data[-12:], 24), rtol=1e-8)
 
 
+def test_one_variable_on_the_shortest_sample():
+    data = np.random.default_rng(0).normal(size=5)
+    slope, intercept = np.polyfit(data[:-1], data[1:], 1)
+    found = var.fit(data[:, None], 1).forecast(data[:, None], 1)
+    assert found.item() == pytest.approx(intercept + slope * data[-1])
+
+
 def test_short_or_constant_samples_are_refused():
     with pytest.raises(FitError, match="needs 110 periods"):
         var.fit(np.ones((60, 4)), 12)

@@ -43,3 +43,8 @@ def test_the_share_of_the_month_left_and_each_horizons_contract(day, days_left, 
     assert known.month_left("wti") == days_left / 22
     assert known.month_left("wti", date(2014, 7, 1)) == 21 / 22
     assert known.futures("wti") == exactly([CURVE[min(h + unexpired, 24) - 1] for h in H])
+
+
+def test_horizon_h_keeps_contract_h_when_brent_has_rolled_early_on_new_years_eve():
+    held = {settlement_name("brent", m): series("2019-12-31", [CURVE[m - 1]], "B") for m in H}
+    assert Snapshot(Vintage(held, date(2019, 12, 31))).futures("brent") == exactly(CURVE)
