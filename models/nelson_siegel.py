@@ -35,8 +35,7 @@ class Parameters:
 class Fit:
     parameters: Parameters
     log_likelihood: float
-    # Each month from the prices up to that month: (months, 3) and (months, maturities).
-    filtered_factors: Floats
+    # Each month from the prices up to that month: (months, maturities).
     filtered_curves: Floats
 
 
@@ -75,7 +74,7 @@ def fit(log_prices: Floats, years: Floats) -> Fit:
     parameters = search.parameters(best.x)
     model = state_space(parameters, years, search.first_log_price)
     states = kalman.filter_states(model, log_prices)
-    return Fit(parameters, states.log_likelihood, states.means, states.means @ model.design.T)
+    return Fit(parameters, states.log_likelihood, states.means @ model.design.T)
 
 
 class _Search:

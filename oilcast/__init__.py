@@ -31,26 +31,18 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 # Each name is imported on first use, so that quick commands start quickly.
-_HOMES = {
-    "FitError": "oilcast.models.errors",
-    "Forecast": "oilcast.forecasts.forecast",
-    "InputError": "oilcast.vintages.errors",
-    "OilcastError": "oilcast.vintages.errors",
-    "PaperTable": "oilcast.pipeline.paper_table",
-    "Snapshot": "oilcast.vintages.snapshot.view",
-    "Store": "oilcast.pipeline.api",
-    "StoreError": "oilcast.vintages.errors",
-    "Target": "oilcast.vintages.catalogue.targets",
-    "Unavailable": "oilcast.vintages.errors",
-    "BekkFit": "oilcast.models.bekk",
-    "BekkParameters": "oilcast.models.bekk",
-    "IdentificationWarning": "oilcast.models.bekk",
-    "fit_bekk": "oilcast.models.bekk",
-    "fit_outlier_var": "oilcast.models.bekk",
-    "MsSvar": "oilcast.models.ms_svar",
-    "MsSvarFit": "oilcast.models.ms_svar",
-    "fit_ms_svar": "oilcast.models.ms_svar",
+_NAMES = {
+    "forecasts.forecast": "Forecast",
+    "models.bekk": "BekkFit BekkParameters IdentificationWarning fit_bekk fit_outlier_var",
+    "models.errors": "FitError",
+    "models.ms_svar": "MsSvar MsSvarFit fit_ms_svar",
+    "pipeline.api": "Store",
+    "pipeline.paper_table": "PaperTable",
+    "vintages.catalogue.targets": "Target",
+    "vintages.errors": "InputError OilcastError StoreError Unavailable",
+    "vintages.snapshot.view": "Snapshot",
 }
+_HOMES = {name: f"oilcast.{home}" for home, names in _NAMES.items() for name in names.split()}
 __all__ = list(_HOMES)
 
 

@@ -5,23 +5,12 @@
 v are residuals with the conditional covariance H, and e structural shocks with h = A H A'.
 """
 
-from oilcast.models.bekk.estimate import IdentificationWarning, fit_bekk
-from oilcast.models.bekk.forms import FORMS, Form
-from oilcast.models.bekk.inference import LikelihoodRatio
-from oilcast.models.bekk.mean import LAG_RULES, LagRule, OutlierVarFit, fit_outlier_var
-from oilcast.models.bekk.parameters import BekkParameters
-from oilcast.models.bekk.results import BekkFit
-
-__all__ = [
-    "FORMS",
-    "LAG_RULES",
-    "BekkFit",
-    "BekkParameters",
-    "Form",
-    "IdentificationWarning",
-    "LagRule",
-    "LikelihoodRatio",
-    "OutlierVarFit",
-    "fit_bekk",
-    "fit_outlier_var",
-]
+from oilcast.models.bekk.estimate import IdentificationWarning as IdentificationWarning
+from oilcast.models.bekk.estimate import fit_bekk as fit_bekk
+from oilcast.models.bekk.forms import Form as Form
+from oilcast.models.bekk.mean import LAG_RULES as LAG_RULES
+from oilcast.models.bekk.mean import LagRule as LagRule
+from oilcast.models.bekk.mean import OutlierVarFit as OutlierVarFit
+from oilcast.models.bekk.mean import fit_outlier_var as fit_outlier_var
+from oilcast.models.bekk.parameters import BekkParameters as BekkParameters
+from oilcast.models.bekk.results import BekkFit as BekkFit

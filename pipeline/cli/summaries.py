@@ -74,7 +74,7 @@ def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, latest:
         since, targets = parse_day(stamp), rows["target"].unique()
         say(f"Prices of {', '.join(targets)} are from {since}.")
         if any(are_old(TARGETS[name].market, since, day) for name in targets):
-            remedy = "; `oilcast run` fetches newer ones" * (day == today)
+            remedy = "; `oilcast run` fetches any newer ones" * (day == today)
             say(f"warning: those prices are {(day - since).days} days old on {day}{remedy}")
     for note in tables.notes(frame):
         say(f"note on {note}")

@@ -23,8 +23,8 @@ _REVISED = {
 }
 
 
-def write_files(market: Market, folder: Path, seed: int = 2) -> None:
-    rng = np.random.default_rng(seed)
+def write_files(market: Market, folder: Path) -> None:
+    rng = np.random.default_rng(2)
     folder.mkdir(parents=True, exist_ok=True)
 
     def write(name: str, frame: pd.DataFrame) -> None:

@@ -73,10 +73,10 @@ class Visit:
     def url(self, name: str, path: str = "") -> str:
         return self.client.settings.urls[name] + path
 
-    def file(self, name: str, url: str, pause: float = 0.5) -> Callable[[], bytes]:
+    def file(self, name: str, url: str) -> Callable[[], bytes]:
         """A fetch that lets the server say that nothing has changed."""
         tag = self.held[name].tag if name in self.held else None
-        return lambda: self.client.get(url, pause=pause, unless_tag=tag)
+        return lambda: self.client.get(url, unless_tag=tag)
 
     def csv(self, url: str, query: Mapping[str, str], pause: float = 0.5) -> bytes:
         content = self.client.get(url, query, pause)
