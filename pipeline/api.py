@@ -39,7 +39,7 @@ class Store(store.Store):
         """The main job: fetch, or import `source`; then build, backtest and write the report."""
         from oilcast.pipeline.jobs import main_job, plain_steps
 
-        plan = _plan(first, last, models, strict, jobs)
+        plan = _plan(self.path, first, last, models, strict, jobs)
         origin = None if source is None else str(source)
         outcome = main_job(plain_steps(self._progress), str(self.path), plan, origin)
         _warn_of(outcome.sources)
@@ -57,7 +57,9 @@ class Store(store.Store):
         """The main job on a simulated market, offline. The store can hold no real data."""
         from oilcast.pipeline.jobs import demo_job
 
-        return demo_job(str(self.path), _plan(first, last, models, strict, jobs), self._progress)
+        return demo_job(
+            str(self.path), _plan(self.path, first, last, models, strict, jobs), self._progress
+        )
 
     def update(
         self, source: str | Iterable[str] | None = None, *, accept_shorter: bool = False
@@ -150,6 +152,7 @@ def _label(month: Month | None) -> str | None:
 
 
 def _plan(
+    path: PathName,
     first: Month | None,
     last: Month | None,
     models: Iterable[Any] | None,
@@ -160,7 +163,7 @@ def _plan(
 
     one = isinstance(models, str) or callable(models)
     specs: list[Any] | None = None if models is None else [models] if one else list(models)
-    return Plan(_label(first), _label(last), specs, strict, jobs).checked()
+    return Plan(_label(first), _label(last), specs, strict, jobs).checked(path)
 
 
 def _warn_of(results: "list[SourceResult]") -> None:

@@ -1,5 +1,6 @@
 """The steps of the main job as plain functions. The commands and the flows both call these."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.issued import issue
+from oilcast.forecasts.backtest.lineup import Lineup
 from oilcast.pipeline import demo
 from oilcast.pipeline.report import write_report
 from oilcast.pipeline.settings import load_settings
@@ -42,12 +44,12 @@ class Plan:
     final: bool = False
     inputs: Inputs = "all"
 
-    def checked(self) -> "Plan":
+    def checked(self, store: str | os.PathLike[str]) -> "Plan":
         """Refuse a mistyped option before the long work, not after it."""
         check_window(
             *(None if month is None else parse_month(month) for month in (self.first, self.last))
         )
-        registry.with_dependencies(self.models)
+        Lineup(Folder(store)).of(self.models or [])
         return self
 
 
@@ -159,8 +161,10 @@ def _log_issue(store: str, plan: Plan, work: Work) -> None:
     """Log the running month's forecasts and the last finished month's. Older ones are backtests."""
     folder, now = Folder(store, PATIENCE_IN_SECONDS), month_of(clock.today())
     with folder.writing():
+        # Other people's forecasts are theirs to issue.
+        ran = [model.name for model in Lineup(folder).of_backtest(plan.models) if not model.months]
         for month in range(max(parse_month(work.first), now - 1), parse_month(work.last) + 1):
-            issue(folder, month, [*map(registry.name_of, registry.with_dependencies(plan.models))])
+            issue(folder, month, ran)
 
 
 @contextmanager

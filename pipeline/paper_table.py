@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from oilcast.forecasts.backtest.registry import BENCHMARKS
+from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK
 from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.forecasts.evaluation.significance import doubts_in
@@ -67,9 +68,14 @@ class PaperTable:
             )
             for _, row in scores.assign(best=best).dropna(subset="mspe_ratio").iterrows()
         }
+        names = labels(scores)
         horizons = [int(horizon) for horizon in counts.columns]
         rows: list[list[Cell]] = [
-            [str(model), *(cells.get((str(model), h), "") for h in horizons), Figure(_span(n))]
+            [
+                names[str(model)],
+                *(cells.get((str(model), h), "") for h in horizons),
+                Figure(_span(n)),
+            ]
             for model, n in counts.iterrows()
         ]
         return ["model", *(f"h={horizon}" for horizon in horizons), "n"], rows
@@ -114,6 +120,8 @@ def _notes(shown: pd.DataFrame, benchmark: str) -> list[str]:
         notes.append(f"No forecast of {' or '.join(absent)} is scored here.")
     if LATER_OUTLOOK in set(shown["model"]):
         notes.append(f"{LATER_OUTLOOK} knows more than the models, and is not ranked.")
+    if "outside" in shown and shown["outside"].any():
+        notes.append("(outside): rests on imported forecasts; we can't vouch for what they saw.")
     if (assumed := shown["assumed_share"].max()) > 0:
         notes.append(f"Up to {assumed:.0%} of a model's revised inputs come from later editions.")
     return notes

@@ -12,14 +12,16 @@ import duckdb
 import pandas as pd
 
 from oilcast.forecasts.backtest import finding as lookup
-from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest import managing, registry
 from oilcast.forecasts.backtest.any_day import forecast_on
 from oilcast.forecasts.backtest.forecast_table import check_price, forecast_table
+from oilcast.forecasts.backtest.lineup import Lineup
 from oilcast.forecasts.backtest.registry import Spec
 from oilcast.forecasts.backtest.running import backtest
 from oilcast.forecasts.evaluation import tables
 from oilcast.forecasts.evaluation.scored import Frequency, Prices, Release, Scope
 from oilcast.forecasts.evaluation.selection import Horizons, Models, Selection
+from oilcast.forecasts.forecast import Forecaster
 from oilcast.forecasts.structural import fitting
 from oilcast.pipeline.formats import SIMULATED
 from oilcast.pipeline.paper_table import USUAL_HORIZONS, PaperTable, paper_table
@@ -44,7 +46,6 @@ from oilcast.vintages.store.importing import ImportResult, import_payloads
 from oilcast.vintages.store.payloads import Importable, files_under
 from oilcast.vintages.store.rebuilding import RebuildResult, rebuild
 from oilcast.vintages.store.releases import load_archive, load_releases, refresh
-from oilcast.vintages.store.retracting import retract
 from oilcast.vintages.store.verifying import Fault, verify
 from oilcast.vintages.workers import LocalWorkers, Progress, Workers, silent
 
@@ -62,6 +63,7 @@ class Store:
     def __init__(self, path: PathName | None = None, *, progress: Progress = silent) -> None:
         self._folder = Folder(default_path() if path is None else path)
         self._progress = progress
+        self._functions: dict[str, Forecaster] = {}
 
     def __repr__(self) -> str:
         return f"Store({str(self.path)!r})"
@@ -108,11 +110,41 @@ class Store:
         """Add a series of your own. An undated value is known `lag_days` after its period ends."""
         defining.define(self._folder, name, frequency, lag_days, unit)
 
+    def import_forecasts(
+        self,
+        file: Importable,
+        model: str,
+        *,
+        date_order: DateOrder | None = None,
+        decimal: DecimalMark | None = None,
+        duplicates: Duplicates | None = None,
+    ) -> managing.ForecastImport:
+        """Add someone else's forecasts: a file or DataFrame of vintage, target, period, nominal."""
+        options = ReadOptions(date_order=date_order, decimal=decimal, duplicates=duplicates)
+        return managing.import_forecasts(self._folder, file, model, options, self._progress)
+
+    def combine(
+        self,
+        name: str,
+        models: str | Iterable[Spec],
+        *,
+        weights: managing.Weights = "equal",
+        window: int | None = None,
+    ) -> None:
+        """Define a combination. `weights` are `equal`, `inverse_mspe` or a number a model."""
+        members = registry.listed(models) or []
+        managing.combine(self._folder, name, members, weights, window)
+        self._lineup(members)
+
+    def remove_model(self, model: Spec) -> None:
+        """Remove a model's stored forecasts and its definition. What was issued stays."""
+        managing.remove(self._folder, registry.name_of(model))
+
     def retract(
         self, *inputs: PathName, reason: str | None = None, dry_run: bool = False
     ) -> list[SeriesChange]:
         """Stop using inputs, named by id, path or file name. The record of them stays."""
-        return retract(self._folder, map(str, inputs), reason, dry_run)
+        return managing.retract(self._folder, [*map(str, inputs)], reason, dry_run, self._progress)
 
     def verify(self) -> list[Fault]:
         """The files that are missing or damaged: none, in a sound store."""
@@ -155,14 +187,15 @@ class Store:
             raise InputError("a backtest can't be both strict and on final data")
         folder = self._forecasts_on(inputs, final)
         specs = registry.listed(models)
-        registry.with_dependencies(specs)
+        run = self._lineup(specs).of_backtest(specs, outside=folder is self._folder)
         with self._working(first, last, strict) as (archive, cutoffs):
             how = self._workers(jobs), self._progress, last is None
             if is_public(inputs):
-                backtest(folder.kept_apart("of-benchmarks"), archive, cutoffs, [], *how)
+                benchmarks = Lineup(folder).of_backtest([])
+                backtest(folder.kept_apart("of-benchmarks"), archive, cutoffs, benchmarks, *how)
                 cutoffs = [replace(cutoff, public=True) for cutoff in cutoffs]
             data = with_final_values(archive) if final else archive
-            return backtest(folder, data, cutoffs, specs, *how)
+            return backtest(folder, data, cutoffs, run, *how)
 
     def forecast(
         self,
@@ -187,12 +220,14 @@ class Store:
             raise InputError("strict needs a day; a stored forecast is as its backtest made it")
         if on is None:
             cutoff, entry = lookup.stored_forecast(folder, name, _month(vintage), public)
+            lookup.warn_if_redefined(folder, [spec])
             archive, results = load_archive(folder), entry.results
             current = cutoff.inputs(archive) == entry.inputs
         else:
             cutoff, archive = _cutoff_on(on, vintage, strict, public), load_archive(folder)
             workers, current = self._workers(None), True
-            results = forecast_on(folder, archive, cutoff, spec, workers, self._progress)
+            models = self._lineup([spec]).of([spec])
+            results = forecast_on(folder, archive, cutoff, models, workers, self._progress)
         known = Snapshot(cutoff.vintage(archive)) if current else None
         return forecast_table(name, cutoff, results, targets, known, above, on is not None)
 
@@ -230,6 +265,8 @@ class Store:
                 ("final data", "--final") if final else ("public inputs", "--inputs public")
             )
             raise Unavailable(f"there are no forecasts on {kind}; run `oilcast backtest {flag}`")
+        models = registry.listed(models)
+        lookup.warn_if_redefined(folder, [] if issued else [benchmark, *(models or ())])
         chosen, base = Selection.of(models, horizons, frequency), registry.name_of(benchmark)
         scores = tables.evaluate(folder, scope, base, table, chosen, window, public)
         if final and table in ("all", "accuracy"):
@@ -253,6 +290,9 @@ class Store:
     ) -> PaperTable:
         """MSPE ratios with models down and horizons across. The options are `evaluate`'s."""
         steps = USUAL_HORIZONS.get(frequency) if horizons is None else horizons
+        models = registry.listed(models)
+        folder = self._forecasts_on(options.get("inputs", "all"), options.get("final", False))
+        lookup.warn_if_redefined(folder, [] if options.get("issued") else models or ())
         chosen = Selection.of(models, steps, frequency)
         scores = self.evaluate(
             target, horizons=chosen.horizons, prices=prices, outcomes=outcomes,
@@ -352,6 +392,11 @@ class Store:
 
     def _series(self, name: str) -> str:
         return series_named(name, with_own(self._folder.ledger().own_series)).name
+
+    def _lineup(self, specs: Iterable[Spec] | None) -> Lineup:
+        """It remembers functions, since a store can hold only their names."""
+        self._functions |= {registry.name_of(each): each for each in specs or () if callable(each)}
+        return Lineup(self._folder, self._functions)
 
     def _workers(self, jobs: int | None) -> Workers:
         if jobs is not None and jobs < 1:

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from oilcast.forecasts.evaluation.marks import labels
 from oilcast.vintages.catalogue.targets import TARGETS
 
 _HORIZONS_SHOWN = [1, 3, 6, 12, 24]
@@ -22,6 +23,7 @@ _REMEDIES = {
 
 def accuracy_summary(scores: pd.DataFrame) -> pd.DataFrame:
     """A row a model: its MSPE ratios to the standard benchmarks at a few horizons."""
+    scores = scores.assign(model=scores["model"].map(labels(scores)))
     shown = scores[scores["horizon"].isin(_HORIZONS_SHOWN)]
     by_model = shown.groupby("model", sort=False)
     columns = [by_model[["n"]].first()]

@@ -1,20 +1,20 @@
 """One model's forecast as of any day, by the steps that the backtest takes at a month's end."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
-from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.checkpoints import Checkpoints
 from oilcast.forecasts.backtest.first_pass import forecast_vintage
+from oilcast.forecasts.backtest.lineup import with_a_record
 from oilcast.forecasts.backtest.model_keys import code_keys
-from oilcast.forecasts.backtest.registry import SIMULATING
-from oilcast.forecasts.backtest.running import forecast_all
+from oilcast.forecasts.backtest.registry import Model
+from oilcast.forecasts.backtest.running import first_pass_of, forecast_all
 from oilcast.forecasts.backtest.second_pass import finish
 from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
 from oilcast.forecasts.bands.volatility import nowcast_scale
-from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.catalogue.targets import Target
@@ -30,30 +30,28 @@ def forecast_on(
     folder: Folder,
     archive: Archive,
     cutoff: Cutoff,
-    spec: registry.Spec,
+    models: Sequence[Model],
     workers: Workers,
     progress: Progress,
 ) -> dict[str, Result]:
-    """By target. It takes no lock and changes no view.
+    """By target, of the last of `models`; the others are its members.
 
-    Weights and bands need the errors of all earlier vintages. Those that no backtest has stored
-    are run now and kept as checkpoints, for the next call or backtest.
+    It takes no lock and changes no view. Weights and bands need the errors of all earlier vintages.
+    Those that no backtest has stored are run now and kept as checkpoints, for the next call.
     """
-    origin, name = parse_month(folder.ledger().first_vintage), registry.name_of(spec)
-    members = COMBINATIONS[name].members if spec in COMBINATIONS else ()
-    models = [registry.load(each) for each in (*members, spec)]
+    origin, name = parse_month(folder.ledger().first_vintage), models[-1].name
+    if not models[-1].covers(cutoff.month):
+        raise Unavailable(f"the record of {name} has no forecast from {cutoff.day:%Y-%m}")
     codes = code_keys(models, origin)
     records = StoredForecasts(folder, only=list(codes)).records(codes)
-    forecasters = [model for model in models if model.name not in COMBINATIONS]
-    learning = [model for model in forecasters if model.name not in SIMULATING]
-    earlier = cutoff.earlier(origin) if learning else []
-    wanted = [(each, learning) for each in earlier]
+    earlier = cutoff.earlier(origin) if with_a_record(models) else []
+    *wanted, (_, forecasters) = first_pass_of(models, earlier, [cutoff])
     forecast_all(archive, wanted, records, Checkpoints(folder, optional=True), workers, progress)
     inputs = cutoff.inputs(archive)
     stale = [m for m in forecasters if not records[m.name].is_current(cutoff.month, inputs)]
     for each, results in run_task(forecast_vintage, archive, (cutoff, stale))[1].items():
         records[each].put(cutoff, inputs, results)
-    finish(archive, records, earlier, [cutoff], origin, lambda *_: None)
+    finish(archive, models, records, earlier, [cutoff], origin, lambda *_: None)
     return records[name].entries[cutoff.month].results
 
 

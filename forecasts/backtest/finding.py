@@ -1,12 +1,15 @@
 """Reading one stored forecast, and telling whether stored forecasts are still current."""
 
+import warnings
+from collections.abc import Iterable
 from datetime import date
 
 import pandas as pd
 
 from oilcast.forecasts.backtest.forecast_rows import SCHEMA, Entry, from_table
-from oilcast.forecasts.backtest.registry import checked_model
-from oilcast.vintages.catalogue.months import first_day, label, month_of
+from oilcast.forecasts.backtest.model_keys import code_keys
+from oilcast.forecasts.backtest.registry import Spec, checked_model, load, model_names
+from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
@@ -19,7 +22,7 @@ def stored_forecast(
     folder: Folder, model: str, vintage: int | None, public: bool
 ) -> tuple[Cutoff, Entry]:
     """One model's forecasts from one vintage, by default the latest, and when they were cut."""
-    folder.ledger()
+    ledger = folder.ledger()
     asked: list[object] = [("model", "==", model), ("listed", "==", True)]
     asked += [] if vintage is None else [("vintage", "==", first_day(vintage))]
     exists = folder.forecasts.exists()
@@ -29,9 +32,22 @@ def stored_forecast(
         raise Unavailable(f"the store has no forecast of {model} from {label(vintage)}{on}")
     if not entries:
         command = "oilcast backtest" + " --inputs public" * public
-        raise Unavailable(f"the store has no forecast of {checked_model(model)}; run `{command}`")
+        checked_model(model, [*model_names(), *ledger.outside, *ledger.own_combinations])
+        raise Unavailable(f"the store has no forecast of {model}; run `{command}`")
     entry = entries[max(entries)]
     return Cutoff(date.fromisoformat(entry.inputs[:10]), entry.strict, public), entry
+
+
+def warn_if_redefined(folder: Folder, specs: Iterable[Spec]) -> None:
+    """What is stored under a function's name may come from an earlier version of it."""
+    query = "SELECT count(*) FROM runs WHERE model = ? AND code <> ?"
+    for model in (load(spec) for spec in specs if callable(spec)):
+        code = code_keys([model], parse_month(folder.ledger().first_vintage))[model.name]
+        with reading(folder, query) as connection:
+            ((older,),) = connection.execute(query, [model.name, code]).fetchall()
+        if older and model.own and model.own.key:
+            message = f"{model.name} has changed since {older} of its vintages were backtested"
+            warnings.warn(message, stacklevel=3)
 
 
 def skips(folder: Folder, vintage: int) -> pd.DataFrame:

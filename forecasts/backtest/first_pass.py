@@ -25,18 +25,23 @@ def forecast_vintage(
     vintage = cutoff.vintage(archive)
     return cutoff, {
         model.name: {
-            target.name: run_forecaster(model.function(), vintage, target)
+            target.name: run_forecaster(model.function(), vintage, target, bool(model.months))
             for target in TARGETS.values()
         }
         for model in models
     }
 
 
-def run_forecaster(forecaster: Forecaster, vintage: Vintage, target: Target) -> Result:
-    """Whatever goes wrong becomes the reason for a skip, so that the other models go on."""
+def run_forecaster(
+    forecaster: Forecaster, vintage: Vintage, target: Target, gaps: bool = False
+) -> Result:
+    """Whatever goes wrong becomes the reason for a skip, so that the other models go on.
+
+    Only with `gaps` may a horizon be missing before the last.
+    """
     with vintage.memo.watch() as usage:
         try:
-            result = _checked(forecaster, Snapshot(vintage), target)
+            result = _checked(forecaster, Snapshot(vintage), target, gaps)
         except (Unavailable, FitError) as error:
             return Result(reason=str(error))
         except MemoryError:
@@ -51,12 +56,12 @@ def run_forecaster(forecaster: Forecaster, vintage: Vintage, target: Target) -> 
     return replace(result, scale=scale, assumed_share=vintage.assumed_share(usage), note=note)
 
 
-def _checked(forecaster: Forecaster, known: Snapshot, target: Target) -> Result:
+def _checked(forecaster: Forecaster, known: Snapshot, target: Target, gaps: bool) -> Result:
     forecast = forecaster(known, target)
     if not isinstance(forecast, Forecast):
         raise TypeError(f"it returned a {type(forecast).__name__}, not an oilcast.Forecast")
     real = np.broadcast_to(forecast.real, HORIZONS.shape).astype(float)
-    reached = real[: max(int(np.sum(~np.isnan(real))), 1)]
+    reached = real[~np.isnan(real)] if gaps else real[: max(int(np.sum(~np.isnan(real))), 1)]
     for what, prices in (("forecast", reached), ("simulated price", forecast.paths)):
         if prices is not None and not np.all(np.isfinite(prices) & (prices > 0)):
             raise FitError(f"a {what} is not a positive, finite number")

@@ -1,7 +1,7 @@
 """A function from a notebook or a script: a key for all that it computes, and a copy for workers.
 
 The key follows its code, defaults, closure and globals through the user's own functions, classes
-and modules, and stops at installed libraries. Where it can't be told, it is new each time.
+and modules, and stops at installed libraries. Where that can't be told, there is no key.
 """
 
 import dis
@@ -11,7 +11,6 @@ import pickle
 import site
 import sys
 import sysconfig
-import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import _lru_cache_wrapper, cache
@@ -40,7 +39,7 @@ _BOOKKEEPING = {
 }
 
 
-def key_and_copy(function: Forecaster) -> tuple[str, bytes | None]:
+def key_and_copy(function: Forecaster) -> tuple[str | None, bytes | None]:
     """There is no copy of a function that holds what can't be pickled, such as a connection."""
     described, copy = io.BytesIO(), io.BytesIO()
     describer = _Describer(described)
@@ -54,8 +53,8 @@ def key_and_copy(function: Forecaster) -> tuple[str, bytes | None]:
                     stack.callback(cloudpickle.unregister_pickle_by_value, module)
             _Copier(copy).dump(function)
     except Exception:
-        return uuid.uuid4().hex, None
-    key = sha256(described.getvalue()).hexdigest() if describer.whole else uuid.uuid4().hex
+        return None, None
+    key = sha256(described.getvalue()).hexdigest() if describer.whole else None
     return key, copy.getvalue()
 
 

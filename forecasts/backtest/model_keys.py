@@ -1,5 +1,6 @@
 """The code that can change a model's forecasts: all that computes, but for other models' own."""
 
+import uuid
 from collections.abc import Sequence
 
 from oilcast.forecasts.backtest.registry import Model, forecaster_names
@@ -24,11 +25,11 @@ def left_out(name: str) -> list[str]:
 
 def code_keys(models: Sequence[Model], origin: int) -> dict[str, str]:
     """`origin` is where the record of past errors begins. A user's model may use any of ours."""
-    return {
-        model.name: key_of(
-            code_key(FORECASTS_CODE, [] if model.own else left_out(model.name)),
-            model.own and model.own.key,
-            origin,
-        )
-        for model in models
-    }
+    keys: dict[str, str] = {}
+    for model in models:
+        parts: list[object] = [model.own and (model.own.key or uuid.uuid4())]
+        if model.combination and not model.is_ours:
+            parts = [model.combination, *(keys[name] for name in model.combination.members)]
+        code = code_key(FORECASTS_CODE, left_out(model.name) if model.is_ours else [])
+        keys[model.name] = key_of(code, *parts, origin)
+    return keys

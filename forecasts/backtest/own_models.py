@@ -15,8 +15,8 @@ from oilcast.vintages.keys import key_of, source_key
 
 @dataclass(frozen=True)
 class OwnFunction:
-    # Changes whenever what it computes may have.
-    key: str
+    # Changes whenever what it computes may have. None if that can't be told.
+    key: str | None
     # Makes the function in any process. None if it can't leave this one.
     remake: Callable[[], Forecaster] | None
     here: Forecaster | None = field(default=None, compare=False)

@@ -4,13 +4,13 @@ import difflib
 import importlib
 import pkgutil
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from oilcast.forecasts import forecasters
 from oilcast.forecasts.backtest import own_models
-from oilcast.forecasts.combinations.definitions import COMBINATIONS, SIX, STRUCTURAL
+from oilcast.forecasts.combinations.definitions import COMBINATIONS, SIX, STRUCTURAL, Combination
 from oilcast.forecasts.forecast import Forecaster
 from oilcast.forecasts.structural import papers_with
 from oilcast.vintages.errors import InputError
@@ -28,6 +28,16 @@ Spec = str | Forecaster
 class Model:
     name: str
     own: own_models.OwnFunction | None = None
+    combination: Combination | None = None
+    # Of an outside model: the vintages of its record.
+    months: frozenset[int] | None = None
+
+    @property
+    def is_ours(self) -> bool:
+        return self.name in model_names()
+
+    def covers(self, month: int) -> bool:
+        return self.months is None or month in self.months
 
     def function(self) -> Forecaster:
         return self.own.function() if self.own else forecaster(self.name)
@@ -50,12 +60,18 @@ def forecaster(name: str) -> Forecaster:
     return function
 
 
-def checked_model(name: str) -> str:
-    if name in model_names():
+def checked_model(name: str, known: Sequence[str] = ()) -> str:
+    """`known` are the names in a store, if it has more than ours."""
+    known = known or model_names()
+    if name in known:
         return name
-    near = difflib.get_close_matches(name, model_names(), n=1)
-    hint = f"did you mean {near[0]}?" if near else f"choose from {', '.join(model_names())}"
+    near = difflib.get_close_matches(name, known, n=1)
+    hint = f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}"
     raise InputError(f"there is no model {name!r}; {hint}")
+
+
+def is_code(spec: Spec) -> bool:
+    return not isinstance(spec, str) or ":" in spec
 
 
 def name_of(spec: Spec) -> str:
@@ -91,23 +107,10 @@ def free_name(name: str) -> str:
     return name
 
 
-def load(spec: Spec) -> Model:
+def load(spec: Spec, known: Sequence[str] = ()) -> Model:
     if not isinstance(spec, str):
         return Model(free_name(name_of(spec)), own_models.in_memory(spec))
     if ":" not in spec:
-        return Model(checked_model(spec))
+        return Model(checked_model(spec, known), combination=COMBINATIONS.get(spec))
     file, _, name = spec.rpartition(":")
     return Model(free_name(name), own_models.in_file(Path(file), name))
-
-
-def with_dependencies(specs: Collection[Spec] | None) -> list[Spec]:
-    """These models, the members of any combination among them, and the benchmarks."""
-    if specs is None:
-        return [*model_names()]
-    wanted = {load(spec).name for spec in specs} | set(BENCHMARKS)
-    own = [spec for spec in dict.fromkeys(specs) if spec not in model_names()]
-    if len(set(map(name_of, own))) < len(own):
-        raise InputError("two of your own models have the same name")
-    for name in wanted & COMBINATIONS.keys():
-        wanted.update(COMBINATIONS[name].members)
-    return [*(name for name in model_names() if name in wanted), *own]

@@ -1,15 +1,14 @@
 """The recursive backtest: every model on every vintage, where the inputs or the code changed."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
-from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.checkpoints import Checkpoints
 from oilcast.forecasts.backtest.first_pass import forecast_vintage
+from oilcast.forecasts.backtest.lineup import with_a_record
 from oilcast.forecasts.backtest.model_keys import code_keys
-from oilcast.forecasts.backtest.registry import SIMULATING, Model
+from oilcast.forecasts.backtest.registry import Model
 from oilcast.forecasts.backtest.second_pass import finish
 from oilcast.forecasts.backtest.stored_forecasts import Record, StoredForecasts
-from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
@@ -23,7 +22,7 @@ def backtest(
     folder: Folder,
     archive: Archive,
     cutoffs: Sequence[Cutoff],
-    specs: Collection[registry.Spec] | None,
+    models: Sequence[Model],
     workers: Workers,
     progress: Progress,
     to_the_end: bool = False,
@@ -34,20 +33,30 @@ def backtest(
     `to_the_end` says that the data reach no further, so outdated forecasts beyond are dropped.
     """
     origin = parse_month(folder.ledger().first_vintage)
-    models = [registry.load(spec) for spec in registry.with_dependencies(specs)]
     stored, checkpoints = StoredForecasts(folder), Checkpoints(folder)
     records, earlier = stored.records(code_keys(models, origin)), cutoffs[0].earlier(origin)
-    forecasters = [model for model in models if model.name not in COMBINATIONS]
-    wanted = [(cutoff, [m for m in forecasters if m.name not in SIMULATING]) for cutoff in earlier]
-    wanted += [(cutoff, forecasters) for cutoff in cutoffs]
+    wanted = first_pass_of(models, earlier, cutoffs)
     computed = forecast_all(archive, wanted, records, checkpoints, workers, progress)
-    computed |= finish(archive, records, earlier, cutoffs, origin, progress)
+    computed |= finish(archive, models, records, earlier, cutoffs, origin, progress)
     if to_the_end:
         _drop_outdated(archive, records, cutoffs[-1])
     stored.publish(records.values())
     write_script(folder)
     checkpoints.clear({(model.name, cutoff.month) for cutoff, some in wanted for model in some})
     return Work.over(cutoffs, sum(cutoff.month in computed for cutoff in cutoffs))
+
+
+def first_pass_of(
+    models: Sequence[Model], earlier: Sequence[Cutoff], asked: Sequence[Cutoff]
+) -> list[tuple[Cutoff, list[Model]]]:
+    """The forecasters that each vintage needs."""
+    forecasters, names = [m for m in models if not m.combination], with_a_record(models)
+    learning = [model for model in forecasters if model.name in names]
+    return [
+        (cutoff, [model for model in some if model.covers(cutoff.month)])
+        for cutoffs, some in ((earlier, learning), (asked, forecasters))
+        for cutoff in cutoffs
+    ]
 
 
 def forecast_all(

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from oilcast.forecasts.backtest.registry import SIMULATING
+from oilcast.forecasts.backtest.lineup import with_a_record
+from oilcast.forecasts.backtest.registry import Model
 from oilcast.forecasts.backtest.stored_forecasts import Record
 from oilcast.forecasts.bands.past_errors import History, published_outcomes
-from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.forecasts.combinations.definitions import Combination
 from oilcast.forecasts.combinations.weighting import combine
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.models.arrays import Floats
@@ -22,6 +23,7 @@ from oilcast.vintages.workers import Progress
 
 def finish(
     archive: Archive,
+    models: Sequence[Model],
     records: Mapping[str, Record],
     earlier: Sequence[Cutoff],
     asked: Sequence[Cutoff],
@@ -35,9 +37,11 @@ def finish(
         for target in TARGETS
     }
     prices, changed = archive.only(["cpi", *TARGETS]), set()
+    combinations = {model.name: model.combination for model in models if model.combination}
+    learning = with_a_record(models)
     for done, cutoff in enumerate([*earlier, *asked], start=1):
         month, inputs, listed = cutoff.month, cutoff.inputs(archive), done > len(earlier)
-        names = [name for name in records if listed or name not in SIMULATING]
+        names = [m.name for m in models if (listed or m.name in learning) and m.covers(month)]
         stale = [name for name in names if not records[name].is_current(month, inputs)]
         wanted = [name for name in names if listed or month in records[name].wanted]
         unlisted = [name for name in wanted if name in stale or not records[name].is_listed(month)]
@@ -46,10 +50,14 @@ def finish(
             outcomes = {target: published_outcomes(vintage, target, origin) for target in TARGETS}
             for name in stale:
                 results = {
-                    target: _combined(name, target, month, records, histories, outcomes[target])
+                    target: _combined(
+                        combinations[name], target, month, records, histories, outcomes[target]
+                    )
                     for target in TARGETS
                 }
                 records[name].put(cutoff, inputs, results)
+                for target, result in results.items():
+                    histories[name, target].add(month, result)
             lead = Snapshot(vintage).month_left("wti")
             for name in unlisted:
                 results = {
@@ -64,20 +72,19 @@ def finish(
 
 
 def _combined(
-    name: str,
+    combination: Combination,
     target: str,
     month: int,
     records: Mapping[str, Record],
     histories: Mapping[tuple[str, str], History],
     outcomes: Floats,
 ) -> Result:
-    combination = COMBINATIONS[name]
-    results = {m: records[m].entries[month].results[target] for m in combination.members}
+    entries = {member: records[member].entries.get(month) for member in combination.members}
+    absent = Result(reason="its record lacks this vintage")
+    results = {name: entry.results[target] if entry else absent for name, entry in entries.items()}
     learned_from = combination.members if combination.learned else ()
     errors = {member: histories[member, target].errors(outcomes) for member in learned_from}
-    result = combine(combination, results, errors)
-    histories[name, target].add(month, result)
-    return result
+    return combine(combination, results, errors)
 
 
 def _with_bands(result: Result, history: History, outcomes: Floats, lead: float) -> Result:

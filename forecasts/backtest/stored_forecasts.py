@@ -12,7 +12,7 @@ from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.store import parquet
 from oilcast.vintages.store.folder import Folder
 
-_ROWS_IN_A_GROUP = 2048
+ROWS_IN_A_GROUP = 2048
 
 
 class Record:
@@ -78,4 +78,4 @@ class StoredForecasts:
         both = pa.concat_tables([self._table, new])
         runs = np.split(order, np.flatnonzero(np.diff(order) != 1) + 1)
         ordered = pa.concat_tables([new[:0], *(both.slice(r[0], len(r)) for r in runs if len(r))])
-        parquet.write(self._path, ordered, rows_in_a_group=_ROWS_IN_A_GROUP)
+        parquet.write(self._path, ordered, rows_in_a_group=ROWS_IN_A_GROUP)

@@ -15,6 +15,10 @@ class Combination:
     window: int | None = None
     # Its quantiles are the mean of its members', as opposed to those of its own past errors.
     pooled: bool = False
+    # A weight a member, in place of equal ones.
+    given: tuple[float, ...] | None = None
+    # A member that lacks a horizon gives up its weight there, as opposed to leaving no forecast.
+    by_horizon: bool = False
 
 
 COMBINATIONS = {

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oilcast.forecasts.combinations.definitions import Combination
 from oilcast.forecasts.result import Result
@@ -23,24 +24,49 @@ def combine(
     if not running:
         first = combination.members[0]
         return Result(reason=f"none of its models ran ({first}: {results[first].reason})")
-    weights = np.full((len(running), len(HORIZONS)), 1 / len(running))
-    if combination.learned:
-        weights = inverse_mspe_weights(np.array([errors[m] for m in running]), combination.window)
     members = [results[name] for name in running]
+    forecasts = np.array([member.real for member in members])
+    gaps = np.isnan(forecasts) & combination.by_horizon
+    weights = _weights(combination, running, errors, gaps)
+    reached = ~gaps.all(axis=0)
     notes = {note for member in members for note in (member.note or "").split("; ") if note}
     if absent := [name for name in combination.members if name not in running]:
         notes.add(f"without {', '.join(absent)}")
+    if partial := [name for name, row in zip(running, gaps, strict=True) if row[reached].any()]:
+        notes.add(f"without {', '.join(partial)} at some horizons")
+    shares = weights.compress(reached, axis=1).mean(axis=1)
     densities = [member.quantiles for member in members if member.quantiles is not None]
     return Result(
         quantiles=np.mean(densities, axis=0) if combination.pooled else None,
         scale=members[0].scale,
         members=running,
         weights=weights,
-        real=np.sum(weights * np.array([member.real for member in members]), axis=0),
+        real=np.where(reached, np.sum(weights * np.where(gaps, 0, forecasts), axis=0), np.nan),
         price_level=members[0].price_level,
-        assumed_share=float(weights.mean(axis=1) @ [m.assumed_share or 0.0 for m in members]),
+        assumed_share=float(shares @ [m.assumed_share or 0.0 for m in members]),
         note="; ".join(sorted(notes)) or None,
     )
+
+
+def _weights(
+    combination: Combination,
+    running: list[str],
+    errors: Mapping[str, Floats],
+    gaps: NDArray[np.bool_],
+) -> Floats:
+    """By (member, horizon). They are zero in `gaps`."""
+    weights: Floats = np.full(gaps.shape, 1 / len(running))
+    if combination.given:
+        given = dict(zip(combination.members, combination.given, strict=True))
+        weights = np.outer([given[name] for name in running], np.ones(len(HORIZONS)))
+    if combination.learned:
+        # A member that is absent at a horizon must not shorten the others' sample there.
+        past = np.where(gaps[:, None], 1.0, np.array([errors[name] for name in running]))
+        weights = inverse_mspe_weights(past, combination.window)
+    if combination.given or gaps.any():
+        weights = np.where(gaps, 0, weights)
+        weights /= np.where(gaps.all(axis=0), 1, weights.sum(axis=0))
+    return weights
 
 
 def inverse_mspe_weights(errors: Floats, window: int | None) -> Floats:

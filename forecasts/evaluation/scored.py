@@ -62,6 +62,9 @@ class Scope:
 def scored_forecasts(folder: Folder, scope: Scope, densities: bool = False) -> pd.DataFrame:
     """By model, horizon and vintage: period, forecast, outcome, assumed_share, quantiles."""
     frame = monthly_forecasts(folder, scope)
+    # A longer outside record would leave our models too short for the confidence set.
+    outside = frame["model"].isin(folder.ledger().outside)
+    frame = frame[frame["vintage"].isin(frame.loc[~outside, "vintage"])].reset_index(drop=True)
     if scope.frequency == "quarterly":
         frame = by_quarter(frame)
     if frame.empty and scope.issued:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from oilcast.forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
 from oilcast.forecasts.evaluation.calibration import density_scores, pit_histogram
+from oilcast.forecasts.evaluation.marks import marked
 from oilcast.forecasts.evaluation.over_time import (
     fluctuation_tests,
     recursive_ratios,
@@ -29,7 +30,7 @@ Table = Literal["all", "accuracy", "recursive", "rolling", "fluctuation", "pit",
 
 _FIVE_YEARS = {"monthly": 60, "quarterly": 20}
 # Programs may read the other columns by position, so these follow them all.
-_LAST_COLUMNS = ["mspe_vs_flat_close", "calibration_p", "first_period", "last_period"]
+_LAST_COLUMNS = ["mspe_vs_flat_close", "calibration_p", "first_period", "last_period", "outside"]
 
 
 def evaluate(
@@ -61,7 +62,7 @@ def evaluate(
             rows = chosen.at_horizons(leave_one_out(folder, scope, benchmark, references))
         case _:
             rows = _scores(scored, benchmark, tested=table == "all")
-    return chosen.of_models(rows).reset_index(drop=True)
+    return marked(chosen.of_models(rows).reset_index(drop=True), folder.ledger(), benchmark)
 
 
 def in_column_order(table: pd.DataFrame) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def backtest(
     from oilcast.pipeline import jobs as steps
     from oilcast.pipeline.cli import summaries
 
-    plan = options.checked_plan(first, last, models, strict, jobs, dask)
+    plan = options.checked_plan(store, first, last, models, strict, jobs, dask)
     plan = replace(plan, final=final, inputs=inputs)
     opened = options.open_store(store)
     flows = options.flows_if_wanted(prefect, plan, Path(opened.path))

@@ -26,15 +26,9 @@ def import_files(
     released: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The day this edition came out.")
     ] = None,
-    date_order: Annotated[
-        Literal["day-first", "month-first"] | None, typer.Option(help="How to read 01/02/2020.")
-    ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"] | None, typer.Option(help="The decimal mark.")
-    ] = None,
-    duplicates: Annotated[
-        Literal["first", "last"] | None, typer.Option(help="Which of two values for a date to use.")
-    ] = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    duplicates: options.Duplicates = None,
     scale: Annotated[
         list[str] | None,
         typer.Option(metavar="[SERIES=]FACTOR", help="Multiply the values; may be repeated."),

@@ -32,7 +32,7 @@ def run(
     """Get the data, build the vintages, backtest, and print the results."""
     from oilcast.pipeline.jobs import main_job, plain_steps
 
-    plan = options.checked_plan(first, last, models, strict, jobs, dask)
+    plan = options.checked_plan(store, first, last, models, strict, jobs, dask)
     path, origin = options.open_folder(store).path, str(source.absolute()) if source else None
     if flows := options.flows_if_wanted(prefect, plan, path):
         outcome = flows.update(str(path), plan, origin)
@@ -52,7 +52,7 @@ def demo(
     """Run the main job offline on a simulated market: 2015-01 to 2018-12, or up to 2024-12."""
     from oilcast.pipeline.jobs import demo_job
 
-    plan, path = options.checked_plan(first, last, models, strict, jobs), store.absolute()
+    plan, path = options.checked_plan(store, first, last, models, strict, jobs), store.absolute()
     _print(path, demo_job(str(path), plan, ProgressLine()), plan)
 
 
@@ -67,7 +67,7 @@ def schedule(
     from oilcast.pipeline.settings import load_settings
     from oilcast.pipeline.sources import chosen_sources
 
-    plan, settings = options.checked_plan(first, None, models), load_settings()
+    plan, settings = options.checked_plan(store, first, None, models), load_settings()
     chosen_sources(settings)
     folder = options.open_folder(store)
     folder.refuse_if_simulated()

@@ -43,6 +43,13 @@ Inputs = Annotated[
     typer.Option("--inputs", help="`public`: only what a new install with no key would have had."),
 ]
 Model = Annotated[str | None, typer.Option("--model", help="A model or a combination.")]
+DateOrder = Annotated[
+    Literal["day-first", "month-first"] | None, typer.Option(help="How to read 01/02/2020.")
+]
+Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark.")]
+Duplicates = Annotated[
+    Literal["first", "last"] | None, typer.Option(help="Which of two values for a date to use.")
+]
 Prefect = Annotated[
     bool, typer.Option("--prefect", help="Run as Prefect flows, as when PREFECT_API_URL is set.")
 ]
@@ -65,6 +72,7 @@ def open_store(path: Path | None) -> "Store":
 
 
 def checked_plan(
+    store: Path | None,
     first: str | None,
     last: str | None,
     models: str | None,
@@ -77,7 +85,7 @@ def checked_plan(
     names = None if models is None else [name.strip() for name in models.split(",")]
     # A scheduled run starts in another folder.
     names = names and [str(Path(name).absolute()) if ":" in name else name for name in names]
-    return Plan(first, last, names, strict, jobs, dask).checked()
+    return Plan(first, last, names, strict, jobs, dask).checked(store or default_path())
 
 
 def flows_if_wanted(asked: bool, plan: "Plan", store: Path) -> ModuleType | None:

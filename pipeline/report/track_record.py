@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from oilcast.forecasts.evaluation.accuracy import accuracy
 from oilcast.forecasts.evaluation.calibration import density_scores
+from oilcast.forecasts.evaluation.marks import marked
 from oilcast.forecasts.evaluation.over_time import recursive_ratios
 from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
 from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
@@ -50,7 +51,10 @@ def section(subject: Subject) -> TrackRecord:
         if len(own):
             scored[target] = rows
             coverage.append(_coverage(target, with_quantiles(folder, scope, own), subject.model))
-    scores = {target: accuracy(rows) for target, rows in scored.items()}
+    scores = {
+        target: marked(accuracy(rows), folder.ledger(), "no_change")
+        for target, rows in scored.items()
+    }
 
     def charts(title: str, unit: str, draw: _Draw, data: dict[str, pd.DataFrame]) -> list[Chart]:
         return [

@@ -40,6 +40,8 @@ class ReadOptions:
     # What each value covers, where the spacing of the dates suggests otherwise.
     frequency: Frequency | None = None
     timezone: str | None = None
+    # For someone else's forecasts: the name that they go by.
+    model: str | None = None
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():

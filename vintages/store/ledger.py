@@ -31,6 +31,11 @@ class Input:
     retracted: str | None = None
     reason: str | None = None
 
+    @property
+    def model(self) -> str | None:
+        """Whose forecasts it holds, if it holds no data."""
+        return self.options.get("model")
+
 
 @dataclass(frozen=True)
 class Ledger:
@@ -48,6 +53,12 @@ class Ledger:
     @property
     def in_use(self) -> list[Input]:
         return [each for each in self.inputs if not each.retracted]
+
+    @property
+    def outside(self) -> dict[str, list[Input]]:
+        """The inputs in use that hold other people's forecasts, by model."""
+        names = dict.fromkeys(each.model for each in self.in_use if each.model)
+        return {name: [each for each in self.in_use if each.model == name] for name in names}
 
     @property
     def state(self) -> str:

@@ -7,7 +7,7 @@ import pyarrow as pa
 from oilcast.vintages.catalogue.series import defined
 from oilcast.vintages.errors import InputError, StoreError
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store import parquet
+from oilcast.vintages.store import outside_records, parquet
 from oilcast.vintages.store.differences import SeriesChange, changes
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Input
@@ -50,7 +50,7 @@ def _rebuild(folder: Folder, progress: Progress) -> RebuildResult:
     # A better reader may find more series in a file.
     inputs = [
         replace(each, series=sorted(fresh[each.id]["series"].unique().to_pylist()))
-        if each.id in fresh
+        if each.id in fresh and not each.model
         else each
         for each in ledger.inputs
     ]
@@ -73,4 +73,6 @@ def _read_again(folder: Folder, entry: Input) -> pa.Table:
     if content is None:
         raise InputError(f"{entry.name}: the kept copy raw/{entry.sha256} is missing or damaged")
     payload = Payload(entry.name, content, ReadOptions.from_text(entry.options))
+    if entry.model:
+        return outside_records.as_stored(outside_records.read(payload)[0])
     return as_stored(payload.read().statements, entry.id, payload.sequence)

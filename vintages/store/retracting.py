@@ -20,7 +20,7 @@ def retract(
 ) -> list[SeriesChange]:
     with nullcontext() if dry_run else folder.writing():
         ledger = folder.ledger()
-        chosen = [_input_named(ledger, name) for name in names]
+        chosen = [input_named(ledger, name) for name in names]
         if not chosen:
             raise InputError("name an input to retract; the view `inputs` lists them")
         inputs = [
@@ -35,7 +35,7 @@ def retract(
     return changes(new.before, new.after)
 
 
-def _input_named(ledger: Ledger, name: str) -> Input:
+def input_named(ledger: Ledger, name: str) -> Input:
     """By its id or hash, by the content of the file at this path, or by its file name."""
     path = Path(name)
     content = hashlib.sha256(file_bytes(path)).hexdigest() if path.is_file() else None

@@ -58,7 +58,7 @@ def key(cell):
     ],
 )
 def test_the_key_follows_all_that_a_function_uses(change):
-    assert key(CELL.replace(*change)) != key(CELL) == key(CELL)
+    assert len({None, key(CELL.replace(*change)), key(CELL), key(CELL)}) == 3
 
 
 def test_the_key_ignores_comments_places_and_unused_globals():
@@ -70,9 +70,10 @@ def test_the_key_ignores_comments_places_and_unused_globals():
 )
 def test_what_reaches_outside_is_never_reused(body):
     cell = f"import pathlib, pandas as pd\nPATH = pathlib.Path()\ndef mine(known, target): {body}"
-    assert key(cell) != key(cell)
+    assert key(cell) is None
 
 
+@pytest.mark.slow
 def test_a_function_runs_on_workers_and_again_when_changed(short):
     def run(cell, jobs):
         mine = defined(cell)
@@ -88,7 +89,8 @@ def test_a_function_runs_on_workers_and_again_when_changed(short):
         1.5 * price * 0.99 ** np.arange(24)
     )
     mine = defined(CELL)
-    scores = short.evaluate("wti", models=[mine], benchmark=mine, table="accuracy")
+    with pytest.warns(UserWarning, match="mine has changed since 4 of its vintages"):
+        scores = short.evaluate("wti", models=[mine], benchmark=mine, table="accuracy")
     assert set(zip(scores["model"], scores["mspe_ratio"], strict=True)) == {("mine", 1)}
     on_the_day = short.forecast("wti", model=mine, on="2016-04-30")
     assert on_the_day["real"].to_numpy()[1:] == pytest.approx(real)

@@ -10,6 +10,7 @@ import pytest
 import oilcast
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.lineup import Lineup
 from oilcast.forecasts.backtest.running import backtest
 from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
 from oilcast.vintages.catalogue.months import parse_month
@@ -82,13 +83,14 @@ def test_the_check_fails_on_a_leaky_model(archives):
 def test_every_combination_is_unchanged_even_if_later_vintages_are_stored(archives, tmp_path):
     # A pooled combination reads only its own vintage, whose models are tested above.
     learning = [name for name, each in registry.COMBINATIONS.items() if not each.pooled]
-    names = registry.with_dependencies([*learning, "oilcast"])
+    models = Lineup(Folder(tmp_path)).of_backtest([*learning, "oilcast"])
+    names = [model.name for model in models]
     month, answers = parse_month(DAY), []
     for number, archive in enumerate(archives):
         folder = Folder(tmp_path / str(number))
         folder.create(Ledger(first_vintage="2015-06"))
         cutoffs = [Cutoff.of_month(month + later) for later in range(1 + number)]
-        backtest(folder, archive, cutoffs, names, LocalWorkers(1), silent)
+        backtest(folder, archive, cutoffs, models, LocalWorkers(1), silent)
         records = StoredForecasts(folder).records(dict.fromkeys(names, ""))
         entries = {name: record.entries[month] for name, record in records.items()}
         answers.append({name: asdict(entry)["results"] for name, entry in entries.items()})
