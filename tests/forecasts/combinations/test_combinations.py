@@ -1,5 +1,7 @@
 """Each combination's members, window and weights, worked by hand from docs/methods.md."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -82,3 +84,36 @@ def test_notes_are_gathered_and_name_what_was_skipped():
     assert combine(Combination(("a", "b", "c")), results, {}).note == "without b; x; y"
     results["d"] = Result(reason="absent")
     assert "(b: stale)" in combine(Combination(("b", "d")), results, {}).reason
+
+
+@pytest.mark.parametrize("how", [{}, {"given": (0.5, 0.2, 0.3)}, {"learned": True}], ids=str)
+def test_a_users_combination_shares_out_the_weight_of_a_member_that_lacks_a_horizon(how):
+    reach = {"no_change": 22, "var": 10, "gasoline_spread": 22}
+    results, errors = {}, {}
+    for name, last in reach.items():
+        real = np.where(np.arange(24) < last, RESULTS[name].real, np.nan)
+        results[name], errors[name] = replace(RESULTS[name], real=real), ERRORS[name] + 0 * real
+    weights = {name: np.zeros(24) for name in reach}
+    for column in range(22):
+        present = [name for name in reach if column < reach[name]]
+        own = weights_at(column, present, 50 if "learned" in how else None)
+        if "given" in how:
+            own = [w for name, w in zip(reach, how["given"], strict=True) if name in present]
+        for name, weight in zip(present, own, strict=True):
+            weights[name][column] = weight / sum(own)
+    found = combine(Combination(tuple(reach), by_horizon=True, **how), results, errors)
+    expected = sum(weights[name] * RESULTS[name].real for name in reach)
+    assert found.weights == exactly(list(weights.values()))
+    assert found.real == exactly([*expected[:22], np.nan, np.nan])
+    shares = [sum(weights[name]) / 22 * (RESULTS[name].assumed_share or 0) for name in reach]
+    assert (found.assumed_share, found.note) == (
+        exactly(sum(shares)),
+        "without var at some horizons",
+    )
+    assert np.isnan(combine(Combination(tuple(reach), **how), results, errors).real[10:]).all()
+
+
+def test_given_weights_keep_their_ratios_without_a_skipped_member():
+    combination = Combination(("var", "bekk", "storage"), given=(0.5, 0.2, 0.3))
+    found = combine(combination, RESULTS | {"bekk": Result()}, {})
+    assert found.real == exactly((5 * RESULTS["var"].real + 3 * RESULTS["storage"].real) / 8)
