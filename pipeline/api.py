@@ -115,6 +115,14 @@ class Store(store.Store):
 
         return triangle(self._folder, series, _label(first), _label(last), strict)
 
+    def database_figures(
+        self, vintage: Month | None = None, *, strict: bool = False
+    ) -> "dict[str, Figure]":
+        """The making of rea, and the OECD/US ratio of stocks: those that a vintage has data for."""
+        from oilcast.pipeline.export.files import figures
+
+        return figures(self._folder, _label(vintage), strict)
+
     def fan_chart(
         self, target: Target | str, *, model: str | None = None, vintage: Month | None = None
     ) -> "Figure":

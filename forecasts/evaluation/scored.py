@@ -31,6 +31,26 @@ _ISSUED = """
         PARTITION BY vintage ORDER BY issued_at::DATE > known_on + 3, known_on DESC
     ) AND issued_at = min(issued_at) OVER (PARTITION BY vintage, known_on, model)"""
 
+# For quarterly scores, EIA's forecasts by month, deflated as `no_change` is: those of the next
+# issue, and where the backtest has none of `eia`, the quarterly figures of the vintage's own.
+# Until 1996 there was one issue a quarter.
+_OUTLOOKS = f"""
+    SELECT if(released > last_day(vintage), '{LATER_OUTLOOK}', 'eia') AS model, vintage, horizon,
+        made.period, value AS nominal, value * made.real / made.nominal AS real, assumed_share
+    FROM made JOIN (
+        SELECT *, if(year(released) < 1997, 'quarter', 'month') AS span FROM releases
+        WHERE $quarterly AND series IN ($outlook, $quarterly_outlook)
+    ) r ON date_trunc('quarter', r.period) = date_trunc('quarter', made.period)
+    WHERE made.model = 'no_change' AND if(series = $outlook, r.period = made.period, true) AND (
+        date_trunc(span, released) = vintage + INTERVAL 1 MONTH
+        OR series = $quarterly_outlook AND date_trunc(span, released) = date_trunc(span, vintage)
+            AND (vintage, horizon) NOT IN (SELECT (vintage, horizon) FROM made WHERE model = 'eia')
+    )
+    QUALIFY 1 = row_number() OVER (
+        PARTITION BY released > last_day(vintage), vintage, horizon
+        ORDER BY series <> $outlook, abs(released - last_day(vintage))
+    )"""
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -97,23 +117,17 @@ def monthly_forecasts(folder: Folder, scope: Scope) -> pd.DataFrame:
         made = f"SELECT *, NULL::DOUBLE AS assumed_share FROM ({_ISSUED}) WHERE level IS NULL"
     query = f"""
         WITH made AS ({made}),
-        next_issue AS (
-            SELECT '{LATER_OUTLOOK}' AS model, vintage, horizon, period, value AS nominal,
-                value * made.real / made.nominal AS real, assumed_share
-            FROM made JOIN releases USING (period)
-            WHERE $quarterly AND model = 'no_change' AND series = $outlook
-                AND date_trunc('month', released) = vintage + INTERVAL 1 MONTH
-            QUALIFY 1 = row_number() OVER (PARTITION BY vintage, period ORDER BY released)
-        )
+        outlooks AS ({_OUTLOOKS})
         SELECT model, vintage, horizon, period, f.{scope.prices} AS forecast,
             o.{outcome} AS outcome, assumed_share
-        FROM (FROM made UNION ALL BY NAME FROM next_issue) f JOIN outcomes o USING (period)
+        FROM (FROM made UNION ALL BY NAME FROM outlooks) f JOIN outcomes o USING (period)
         WHERE o.target = $target AND o.{outcome} IS NOT NULL
             AND period BETWEEN coalesce($first, period) AND coalesce($last, period)
         ORDER BY model, horizon, vintage"""
     values = {
         "target": scope.target,
         "outlook": outlook_name(scope.target),
+        "quarterly_outlook": outlook_name(scope.target, quarterly=True),
         "quarterly": scope.frequency == "quarterly",
         "first": None if scope.first is None else first_day(scope.first),
         "last": None if scope.last is None else first_day(scope.last),

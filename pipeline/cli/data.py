@@ -75,9 +75,15 @@ def revisions(
 ) -> None:
     """Show how much series are revised, in percent, from published releases alone."""
     from oilcast.pipeline.cli import summaries
+    from oilcast.vintages.releases.revisions import PAPER_SERIES
 
     opened = options.open_store(store)
-    write_frame(summaries.labelled(opened, opened.revisions(*names or [], *series or [])), form)
+    table = opened.revisions(*names or [], *series or [])
+    write_frame(summaries.labelled(opened, table), form)
+    if not (names or series) and (
+        left := [n for n in PAPER_SERIES if n not in set(table["series"])]
+    ):
+        say(f"The store has too few dated editions of {', '.join(left)}.")
 
 
 def sql(

@@ -10,8 +10,18 @@ from oilcast.pipeline.cli.output import say
 
 
 def export(
-    what: Annotated[str, typer.Argument(help="A series, `forecasts`, `outcomes` or `database`.")],
-    output: Annotated[Path, typer.Argument(help="A .csv or .xlsx file; .duckdb for `database`.")],
+    what: Annotated[
+        str,
+        typer.Argument(
+            help="A series, `vintages`, `figures`, `forecasts`, `outcomes` or `database`."
+        ),
+    ],
+    output: Annotated[
+        Path,
+        typer.Argument(
+            help="A .csv or .xlsx file; .duckdb for `database`; a folder for `figures`."
+        ),
+    ],
     first: options.FirstVintage = None,
     last: options.LastVintage = None,
     strict: options.Strict = False,
@@ -20,7 +30,7 @@ def export(
     ] = "real",
     store: options.StorePath = None,
 ) -> None:
-    """Write a series' vintages as a triangle, the forecasts or outcomes, or a DuckDB file."""
+    """Write vintages, figures of the data, the forecasts or outcomes, or a DuckDB file."""
     from oilcast.pipeline.export import files
 
     for caveat in files.export(

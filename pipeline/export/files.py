@@ -3,24 +3,28 @@
 import io
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from oilcast.pipeline.export.vintage_workbook import heading, vintage_workbook
 from oilcast.pipeline.formats import SIMULATED, frame_rows, write_csv
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.catalogue.series import lookup
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.releases.monthly import Monthly
-from oilcast.vintages.snapshot.cutoff import Cutoff, check_window
+from oilcast.vintages.snapshot.cutoff import Cutoff, check_window, vintage_range
 from oilcast.vintages.store import views
 from oilcast.vintages.store.files import replacing, write_bytes
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.queries import reading
 from oilcast.vintages.store.releases import load_archive
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LONG_FORECASTS = """
     SELECT last_day(period) AS date, last_day(vintage) AS vintage_date, target AS variable,
@@ -45,16 +49,23 @@ def export(
 ) -> list[str]:
     """Write the file, and return what its reader should be warned of."""
     if what in ("database", "forecasts", "outcomes") and (first or last or strict):
-        raise InputError("--first, --last and --strict apply only to a series")
+        raise InputError(f"--first, --last and --strict don't apply to {what}")
     if prices not in ("real", "nominal"):
         raise InputError(f"prices must be real or nominal, not {prices!r}")
     if what == "database":
         write_database(folder, output)
     elif what in ("forecasts", "outcomes"):
         write_table(long_table(folder, what, prices), output)
+    elif what == "vintages":
+        write_vintages(folder, output, first, last, strict)
+    elif what == "figures":
+        if first:
+            raise InputError("the figures are of one vintage; name it with --last")
+        return write_figures(folder, output, last, strict)
     else:
         table = triangle(folder, what, first, last, strict)
-        table.index, table.columns = table.index.astype(str), pd.Index(map(_heading, table.columns))
+        headings = [heading(Cutoff.of_month(parse_month(month))) for month in table.columns]
+        table.index, table.columns = table.index.astype(str), pd.Index(headings)
         write_table(
             table.reset_index(names=what), output, SIMULATED if folder.ledger().simulated else None
         )
@@ -89,10 +100,33 @@ def triangle(
     return table
 
 
-def _heading(month: Any) -> str:
-    """The running month's column is dated today, not at the month's end."""
-    day = Cutoff.of_month(month.ordinal).day
-    return str(day if day == clock.today() else month)
+def write_vintages(
+    folder: Folder, path: Path, first: str | None, last: str | None, strict: bool
+) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: the workbook of vintages must end in .xlsx")
+    ledger, archive = folder.ledger(), load_archive(folder)
+    window = (None if month is None else parse_month(month) for month in (first, last))
+    months = vintage_range(archive, parse_month(ledger.first_vintage), *window)
+    cutoffs = [Cutoff.of_month(month, strict) for month in months]
+    write_bytes(path, vintage_workbook(archive, cutoffs, ledger.simulated))
+
+
+def figures(folder: Folder, vintage: str | None, strict: bool) -> "dict[str, Figure]":
+    """Of a vintage, by default the latest."""
+    from oilcast.pipeline.export.database_figures import database_figures
+
+    archive, month = load_archive(folder), None if vintage is None else parse_month(vintage)
+    cutoff = Cutoff.of_month(vintage_range(archive, 0, month, month)[-1], strict)
+    return database_figures(cutoff.vintage(archive), folder.ledger().simulated)
+
+
+def write_figures(folder: Folder, output: Path, vintage: str | None, strict: bool) -> list[str]:
+    drawn = figures(folder, vintage, strict)
+    output.mkdir(parents=True, exist_ok=True)
+    for name, figure in drawn.items():
+        figure.savefig(output / f"{name}.png", dpi=130)
+    return [f"this vintage has data for {min(drawn)} alone"] * (len(drawn) == 1)
 
 
 def long_table(folder: Folder, what: str, prices: str) -> pd.DataFrame:

@@ -25,6 +25,13 @@ MATURITIES = range(1, 25)
 TICKERS = {"wti": ("CL", "RCLC"), "brent": ("BRN", "CO", "LCO", "BZ")}
 OUTLOOK_CURVE = "eia_wti_curve"
 
+# Dry cargoes, each with its own series of freight rates.
+CARGOES = (
+    *("grain", "coal", "iron_ore", "fertiliser", "oilseeds", "scrap_metal", "iron", "steel"),
+    *("sugar", "other_agricultural", "manufactured", "forest", "other_ores", "miscellaneous"),
+)
+
+COMPLETED_VINTAGES = "completed_vintages"
 YAHOO_CONTRACTS, YAHOO_FRONT_MONTHS = "yahoo_contracts", "yahoo_front_month"
 # Where sources overlap the lower rank speaks, and others rank 1. Of a revised series, undated
 # files come after all.
@@ -93,8 +100,8 @@ def settlement_name(market: str, maturity: int) -> str:
     return f"{market}_settle_{maturity:02}"
 
 
-def outlook_name(target: str) -> str:
-    return f"eia_{target}_forecast"
+def outlook_name(target: str, quarterly: bool = False) -> str:
+    return f"eia_{target}{'_quarterly' * quarterly}_forecast"
 
 
 _BARREL, _GALLON, _STOCK = "dollars per barrel", "dollars per gallon", "million barrels"
@@ -165,6 +172,8 @@ def _prices() -> Iterator[Series]:
         yield Series(
             outlook_name(target), description, _BARREL, "monthly", _MONTH_END, forward=True
         )
+        name = outlook_name(target, quarterly=True)
+        yield Series(name, description, _BARREL, "quarterly", _MONTH_END, forward=True)
     description = "WTI futures by delivery month in the Outlook: the mean of five settlements"
     yield Series(OUTLOOK_CURVE, description, _BARREL, "monthly", _MONTH_END, forward=True)
     yield Series(
@@ -240,6 +249,9 @@ def _activity() -> Iterator[Series]:
         chained=True, computed=True,
     )  # fmt: skip
     yield Series("freight_rates", "Mean single-voyage dry cargo rate", "index", "monthly", lag)
+    for cargo in CARGOES:
+        description = f"Mean single-voyage freight rate: {cargo.replace('_', ' ')}"
+        yield Series(f"freight_{cargo}", description, "dollars per ton", "monthly", lag)
     yield from _traded("baltic_dry_mean", "baltic_dry", "Baltic Dry Index", "index", ("BDIY",))
 
 

@@ -1,5 +1,7 @@
 """rea: 100 times the residual of log(freight rates / CPI) on a line (section 5.1)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from oilcast.models.arrays import Floats
@@ -8,6 +10,13 @@ from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.monthly import START, Mark, Monthly
 
 _SHORTEST_SAMPLE = 24
+
+
+def mean_of_cargoes(cargoes: Sequence[Monthly]) -> Monthly:
+    """The equal-weighted mean of the rates that are quoted in each month."""
+    months = np.arange(min(each.first for each in cargoes), max(each.last for each in cargoes) + 1)
+    mean = np.ma.masked_invalid([each.at(months) for each in cargoes]).mean(axis=0)
+    return Monthly.marked(int(months[0]), mean.filled(np.nan), Mark.DERIVED_CARGO_MEAN)
 
 
 def spliced(freight: Monthly, baltic: Monthly) -> Monthly:

@@ -9,6 +9,7 @@ import numpy as np
 from oilcast.vintages.catalogue.months import label, month_of
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, AfterItsEnd, MonthsLater
 from oilcast.vintages.catalogue.series import (
+    CARGOES,
     CATALOGUE,
     MARKETS,
     MATURITIES,
@@ -33,6 +34,7 @@ _BY_MEAN_CHANGE = (
 # Their trends were fitted on later data.
 _FITTED_LATER = ("igrea", "igrea_nominal", "rea")
 _CURVE_SERIES = {futures_name(market, m): (market, m) for market in MARKETS for m in MATURITIES}
+_CARGOES = [f"freight_{cargo}" for cargo in CARGOES]
 _PROXY = ("world_bank_metals", "world_bank_raw_materials")
 _OECD_ENLARGED = np.datetime64("2001-12-01")
 
@@ -106,6 +108,7 @@ class Vintage:
             "oecd_petroleum_stocks": self._oecd_petroleum,
             "oecd_crude_stocks": self._oecd_crude,
             "rea": self._rea,
+            "freight_rates": self._freight_rates,
             "raw_materials": self._raw_materials,
         }
         if name in recipes:
@@ -186,12 +189,19 @@ class Vintage:
             series = nowcasts.carried(series, self.month, Mark.NOWCAST_RATIO_CARRIED)
         return Monthly(series.first, series.values * crude.at(series.months), series.marks)
 
+    def _freight_rates(self) -> Monthly:
+        if "freight_rates" in self or not (cargoes := [n for n in _CARGOES if n in self]):
+            return self._measured("freight_rates")
+        rates = [Monthly.from_known(self.known(name)) for name in cargoes]
+        return activity.mean_of_cargoes(rates).interpolated()
+
     def _rea(self) -> Monthly:
         """By the first route that is up to date."""
+        freight = next((name for name in _CARGOES if name in self), "freight_rates")
         routes = [
             route
             for needs, route in (
-                (("freight_rates", "baltic_dry_mean"), self._rea_from_freight),
+                ((freight, "baltic_dry_mean"), self._rea_from_freight),
                 (
                     ("igrea_nominal",),
                     lambda: self._deflated("igrea_nominal", Mark.DERIVED_FROM_IGREA),
@@ -212,7 +222,7 @@ class Vintage:
         return activity.from_nominal(self._measured(name), self.series("cpi"), self.month, mark)
 
     def _rea_from_freight(self) -> Monthly:
-        rates = activity.spliced(self._measured("freight_rates"), self._measured("baltic_dry_mean"))
+        rates = activity.spliced(self.series("freight_rates"), self._measured("baltic_dry_mean"))
         cpi = self.series("cpi")
         return activity.from_nominal(rates, cpi, self.month, Mark.DERIVED_FROM_FREIGHT)
 

@@ -23,7 +23,7 @@ from oilcast.vintages.readers.publishers import (
     outlook,
     outlook_curve,
 )
-from oilcast.vintages.readers.statements import joined, part_of_file
+from oilcast.vintages.readers.statements import described, joined, part_of_file
 from oilcast.vintages.readers.tables import sheets
 
 _PUBLISHERS: dict[str, tuple[Callable[[Document], bool], Callable[[Document], pd.DataFrame]]] = {
@@ -61,7 +61,9 @@ def read(name: str, content: bytes, options: ReadOptions | None = None) -> Readi
             warnings += dict.fromkeys(document.warnings)
             place = document.place and f"{document.place}: "
             layouts += [place + layout for layout in document.layouts]
-        frame = checked(_scaled(joined(frames), options), options.duplicates)
+        frame = checked(
+            _scaled(_as_forecasts(joined(frames), options), options), options.duplicates
+        )
         return Reading(placed_in_time(frame, options), warnings + weekends(frame), layouts)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -80,6 +82,19 @@ def _statements(document: Document) -> pd.DataFrame:
         return sheets.read(document)
     except csv.Error as error:
         raise InputError(f"it is no table of delimited text ({error})") from None
+
+
+def _as_forecasts(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """A table of EIA's forecasts needs no column of statuses, but the date of each issue."""
+    forward = frame["series"].isin([name for name, series in CATALOGUE.items() if series.forward])
+    undated = forward & frame["edition"].isna()
+    if undated.any() and not (options.released or options.fetched):
+        raise InputError(
+            f"{described(frame[undated].iloc[0])} is a forecast with no date of issue; add a "
+            "column `released`, or give --released"
+        )
+    unmarked = forward & (frame["status"] == "measured")
+    return frame.assign(status=frame["status"].mask(unmarked, "forecast"))
 
 
 def _scaled(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.errors import InputError
 
 COLUMNS = ["series", "period", "value", "status", "source", "edition", "complete"]
-STATUSES = ("measured", "estimated", "forecast", "withdrawn")
+STATUSES = ("measured", "estimated", "forecast", "withdrawn", "nowcast", "backcast")
 
 
 def statements(

@@ -46,6 +46,7 @@ class Mark(IntEnum):
     FILLED_RECENT_SHAPE = 24
     FILLED_EIA_SHAPE = 25
     NOWCAST_PUBLISHER_ESTIMATE = 26
+    DERIVED_CARGO_MEAN = 27
 
     @property
     def origin(self) -> str:
@@ -131,6 +132,10 @@ class Monthly:
     def before(self, month: int) -> "Monthly":
         count = max(month - self.first, 0)
         return Monthly(self.first, self.values[:count], self.marks[:count])
+
+    def since(self, month: int) -> "Monthly":
+        count = max(month - self.first, 0)
+        return Monthly(self.first + count, self.values[count:], self.marks[count:])
 
     def without_nowcasts(self) -> "Monthly":
         return self.before(self.last + 1 - int(np.isin(self.marks, NOWCASTS).sum()))

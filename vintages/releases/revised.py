@@ -5,7 +5,7 @@ import pandas as pd
 
 from oilcast.vintages.catalogue.months import Days, last_days, months_of
 from oilcast.vintages.catalogue.publication import MonthsLater
-from oilcast.vintages.catalogue.series import Series
+from oilcast.vintages.catalogue.series import COMPLETED_VINTAGES, Series
 from oilcast.vintages.readers.statements import days
 from oilcast.vintages.releases.rows import earliest_first
 
@@ -18,7 +18,8 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
     said = earliest_first(said)
     if series.name == "rac":
         said = _repeated_estimates_marked(said)
-    held = days(said["edition"].dropna().drop_duplicates())
+    publishers = ~said["status"].isin(["nowcast", "backcast"])
+    held = days(said["edition"][publishers].dropna().drop_duplicates())
     factual = said["status"].isin(["measured", "withdrawn"])
     guesses = said[~factual & said["edition"].notna()].drop_duplicates(_ONE_EDITION)
     guesses = guesses.assign(released=guesses["edition"], basis="published")
@@ -33,6 +34,11 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
         assumed = _assumed(series, facts, held)
         published = _published(facts[facts["edition"].notna()], assumed)
         parts += [assumed.assign(kind=kind), published.assign(kind=kind)]
+    if series.name == "oecd_petroleum_stocks":
+        # An edition's date tells its membership, but completed vintages all have the later one.
+        return [
+            p.assign(edition=p["edition"].mask(p["source"] == COMPLETED_VINTAGES)) for p in parts
+        ]
     return parts
 
 

@@ -24,7 +24,8 @@ def revision_statistics(name: str, releases: pd.DataFrame) -> dict[str, object]:
     """In percent, averaged within each period first. The latest edition is the ex-post data.
 
     A period counts if we hold an edition from when it was new. Editions of the last six months
-    are too recent to be in the report.
+    are too recent to be in the report. Where the report has no second edition of a period, its
+    post-report revision is that of its first release.
     """
     values = _by_edition(name, releases)
     editions = pd.DatetimeIndex(values.columns)
@@ -32,27 +33,33 @@ def revision_statistics(name: str, releases: pd.DataFrame) -> dict[str, object]:
     values = values.loc[:, editions <= editions.max() - pd.DateOffset(months=PRELIMINARY_MONTHS)]
     age = values.notna().cumsum(axis=1).where(values.notna())
     first, later = values.where(age == 1).sum(axis=1), values.where(age > 1)
-    periods = later.notna().any(axis=1) & final.notna() & (first != 0)
+    periods = values.notna().any(axis=1) & final.notna() & (first != 0)
     if not periods.any():
         raise Unavailable(f"the store has no first release of {name} with later editions")
     values, age, later = values[periods], age[periods], later[periods]
     first, final = first[periods], final[periods]
-    since_first, until_final = later.sub(first, axis=0), later.rsub(final, axis=0)
+    reported = values.where(age.ge(age.max(axis=1).clip(upper=2), axis=0))
+    since_first, until_final = later.sub(first, axis=0), reported.rsub(final, axis=0)
+    spread = final.std(ddof=0) or np.nan
     percent = 100 * since_first.div(first.abs(), axis=0)
     return {
         "series": name,
         "periods": int(periods.sum()),
         "editions": values.shape[1],
         "in_report": percent.mean(axis=1).mean(),
-        "post_report": (100 * until_final / later.abs()).mean(axis=1).mean(),
-        "in_report_sd": 100 * np.nanstd(since_first) / final.std(ddof=0),
-        "post_report_sd": 100 * np.nanstd(until_final) / final.std(ddof=0),
+        "post_report": (100 * until_final / reported.abs()).mean(axis=1).mean(),
+        "in_report_sd": 100 * _deviation(since_first) / spread,
+        "post_report_sd": 100 * _deviation(until_final) / spread,
         **{
             word: percent.where(age == count).mean(axis=1).mean()
             for count, word in enumerate(("first", "second", "third"), start=2)
         },
         "revisions": (values.diff(axis=1).abs() > 0).sum(axis=1).mean(),
     }
+
+
+def _deviation(gaps: pd.DataFrame) -> float:
+    return float(pd.Series(gaps.to_numpy().ravel()).std(ddof=0))
 
 
 def _by_edition(name: str, releases: pd.DataFrame) -> pd.DataFrame:

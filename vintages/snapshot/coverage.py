@@ -29,8 +29,9 @@ def coverage(archive: Archive, today: date) -> pd.DataFrame:
 
 
 def is_main(name: str) -> bool:
-    """The first maturity and the first farm market stand for the rest in a short list."""
-    return not re.search(r"_(?!01)\d\d$|^index_(?!long_corn)", name)
+    """In a short list, one maturity, farm market, cargo and quarterly Outlook stand for all."""
+    others = r"_(?!01)\d\d$|^index_(?!long_corn)|^freight_(?!rates|grain)|(?<!rac)_quarterly_"
+    return not re.search(others, name)
 
 
 def _reach(series: Series, known: Known | None, today: date) -> dict[str, object]:

@@ -26,3 +26,15 @@ def test_assumed_releases_are_no_revisions(store, add):
     add(files.table("rac", "2020-01", [50.0, 51.0]))
     with pytest.raises(oilcast.Unavailable, match="no first release of rac"):
         store.revisions("rac")
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_editions_give_production_and_oecd_stocks_their_post_report_revision(store, add):
+    for name in ("world_production", "oecd_petroleum_stocks"):
+        add(files.table(name, "2018-01", [100.0, 200.0]), released="2018-05-25")
+        add(files.table(name, "2018-01", [102.0, 212.0]), released="2020-01-25")
+    table = store.revisions()
+    assert list(table["series"]) == ["world_production", "oecd_petroleum_stocks"]
+    assert list(table["post_report"]) == pytest.approx([4, 4])
+    assert list(table["post_report_sd"]) == pytest.approx([100 * 5 / 55] * 2)
+    assert table[["in_report", "in_report_sd", "first"]].isna().all(axis=None)

@@ -54,7 +54,8 @@ def read(table: Table) -> pd.DataFrame:
         elif ends is not None:
             frames.append(whole_editions(with_lapses(said, ends[rows])))
         else:
-            frames.append(whole_editions(said) if lists_only_changes(said) else said)
+            changes = not series.forward and lists_only_changes(said)
+            frames.append(whole_editions(said) if changes else said)
     return joined(frames)
 
 

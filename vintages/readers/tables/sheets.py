@@ -15,14 +15,15 @@ from oilcast.vintages.readers.changes import alfred_vintages
 from oilcast.vintages.readers.codes import is_contract
 from oilcast.vintages.readers.columns import column_statements
 from oilcast.vintages.readers.statements import joined, part_of_file
-from oilcast.vintages.readers.tables import long_tables, naming, triangle, yahoo
+from oilcast.vintages.readers.tables import completed, long_tables, naming, triangle, yahoo
 from oilcast.vintages.readers.tables.naming import Column, NoSeries
 from oilcast.vintages.readers.tables.single_contracts import contract_statements
 
 
 def read(document: Document) -> pd.DataFrame:
     """Sheets with no table, or with none that names a series, are passed over with a warning."""
-    names = [name for name in document.sheet_names if key(name) != "readme"]
+    notes = ("readme", completed.ORIGINS_SHEET) if completed.has_origins(document) else ("readme",)
+    names = [name for name in document.sheet_names if key(name) not in notes]
 
     def of_each_sheet(read_sheet: Callable[[str], pd.DataFrame]) -> list[pd.DataFrame]:
         frames = []
@@ -47,7 +48,11 @@ def read(document: Document) -> pd.DataFrame:
         f"sheet {name!r} holds no table" if isinstance(error, NoTable) else f"not read: {error}"
         for name, error in failures.items()
     ]
-    return alfred_vintages(joined(frames))
+    said = joined(frames)
+    if "of_triangle" in said:
+        chosen = said.pop("of_triangle").notna() & (said["source"] == "table")
+        said = joined([said[~chosen], completed.marked(document, said[chosen])])
+    return alfred_vintages(said)
 
 
 def _read_sheet(document: Document, name: str, guess: bool) -> pd.DataFrame:
@@ -58,7 +63,7 @@ def _read_sheet(document: Document, name: str, guess: bool) -> pd.DataFrame:
             frames.append(long_tables.read(table))
             _explain(table, name, "a row a value")
         elif triangle.is_triangle(table):
-            frames.append(triangle.read(table))
+            frames.append(triangle.read(table, name, guess).assign(of_triangle=True))
             _explain(table, name, "a column an edition")
         else:
             wide.append(table)

@@ -17,6 +17,8 @@ from oilcast.vintages.readers.codes import same
 from oilcast.vintages.readers.columns import resolve
 from oilcast.vintages.readers.options import DateOrder
 from oilcast.vintages.readers.statements import statements
+from oilcast.vintages.readers.tables.completed import series_of_sheet
+from oilcast.vintages.readers.tables.naming import NoSeries
 
 
 class _Edition(NamedTuple):
@@ -33,7 +35,8 @@ def is_triangle(table: Table) -> bool:
     return coded or any(editions[:2]) or any(map(looks_like_date, cells[:2]))
 
 
-def read(table: Table) -> pd.DataFrame:
+def read(table: Table, sheet: str, guess: bool) -> pd.DataFrame:
+    """Without `guess`, --series picks among a workbook's sheets and names none."""
     cells = [table.header[column] for column in table.other_columns]
     order = date_order(cells, [table.header_row] * len(cells), table.document.options.date_order)
     columns, editions, ignored = [], [], []
@@ -59,8 +62,9 @@ def read(table: Table) -> pd.DataFrame:
     if len({(edition.code, edition.source) for edition in editions}) > 1:
         raise InputError("the vintage columns belong to several series; pick one with --series")
     code, _, source = editions[0]
+    named = _series(table, code, sheet, guess)
     values = np.array([table.numbers(column) for column in columns])
-    series, periods, values = resolve(table.document, _series(table, code), table.periods, values)
+    series, periods, values = resolve(table.document, named, table.periods, values)
     days = np.array([edition.day for edition in editions], dtype="datetime64[D]")
     return statements(
         series.name,
@@ -75,11 +79,19 @@ def read(table: Table) -> pd.DataFrame:
     )
 
 
-def _series(table: Table, code: str) -> str:
-    corner, stem = str(table.header[table.date_column]), PurePath(table.document.name).stem
-    named = table.document.options.series or code or next(filter(identify, (corner, stem)), None)
-    if not named:
-        raise InputError("the triangle names no series; name one with --series")
+def _series(table: Table, code: str, sheet: str, guess: bool) -> str:
+    document, corner = table.document, str(table.header[table.date_column])
+    wanted = document.options.series
+    own = code or next(filter(identify, (corner, series_of_sheet(sheet))), "")
+    if len(document.sheet_names) > 1:
+        found = identify(own)
+        if found and found[0].computed:
+            raise NoSeries(f"{found[0].name} is computed by oilcast")
+        if wanted and not (same(own, wanted) if found else guess):
+            raise NoSeries(f"its triangle is not of {wanted}")
+    stem = PurePath(document.name).stem
+    if not (named := wanted or own or (identify(stem) and stem)):
+        raise NoSeries("the triangle names no series; name it in its corner, or with --series")
     return named
 
 
