@@ -98,7 +98,9 @@ class Store(store.Store):
         from oilcast.pipeline.export.files import export
 
         window = _label(first), _label(last)
-        for caveat in export(self._folder, what, Path(output), *window, strict, prices):
+        for caveat in export(
+            self._folder, what, Path(output), *window, strict, prices, self._progress
+        ):
             warnings.warn(caveat, stacklevel=2)
         return Path(output)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from oilcast.pipeline.cli import options
-from oilcast.pipeline.cli.output import say
+from oilcast.pipeline.cli.output import ProgressLine, say
 
 
 def export(
@@ -34,7 +34,7 @@ def export(
     from oilcast.pipeline.export import files
 
     for caveat in files.export(
-        options.open_folder(store), what, output, first, last, strict, prices
+        options.open_folder(store), what, output, first, last, strict, prices, ProgressLine()
     ):
         say(f"warning: {caveat}")
     say(f"Wrote {output}")

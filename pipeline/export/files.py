@@ -22,6 +22,7 @@ from oilcast.vintages.store.files import replacing, write_bytes
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.queries import reading
 from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.workers import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,6 +47,7 @@ def export(
     last: str | None,
     strict: bool,
     prices: str,
+    progress: Progress,
 ) -> list[str]:
     """Write the file, and return what its reader should be warned of."""
     if what in ("database", "forecasts", "outcomes") and (first or last or strict):
@@ -57,7 +59,7 @@ def export(
     elif what in ("forecasts", "outcomes"):
         write_table(long_table(folder, what, prices), output)
     elif what == "vintages":
-        write_vintages(folder, output, first, last, strict)
+        write_vintages(folder, output, first, last, strict, progress)
     elif what == "figures":
         if first:
             raise InputError("the figures are of one vintage; name it with --last")
@@ -101,7 +103,12 @@ def triangle(
 
 
 def write_vintages(
-    folder: Folder, path: Path, first: str | None, last: str | None, strict: bool
+    folder: Folder,
+    path: Path,
+    first: str | None,
+    last: str | None,
+    strict: bool,
+    progress: Progress,
 ) -> None:
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: the workbook of vintages must end in .xlsx")
@@ -109,7 +116,7 @@ def write_vintages(
     window = (None if month is None else parse_month(month) for month in (first, last))
     months = vintage_range(archive, parse_month(ledger.first_vintage), *window)
     cutoffs = [Cutoff.of_month(month, strict) for month in months]
-    write_bytes(path, vintage_workbook(archive, cutoffs, ledger.simulated))
+    write_bytes(path, vintage_workbook(archive, cutoffs, ledger.simulated, progress))
 
 
 def figures(folder: Folder, vintage: str | None, strict: bool) -> "dict[str, Figure]":

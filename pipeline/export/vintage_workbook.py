@@ -18,6 +18,7 @@ from oilcast.vintages.readers.tables.completed import ORIGINS_HEADER, ORIGINS_SH
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.monthly import START, Mark, Monthly
 from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.workers import Progress
 
 _VARIABLES = (
     *("wti", "brent", "rac", "world_production", "us_crude_stocks", "us_petroleum_stocks"),
@@ -36,8 +37,10 @@ _ORIGINS = {
 _Columns = Mapping[str, Monthly]
 
 
-def vintage_workbook(archive: Archive, cutoffs: Sequence[Cutoff], simulated: bool) -> bytes:
-    sheets = _completed(archive, cutoffs)
+def vintage_workbook(
+    archive: Archive, cutoffs: Sequence[Cutoff], simulated: bool, progress: Progress
+) -> bytes:
+    sheets = _completed(archive, cutoffs, progress)
     content, top = io.BytesIO(), int(simulated)
     plain = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
     with xlsxwriter.Workbook(content, plain) as book:
@@ -57,7 +60,8 @@ def vintage_workbook(archive: Archive, cutoffs: Sequence[Cutoff], simulated: boo
         for row, name in enumerate(sheets, start=top + len(_ORIGINS) + 2):
             series = archive.catalogue[name]
             readme.write_row(row, 0, [name, f"{series.description} ({series.unit})"])
-        for name, columns in sheets.items():
+        for done, (name, columns) in enumerate(sheets.items(), start=1):
+            progress("Writing sheets", done, len(sheets))
             _write_triangle(sheet_named(name), top, name, columns, styles)
         origins = sheet_named(ORIGINS_SHEET)
         for row, cells in enumerate([ORIGINS_HEADER, *_runs(sheets)], start=top):
@@ -70,9 +74,12 @@ def heading(cutoff: Cutoff) -> str:
     return str(cutoff.day) if cutoff.day == clock.today() else label(cutoff.month)
 
 
-def _completed(archive: Archive, cutoffs: Sequence[Cutoff]) -> dict[str, _Columns]:
+def _completed(
+    archive: Archive, cutoffs: Sequence[Cutoff], progress: Progress
+) -> dict[str, _Columns]:
     sheets: dict[str, dict[str, Monthly]] = defaultdict(dict)
-    for cutoff in cutoffs:
+    for done, cutoff in enumerate(cutoffs, start=1):
+        progress("Completing vintages", done, len(cutoffs))
         vintage = cutoff.vintage(archive)
         for name in _VARIABLES:
             with suppress(Unavailable):

@@ -20,9 +20,7 @@ from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.sources.download import Held
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.web import create_app
-from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
 from tests.command import OILCAST, eventually, free_port, oilcast, running
 
 OWN = """from oilcast import Forecast
@@ -159,12 +157,11 @@ def test_the_service_sees_new_data_answers_during_a_write_and_knows_when_it_is_s
     ("name", "file"), [("us_crude_stocks", "t.csv"), ("cpi", "t.xlsx"), ("real_gdp", "t.csv")]
 )
 def test_a_triangle_reads_back_equal(name, file, run, store):
-    months = range(parse_month("2023-06"), parse_month("2024-03"))
-    written = export.triangle(load_archive(Folder(run.path)), name, months, strict=False)
-    export.write_table(written, Path(file), "A title")
-    store.import_files(file)
-    again = export.triangle(load_archive(Folder(store.path)), name, months, strict=True)
-    pd.testing.assert_frame_equal(again, written, rtol=1e-12)
+    window = {"first": "2023-06", "last": "2024-02"}
+    with pytest.warns(UserWarning, match="can't mark assumed values"):
+        store.import_files(run.export(name, file, **window))
+    again = store.triangle(name, **window, strict=True)
+    pd.testing.assert_frame_equal(again, run.triangle(name, **window), rtol=1e-12)
     pd.testing.assert_series_equal(
         *(s.snapshot("2023-12").measured(name) for s in (store, run)), rtol=1e-12
     )
