@@ -13,7 +13,8 @@ FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
 
 def left_out(name: str) -> list[str]:
     """The places in FORECASTS_CODE that this model doesn't use."""
-    used = {name, *(COMBINATIONS[name].members if name in COMBINATIONS else ())}
+    # Others build on the last close.
+    used = {name, "last_close", *(COMBINATIONS[name].members if name in COMBINATIONS else ())}
     places = ["forecasts/evaluation"]
     for paper in papers_with("tables"):
         places += [f"forecasts/structural/{paper}/{file}.py" for file in ("tables", "figures")]
