@@ -32,6 +32,7 @@ def source(tmp_path_factory):
         files.table("us_petroleum_stocks", "1987-11", [80, 90, 100]),
         files.table("oecd_petroleum_stocks", "1988-01", [300]),
         files.table("wti", "2020-01", [55, 55, 44, 20, 25, 35, 40, 41, 42]),
+        edition("rac", "2020-04-25", [50, 50]),
         files.table("rac", "2020-01", [50, 50, 40, 18, 22, 31, 37]),
     ]
     for number, content in enumerate(contents):
@@ -142,5 +143,6 @@ def test_a_vintage_headed_by_a_first_day_is_of_the_months_end():
 
 
 def test_series_picks_one_sheet():
-    book = files.workbook(dict.fromkeys(["RAC", "CPI", "Other"], theirs(["1991-12", "1992-01"])))
-    assert set(files.said(book, series="cpi")["series"]) == {"cpi"}
+    firsts = {"RAC": "1991-01", "CPI": "1991-06", "Other": "1990-01"}
+    book = files.workbook({name: theirs(["1991-12"], first) for name, first in firsts.items()})
+    assert list(files.said(book, series="cpi")["value"]) == list(range(100, 107))
