@@ -119,10 +119,13 @@ class Vintage:
         entry = lookup(name, self.catalogue)
         if entry.mean_of and (mean := self.markets.mean(name)):
             return mean.interpolated()
+        if name in _BY_MEAN_CHANGE:
+            measured = Monthly.from_known(self.known(name).without_hindsight())
+            return self._by_mean_change(name, measured.interpolated())
         series = self._measured(name)
         if entry.own and entry.frequency == "monthly" and self._is_timely(name, series):
             return nowcasts.carried(series, self.month)
-        return self._by_mean_change(name, series) if name in _BY_MEAN_CHANGE else series
+        return series
 
     def _by_mean_change(self, name: str, measured: Monthly) -> Monthly:
         series = measured.by_estimates(self.known(name).estimates, self.month)

@@ -29,6 +29,14 @@ class Known:
     def until(self, day: date) -> "Known":
         return self._rows(slice(np.searchsorted(self.periods, np.datetime64(day), "right")))
 
+    def without_hindsight(self) -> "Known":
+        """Less the last assumed values, where an edition of the time could only estimate them."""
+        if self.estimates is None or not len(self.estimates.periods):
+            return self
+        newest = self.estimates.periods[self.estimates.editions == self.estimates.editions.max()]
+        sound = np.flatnonzero(~(self.assumed & np.isin(self.periods, newest)))
+        return self._rows(slice(sound[-1] + 1)) if len(sound) else self
+
     def at(self, periods: Days) -> Floats:
         """The values of these periods, NaN where there is none."""
         rows = np.searchsorted(self.periods, periods, "right") - 1

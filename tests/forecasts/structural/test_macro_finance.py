@@ -109,7 +109,7 @@ def test_with_public_inputs_it_is_estimated_on_the_few_far_contracts(simulated_a
         (dict.fromkeys(FAR, lambda _: None), "import daily settlements"),
         (dict.fromkeys(FAR, until(2016, 8, 31)), "closing prices in 2016-09"),
         (
-            dict.fromkeys(FAR, lambda k: type(k)(*(c[-150:] for c in vars(k).values()))),
+            dict.fromkeys(FAR, lambda k: k.where(k.periods >= k.periods[-150])),
             "estimating on the vintage 2016-09: the model needs 12 month-ends",
         ),
     ],

@@ -48,6 +48,13 @@ def test_nowcasts_go_on_from_the_estimates(archive, strict):
     assert {(mark.origin, mark.method) for mark in marks} == {("nowcast", "publisher_estimate")}
 
 
+def test_an_estimate_of_the_time_outranks_a_stock_assumed_from_a_later_edition(store, add):
+    add(edition(STOCKS, "2020-06-25", [100, 102, 104], [110, 120]))
+    add(edition(STOCKS, "2020-09-25", [100, 102, 104, 999, 999, 999]))
+    assert list(store.snapshot("2020-05").monthly(STOCKS))[:4] == [100, 102, 104, 999]
+    assert list(store.snapshot("2020-06").monthly(STOCKS)) == [100, 102, 104, 110, 120, 125]
+
+
 def test_estimates_are_no_measurements_and_no_outcomes(store, archive):
     vintage = Cutoff(JUNE).vintage(archive)
     assert list(Snapshot(vintage).measured("rac")) == [50, 50, 40]
