@@ -43,8 +43,9 @@ def test_every_day_has_a_forecast_from_fresh_prices_and_a_curve(store, year, inp
             assert (day - known.prices_from(target.market)).days <= 4
             assert own_month(known, target).quantiles.min() > 0
             market, ratio = target.market, known.latest(name) / known.latest(target.market)
-            anchors = [known.latest(market), known.last_close(market), known.futures(market)[0]]
-            anchors = ratio * np.array(anchors)
+            # The prices that these models start from: of spot and futures, the close and the mean.
+            spot = known.last_close(market), known.latest(market)
+            anchors = ratio * np.array([*spot, known.futures(market)[0], known.curve(market)[0]])
             for model in QUICK:
                 prices, result = nominal(known, model, name)
                 assert 0.8 * min(anchors) < prices[0] < 1.2 * max(anchors), (day, model, name)

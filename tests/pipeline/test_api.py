@@ -113,5 +113,5 @@ def test_the_example_goes_from_an_empty_folder_to_a_table_for_a_paper():
     assert done.returncode == 0, done.stderr
     assert "dm_p" in done.stdout
     table = Path("table.tex").read_text()
-    assert all(part in table for part in (r"\toprule", r"my\_var", "imulated"))
+    assert all(part in table for part in (r"\toprule", r"my\_var", "SIMULATED DATA"))
     assert Path("track_record.png").read_bytes().startswith(b"\x89PNG")
