@@ -18,7 +18,8 @@ _NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
 _INPUTS = {
     "final": "The forecasts were made on final data, which nobody had at the time.",
     "issued": "The forecasts are those issued at the time.",
-    "public": "Every row had public inputs only, and is divided by a benchmark that had all.",
+    "public": "Every row had public inputs only, and is divided by a benchmark that had all. "
+    "oilcast's rules for such inputs were chosen with the outcomes to 2025 in view.",
 }
 
 
