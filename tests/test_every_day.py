@@ -42,13 +42,15 @@ def test_every_day_has_a_forecast_from_fresh_prices_and_a_curve(store, year, inp
         for name, target in TARGETS.items():
             assert (day - known.prices_from(target.market)).days <= 4
             assert own_month(known, target).quantiles.min() > 0
-            market, ratio = target.market, known.latest(name) / known.latest(target.market)
-            # The prices that these models start from: of spot and futures, the close and the mean.
+            # These models start from a close or a mean of spot or futures. RAC keeps its ratio
+            # to WTI, as nowcast or as last measured.
+            market, measured = target.market, known.measured(name).index[-1].to_period("M")
+            ratios = (known.monthly(name) / known.monthly(market))[[known.month, measured]]
             spot = known.last_close(market), known.latest(market)
-            anchors = ratio * np.array([*spot, known.futures(market)[0], known.curve(market)[0]])
+            anchors = np.outer(ratios, [*spot, known.futures(market)[0], known.curve(market)[0]])
             for model in QUICK:
                 prices, result = nominal(known, model, name)
-                assert 0.8 * min(anchors) < prices[0] < 1.2 * max(anchors), (day, model, name)
+                assert 0.8 * anchors.min() < prices[0] < 1.2 * anchors.max(), (day, model, name)
                 assert "without" not in (result.note or "")
                 assert (np.diff(result.scale) > 0).all()
 
