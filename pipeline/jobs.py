@@ -19,7 +19,7 @@ from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.ingest import SourceResult, ingest
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.months import first_day, month_of, parse_month
+from oilcast.vintages.catalogue.months import first_day, month_of, optional_month, parse_month
 from oilcast.vintages.errors import OilcastError, StoreError
 from oilcast.vintages.snapshot.cutoff import Inputs, check_window
 from oilcast.vintages.store.building import Work
@@ -46,9 +46,7 @@ class Plan:
 
     def checked(self, store: str | os.PathLike[str]) -> "Plan":
         """Refuse a mistyped option before the long work, not after it."""
-        check_window(
-            *(None if month is None else parse_month(month) for month in (self.first, self.last))
-        )
+        check_window(optional_month(self.first), optional_month(self.last))
         Lineup(Folder(store)).of(self.models or [])
         return self
 

@@ -26,7 +26,7 @@ from oilcast.forecasts.structural import fitting
 from oilcast.pipeline.formats import SIMULATED
 from oilcast.pipeline.paper_table import USUAL_HORIZONS, PaperTable, paper_table
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.months import label, parse_day, parse_month
+from oilcast.vintages.catalogue.months import label, optional_month, parse_day, parse_month
 from oilcast.vintages.catalogue.series import defined, with_own
 from oilcast.vintages.catalogue.series import lookup as series_named
 from oilcast.vintages.catalogue.targets import TARGETS, Target, target_named
@@ -219,7 +219,7 @@ class Store:
         if on is None and strict:
             raise InputError("strict needs a day; a stored forecast is as its backtest made it")
         if on is None:
-            cutoff, entry = lookup.stored_forecast(folder, name, _month(vintage), public)
+            cutoff, entry = lookup.stored_forecast(folder, name, optional_month(vintage), public)
             lookup.warn_if_redefined(folder, [spec])
             archive, results = load_archive(folder), entry.results
             current = cutoff.inputs(archive) == entry.inputs
@@ -256,7 +256,9 @@ class Store:
         counts the forecasts in a window of the tables `rolling` and `fluctuation`.
         """
         name, public = target_named(target).name, is_public(inputs)
-        scope = Scope(name, _month(first), _month(last), prices, outcomes, frequency, issued)
+        scope = Scope(
+            name, optional_month(first), optional_month(last), prices, outcomes, frequency, issued
+        )
         folder = self._forecasts_on(inputs, final)
         if issued and (final or public):
             raise InputError("issued forecasts had the store's own inputs, and no others")
@@ -349,7 +351,7 @@ class Store:
         archive, public = load_archive(self._folder), is_public(inputs)
         if on is not None:
             return Snapshot(_cutoff_on(on, vintage, strict, public).vintage(archive))
-        month = vintage_range(archive, 0, _month(vintage), _month(vintage))[-1]
+        month = vintage_range(archive, 0, optional_month(vintage), optional_month(vintage))[-1]
         return Snapshot(Cutoff.of_month(month, strict, public).vintage(archive))
 
     def as_of(self, day: str | date, series: str | None = None) -> pd.DataFrame:
@@ -407,7 +409,7 @@ class Store:
     def _working(
         self, first: Month | None, last: Month | None, strict: bool
     ) -> Iterator[tuple[Archive, list[Cutoff]]]:
-        window = _month(first), _month(last)
+        window = optional_month(first), optional_month(last)
         with self._folder.writing():
             ledger = self._folder.ledger()
             refresh(self._folder)
@@ -420,7 +422,3 @@ def _cutoff_on(day: str | date, vintage: Month | None, strict: bool, public: boo
     if vintage is not None:
         raise InputError("give a vintage or a day, not both")
     return Cutoff.of_day(parse_day(day), strict, public)
-
-
-def _month(month: Month | None) -> int | None:
-    return None if month is None else parse_month(month)

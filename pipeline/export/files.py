@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
+from oilcast.pipeline.export.excel import plain_workbook
 from oilcast.pipeline.export.vintage_workbook import heading, vintage_workbook
 from oilcast.pipeline.formats import SIMULATED, frame_rows, write_csv
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.months import parse_month
+from oilcast.vintages.catalogue.months import optional_month, parse_month
 from oilcast.vintages.catalogue.series import lookup
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.releases.monthly import Monthly
@@ -80,7 +80,7 @@ def triangle(
     folder: Folder, name: str, first: str | None, last: str | None, strict: bool
 ) -> pd.DataFrame:
     """A column a vintage of the values measured by then, chained but with no nowcast or fill."""
-    check_window(*(None if month is None else parse_month(month) for month in (first, last)))
+    check_window(optional_month(first), optional_month(last))
     start, end = first or folder.ledger().first_vintage, last or clock.today()
     archive, months = load_archive(folder), range(parse_month(start), parse_month(end) + 1)
     series = lookup(name, archive.catalogue)
@@ -113,7 +113,7 @@ def write_vintages(
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: the workbook of vintages must end in .xlsx")
     ledger, archive = folder.ledger(), load_archive(folder)
-    window = (None if month is None else parse_month(month) for month in (first, last))
+    window = optional_month(first), optional_month(last)
     months = vintage_range(archive, parse_month(ledger.first_vintage), *window)
     cutoffs = [Cutoff.of_month(month, strict) for month in months]
     write_bytes(path, vintage_workbook(archive, cutoffs, ledger.simulated, progress))
@@ -123,7 +123,7 @@ def figures(folder: Folder, vintage: str | None, strict: bool) -> "dict[str, Fig
     """Of a vintage, by default the latest."""
     from oilcast.pipeline.export.database_figures import database_figures
 
-    archive, month = load_archive(folder), None if vintage is None else parse_month(vintage)
+    archive, month = load_archive(folder), optional_month(vintage)
     cutoff = Cutoff.of_month(vintage_range(archive, 0, month, month)[-1], strict)
     return database_figures(cutoff.vintage(archive), folder.ledger().simulated)
 
@@ -165,9 +165,7 @@ def _workbook(rows: Sequence[Sequence[object]]) -> bytes:
     if len(rows) > 2**20:
         raise InputError(f"{len(rows):,} rows are more than Excel holds; export to .csv")
     content = io.BytesIO()
-    with xlsxwriter.Workbook(
-        content, {"strings_to_formulas": False, "strings_to_urls": False}
-    ) as book:
+    with plain_workbook(content) as book:
         sheet = book.add_worksheet()
         for number, row in enumerate(rows):
             sheet.write_row(number, 0, row)

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 
+from oilcast.pipeline.export.excel import plain_workbook
 from oilcast.pipeline.formats import SIMULATED
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import label
@@ -42,8 +42,7 @@ def vintage_workbook(
 ) -> bytes:
     sheets = _completed(archive, cutoffs, progress)
     content, top = io.BytesIO(), int(simulated)
-    plain = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
-    with xlsxwriter.Workbook(content, plain) as book:
+    with plain_workbook(content, constant_memory=True) as book:
         styles = {mark: book.add_format(_style(mark)) for mark in Mark}
 
         def sheet_named(name: str) -> Any:

@@ -23,6 +23,10 @@ def parse_month(text: object) -> int:
     return (int(match[1]) - 1970) * 12 + int(match[2]) - 1
 
 
+def optional_month(text: object) -> int | None:
+    return None if text is None else parse_month(text)
+
+
 def parse_day(text: object) -> date:
     if isinstance(text, date):
         return date(text.year, text.month, text.day)

@@ -1,0 +1,10 @@
+"""Excel workbooks in which text stays text, and never becomes a formula or a link."""
+
+import io
+
+import xlsxwriter
+
+
+def plain_workbook(content: io.BytesIO, constant_memory: bool = False) -> xlsxwriter.Workbook:
+    as_text = {"strings_to_formulas": False, "strings_to_urls": False}
+    return xlsxwriter.Workbook(content, {**as_text, "constant_memory": constant_memory})
