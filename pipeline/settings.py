@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 
 URLS = {
     "fred_api": "https://api.stlouisfed.org/fred",
@@ -51,8 +51,10 @@ def load_settings() -> Settings:
     if not isinstance(urls, dict):
         raise InputError("the setting urls must be a table, [urls]")
     names = [each.name for each in fields(Settings) if each.name != "urls"]
-    for unknown in sorted(given.keys() - set(names)) + sorted(urls.keys() - URLS.keys()):
-        raise InputError(f"there is no setting {unknown!r}; there are {', '.join([*names, *URLS])}")
+    for name in sorted(given.keys() - set(names)):
+        raise unknown("setting", name, [*names, "urls"], "it belongs under [urls]" * (name in URLS))
+    for name in sorted(urls.keys() - URLS.keys()):
+        raise unknown("setting under [urls]", name, URLS)
     values = {}
     for name in names:
         value = os.environ.get(f"OILCAST_{name.upper()}") or given.get(name)

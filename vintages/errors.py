@@ -1,5 +1,10 @@
 """Errors whose message is meant for the user."""
 
+import difflib
+from collections.abc import Iterable
+
+_MOST_LISTED = 30
+
 
 class OilcastError(Exception):
     """A request that can't be met. The message names the cause."""
@@ -15,3 +20,23 @@ class StoreError(OilcastError):
 
 class Unavailable(OilcastError):
     """A vintage lacks data, or has only stale data. The backtest records it as a skip."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str], advice: str = "") -> InputError:
+    """Suggests the nearest of the `known` names, or else lists them. `advice` goes last."""
+    names = list(dict.fromkeys(known))
+    if near := nearest(str(name), names):
+        hint = f"; did you mean {' or '.join(near)}?"
+    else:
+        hint = f"; choose from {', '.join(names)}" * (0 < len(names) <= _MOST_LISTED)
+    return InputError(f"there is no {kind} {name!r}{hint}" + f" ({advice})" * bool(advice))
+
+
+def nearest(name: str, known: Iterable[str]) -> list[str]:
+    """Up to three names that are about as like `name` as any, or that it is a part of."""
+    wanted, names = name.lower(), list(known)
+    likeness = {each: difflib.SequenceMatcher(None, each.lower(), wanted).ratio() for each in names}
+    best = max(likeness.values(), default=0)
+    alike = [each for each in names if likeness[each] >= max(0.6, best - 0.05)]
+    holding = [each for each in names if len(wanted) > 2 and wanted in each.lower()]
+    return sorted(dict.fromkeys(alike + holding), key=lambda each: -likeness[each])[:3]

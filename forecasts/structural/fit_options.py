@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class FitOptions:
             kinds = (kind, *get_args(kind))
             choices = [c for each in kinds if get_origin(each) is Literal for c in get_args(each)]
             if choices and value not in (None, *choices):
-                raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+                raise unknown(flag, value, choices)
 
     @classmethod
     def declared(cls) -> dict[str, tuple[Any, Option]]:

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from oilcast.forecasts.structural import papers_with
 from oilcast.forecasts.structural.fit_options import FitOptions
 from oilcast.vintages.catalogue.months import parse_bound
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import unknown
 from oilcast.vintages.snapshot.view import Snapshot
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def tables_of(paper: str) -> ModuleType:
     if paper not in (papers := papers_with("tables")):
-        raise InputError(f"there is no structural model {paper!r}; choose from {', '.join(papers)}")
+        raise unknown("structural model", paper, papers)
     return importlib.import_module(f"{__package__}.{paper}.tables")
 
 
@@ -28,8 +28,8 @@ def checked_options(
     paper: str, first: str | date | None, last: str | date | None, own: dict[str, object]
 ) -> FitOptions:
     kind: type[FitOptions] = tables_of(paper).Options
-    for unknown in own.keys() - kind.declared().keys():
-        raise InputError(f"{paper} has no option {unknown!r}; it has {', '.join(kind.declared())}")
+    for name in own.keys() - kind.declared().keys():
+        raise unknown(f"{paper} option", name, kind.declared())
     return kind(parse_bound(first), parse_bound(last, end=True), **own)
 
 

@@ -13,8 +13,8 @@ from oilcast.pipeline.export.vintage_workbook import heading, vintage_workbook
 from oilcast.pipeline.formats import SIMULATED, frame_rows, write_csv
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import optional_month, parse_month
-from oilcast.vintages.catalogue.series import lookup
-from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.catalogue.series import lookup, with_own
+from oilcast.vintages.errors import InputError, Unavailable, unknown
 from oilcast.vintages.releases.monthly import Monthly
 from oilcast.vintages.snapshot.cutoff import Cutoff, check_window, vintage_range
 from oilcast.vintages.store import views
@@ -27,6 +27,7 @@ from oilcast.vintages.workers import Progress
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+KINDS = ("vintages", "figures", "forecasts", "outcomes", "database")
 _LONG_FORECASTS = """
     SELECT last_day(period) AS date, last_day(vintage) AS vintage_date, target AS variable,
         model AS source, 'M' AS frequency, horizon - 1 AS forecast_horizon, {prices} AS value
@@ -54,6 +55,10 @@ def export(
         raise InputError(f"--first, --last and --strict don't apply to {what}")
     if prices not in ("real", "nominal"):
         raise InputError(f"prices must be real or nominal, not {prices!r}")
+    series = with_own(folder.ledger().own_series)
+    if what not in (*KINDS, *series):
+        advice = f"export takes a series, or {', '.join(KINDS)}"
+        raise unknown("export", what, [*KINDS, *series], advice)
     if what == "database":
         write_database(folder, output)
     elif what in ("forecasts", "outcomes"):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from oilcast.pipeline.settings import Settings
 from oilcast.pipeline.sources import cftc, eia, fred, outlook, workbooks, yahoo
 from oilcast.pipeline.sources.download import Source
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 
 SOURCES: dict[str, Source] = {
     "eia": eia.downloads,
@@ -24,7 +24,7 @@ def chosen_sources(settings: Settings, names: Iterable[str] | None = None) -> li
     wanted = list(dict.fromkeys(names or ()))
     for name in [*wanted, *settings.skip]:
         if name not in SOURCES:
-            raise InputError(f"there is no source {name!r}; choose from {', '.join(SOURCES)}")
+            raise unknown("source", name, SOURCES)
     chosen = wanted or [name for name in SOURCES if name not in settings.skip]
     if not chosen:
         raise InputError("the setting skip leaves no source")

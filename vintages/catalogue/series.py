@@ -1,6 +1,5 @@
 """Every series that the store can hold: its unit, frequency, publication lag and other names."""
 
-import difflib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -14,7 +13,7 @@ from oilcast.vintages.catalogue.publication import (
     Publication,
     TradersReport,
 )
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import unknown
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
 # A ledger's entries for series of the user's own, by name.
@@ -351,6 +350,5 @@ def lookup(name: str, catalogue: Mapping[str, Series] | None = None) -> Series:
     catalogue = catalogue or _IN_FORCE.get()
     if name in catalogue:
         return catalogue[name]
-    near = difflib.get_close_matches(name.lower(), catalogue, n=3)
-    hint = f"did you mean {' or '.join(near)}?" if near else "the view `catalogue` lists them all"
-    raise InputError(f"there is no series {name!r}; {hint} (`oilcast define` adds your own)")
+    advice = "the view `catalogue` lists them, and `oilcast define` adds your own"
+    raise unknown("series", name, catalogue, advice)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import unknown
 
 # Horizon 1 is the month after the vintage.
 HORIZONS = np.arange(1, 25)
@@ -30,5 +30,5 @@ def target_named(name: Target | str) -> Target:
     if isinstance(name, Target):
         return name
     if str(name).lower() not in TARGETS:
-        raise InputError(f"there is no target {name!r}; choose from {', '.join(TARGETS)}")
+        raise unknown("target", name, TARGETS)
     return TARGETS[name.lower()]

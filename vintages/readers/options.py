@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 from zoneinfo import available_timezones
 
 from oilcast.vintages.catalogue.series import Frequency, identify, lookup
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 
 DateOrder = Literal["day-first", "month-first"]
 DecimalMark = Literal["point", "comma"]
@@ -49,7 +49,9 @@ class ReadOptions:
                 raise InputError(f"{name} must be {' or '.join(get_args(kind))}, not {value!r}")
         self.factors()
         if self.timezone and self.timezone not in available_timezones():
-            raise InputError(f"{self.timezone!r} is no time zone such as Europe/London")
+            raise unknown(
+                "time zone", self.timezone, sorted(available_timezones()), "such as Europe/London"
+            )
 
     def as_text(self) -> dict[str, str]:
         return {name: str(value) for name, value in asdict(self).items() if value}

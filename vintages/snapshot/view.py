@@ -23,7 +23,7 @@ from oilcast.vintages.catalogue.targets import HORIZONS, Target, target_named
 from oilcast.vintages.completion.memo import Usage
 from oilcast.vintages.completion.spot import Closes
 from oilcast.vintages.completion.vintage import Vintage
-from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.errors import InputError, Unavailable, unknown
 from oilcast.vintages.releases.monthly import Mark, Monthly
 
 _Result = TypeVar("_Result")
@@ -246,5 +246,5 @@ def _name(target: Target | str) -> str:
 
 def _market(market: str) -> str:
     if market not in MARKETS:
-        raise InputError(f"there is no market {market!r}; choose from {', '.join(MARKETS)}")
+        raise unknown("market", market, MARKETS)
     return market

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import get_args
 
 from oilcast.vintages.catalogue.series import Frequency
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 from oilcast.vintages.readers.cells.headings import is_reserved
 from oilcast.vintages.readers.codes import is_known
 from oilcast.vintages.store.folder import Folder
@@ -21,7 +21,7 @@ def define(folder: Folder, name: str, frequency: str, lag_days: int, unit: str) 
     if is_known(name) or is_reserved(name) or re.fullmatch(r"(wti|brent)_close(_\d\d)?", name):
         raise InputError(f"{name} already means something in a file or a view; choose another name")
     if frequency not in get_args(Frequency):
-        raise InputError(f"{frequency!r} is none of {', '.join(get_args(Frequency))}")
+        raise unknown("frequency", frequency, get_args(Frequency))
     if not 0 <= lag_days <= _LONGEST_LAG or lag_days % 1:
         raise InputError(f"the lag must be 0 to {_LONGEST_LAG} whole days, not {lag_days}")
     folder.create()

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import duckdb
 
-from oilcast.vintages.errors import InputError, StoreError
+from oilcast.vintages.errors import InputError, StoreError, unknown
 from oilcast.vintages.store import views
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
@@ -19,6 +19,7 @@ from oilcast.vintages.store.pins import Pins
 _Answer = TypeVar("_Answer")
 _ATTEMPTS = 10
 _VERIFY = "`oilcast verify` tells whether the store is damaged."
+_MISSING_TABLE = re.compile(r"Catalog Error: Table with name (.+?) does not exist")
 _USERS_FAULT = (duckdb.ProgrammingError, duckdb.DataError)
 
 
@@ -73,6 +74,9 @@ def answer(
             return answer(folder, query, parameters, fetch, attempts - 1)
         if isinstance(error, StoreError):
             raise
+        # DuckDB can't suggest a view, as only those that the query names were made.
+        if missing := _MISSING_TABLE.match(str(error)):
+            raise unknown("view", missing[1], [*views.NAMES, "inputs", "catalogue"]) from None
         hint = "" if isinstance(error, _USERS_FAULT) else f"\n{_VERIFY}"
         raise InputError(f"{error}{hint}") from None
 

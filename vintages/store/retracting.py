@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 from oilcast.vintages.store.differences import SeriesChange, changes
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Input, Ledger, now
@@ -48,10 +48,9 @@ def input_named(ledger: Ledger, name: str) -> Input:
     if len(in_use) > 1:
         listed = ", ".join(f"{each.id} (imported {each.imported})" for each in in_use[-5:])
         raise InputError(f"{name} could be any of {len(in_use)} inputs; name one by id: {listed}")
+    if not found:
+        names = [each.name for each in ledger.in_use]
+        raise unknown("input", name, names, "the view `inputs` lists them")
     if not in_use:
-        raise InputError(
-            f"{name} was retracted on {found[-1].retracted}"
-            if found
-            else f"the store has no input {name!r}; the view `inputs` lists them"
-        )
+        raise InputError(f"{name} was retracted on {found[-1].retracted}")
     return in_use[0]

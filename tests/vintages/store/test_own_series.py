@@ -75,7 +75,7 @@ def test_another_store_does_not_know_it(store, add, tmp_path):
     [
         *((name, {}, "already means") for name in ("cpi", "rwtc", "clz25", "date", "wti_close")),
         ("x'; DROP", {}, "lower-case letters"),
-        ("mine", {"frequency": "yearly"}, "none of daily"),
+        ("mine", {"frequency": "yearly"}, "choose from daily"),
         ("mine", {"lag_days": -1}, "0 to 3660 whole days"),
     ],
 )
