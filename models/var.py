@@ -40,11 +40,15 @@ def fit(data: Floats, lags: int) -> VarFit:
     # Centring keeps the normal equations well conditioned, and they are much faster than QR.
     mean = data.mean(axis=0)
     regressors, outcomes = lagged(data - mean, lags), (data - mean)[lags:]
+    coefficients = least_squares(regressors, outcomes)
+    residuals = outcomes - regressors @ coefficients
+    coefficients[0] += mean - np.tile(mean, lags) @ coefficients[1:]
+    return VarFit(coefficients, residuals)
+
+
+def least_squares(regressors: Floats, outcomes: Floats) -> Floats:
     try:
         factor = cho_factor(regressors.T @ regressors)
     except (LinAlgError, ValueError):
         raise FitError("the VAR's variables are constant, collinear or missing") from None
-    coefficients = np.array(cho_solve(factor, regressors.T @ outcomes))
-    residuals = outcomes - regressors @ coefficients
-    coefficients[0] += mean - np.tile(mean, lags) @ coefficients[1:]
-    return VarFit(coefficients, residuals)
+    return np.array(cho_solve(factor, regressors.T @ outcomes))

@@ -72,6 +72,24 @@ class Store(store.Store):
         _warn_of(results)
         return results
 
+    def scenario(self, target: Target | str = "wti", **options: Any) -> pd.DataFrame:
+        """A baseline forecast, and its path and range in a what-if such as `supply=-2`.
+
+        The options are those of `oilcast scenario`. Warnings are in the column `note`.
+        """
+        from oilcast.pipeline.analysis import scenario
+
+        return scenario(self, target, **options)
+
+    def explain(self, target: Target | str = "wti", **options: Any) -> pd.DataFrame:
+        """What moved the price in 12 months, and the forecast in one, in parts that add up.
+
+        The options are those of `oilcast explain`, and `horizons`.
+        """
+        from oilcast.pipeline.analysis import explain
+
+        return explain(self, target, **options)
+
     def report(
         self,
         output: PathName | None = None,

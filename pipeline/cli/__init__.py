@@ -9,7 +9,17 @@ from typing import Annotated
 import typer
 
 from oilcast.models.errors import FitError
-from oilcast.pipeline.cli import data, export, fit, forecasting, inputs, jobs, own_models, pages
+from oilcast.pipeline.cli import (
+    analysis,
+    data,
+    export,
+    fit,
+    forecasting,
+    inputs,
+    jobs,
+    own_models,
+    pages,
+)
 from oilcast.pipeline.cli.output import say
 from oilcast.vintages.errors import OilcastError
 
@@ -29,6 +39,8 @@ app.command()(data.build)
 app.command()(forecasting.backtest)
 app.command()(forecasting.forecast)
 app.command()(forecasting.evaluate)
+app.command()(analysis.scenario)
+app.command()(analysis.explain)
 app.command()(own_models.import_forecasts)
 app.command()(own_models.combine)
 app.command()(own_models.remove_model)

@@ -1,0 +1,1 @@
+"""Why the price and the forecast moved, and what would move them."""

@@ -1,0 +1,1 @@
+"""Kilian and Murphy's VAR of the oil market: shocks to supply, demand and speculation."""

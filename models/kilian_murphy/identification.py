@@ -1,0 +1,86 @@
+"""The set of admissible models: u(t) = B e(t), where B = L Q and e(t) has unit variance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.kilian_murphy.reduced_form import ReducedForm
+from oilcast.models.kilian_murphy.restrictions import (
+    DEMAND,
+    PRICE,
+    PRODUCTION,
+    SPECULATION,
+    SUPPLY,
+    Restrictions,
+    cones,
+    in_levels,
+    reach,
+)
+from oilcast.models.kilian_murphy.rotations import search
+
+# About two seconds.
+MOST_TRIES = 40_000_000
+
+
+@dataclass(frozen=True)
+class AdmissibleSet:
+    """Uniform draws from the set, which all fit the data equally well. There may be none."""
+
+    form: ReducedForm
+    # See `use_weights`.
+    use: Floats
+    # B, as (model, variable, shock).
+    impacts: Floats
+    tries: int
+
+    def __len__(self) -> int:
+        return len(self.impacts)
+
+    @property
+    def demand_elasticities(self) -> Floats:
+        """In use, on impact."""
+        return np.asarray(self.impacts[:, :, SUPPLY] @ self.use / self.impacts[:, PRICE, SUPPLY])
+
+    @property
+    def supply_elasticities(self) -> Floats:
+        """On impact, after a shock to demand and after one to speculation: (model, 2)."""
+        after = self.impacts[:, :, [DEMAND, SPECULATION]]
+        return np.asarray(after[:, PRODUCTION] / after[:, PRICE])
+
+    def responses(self, steps: int) -> Floats:
+        """(model, step, variable, shock), with production and stocks in levels."""
+        return np.asarray(in_levels(self.form.responses(steps)) @ self.impacts[:, None])
+
+    def shocks(self, residuals: Floats) -> Floats:
+        """(model, month, shock)."""
+        return np.asarray(residuals @ np.linalg.inv(self.impacts).transpose(0, 2, 1))
+
+    def contributions(self, residuals: Floats, variable: int = PRICE) -> Floats:
+        """What all shocks so far have added to a variable: (model, month, shock).
+
+        What they leave is the path that the first months and the seasons would have led to.
+        """
+        months, size = residuals.shape
+        responses = self.form.responses(months)[:, variable]
+        # Summing over time before the rotation is applied does it once for all models.
+        sums = np.array([np.convolve(r, u)[:months] for r in responses.T for u in residuals.T])
+        weights = np.einsum("mis,msj->mijs", self.impacts, np.linalg.inv(self.impacts))
+        return np.asarray(sums.T @ weights.reshape(len(self), size * size, size))
+
+
+def identify(
+    form: ReducedForm,
+    use: Floats,
+    limits: Restrictions,
+    wanted: int,
+    rng: np.random.Generator,
+    most_tries: int = MOST_TRIES,
+) -> AdmissibleSet:
+    """Search until there are `wanted` models, or the tries run out."""
+    first, second, third = map(as_floats, cones(form, use, limits))
+    named, tries = search(first, second, third, reach(form, limits), wanted, most_tries, rng)
+    # The first three columns fix the fourth, but for its sign.
+    impacts = form.factor @ np.concatenate([named, np.linalg.svd(named)[2][:, 3:]], axis=1).mT
+    impacts[:, :, 3] *= np.where(impacts[:, PRICE, 3:] < 0, -1, 1)
+    return AdmissibleSet(form, use, impacts, tries)

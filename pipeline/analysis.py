@@ -1,0 +1,157 @@
+"""`scenario` and `explain` on a store. Neither needs a backtest."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import date
+from typing import Any, Literal, get_args
+
+import pandas as pd
+
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.finding import stored_forecast
+from oilcast.forecasts.backtest.registry import Model, Spec
+from oilcast.forecasts.causes import forecast_change, price_change
+from oilcast.forecasts.causes.episodes import EPISODES
+from oilcast.forecasts.causes.parts import PARTS
+from oilcast.forecasts.causes.scenario import scenario_paths
+from oilcast.forecasts.causes.sources import Sources
+from oilcast.forecasts.causes.what_if import WhatIf
+from oilcast.forecasts.structural.kilian_murphy.estimates import Options, estimate
+from oilcast.pipeline.store import Month, Store
+from oilcast.vintages.catalogue.months import first_day, optional_month, parse_day
+from oilcast.vintages.catalogue.targets import HORIZONS, Target, target_named
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.snapshot.cutoff import Cutoff, Inputs, is_public, vintage_range
+from oilcast.vintages.store.releases import load_archive
+
+__all__ = ["EPISODES", "PARTS", "Question", "explain", "scenario"]
+
+Question = Literal["price", "forecast"]
+_EXPLANATION = [
+    *("question", "method", "period", "part", "dollars", "low", "high", "note"),
+    *("horizon", "before", "after"),
+]
+
+
+def scenario(
+    store: Store,
+    target: Target | str = "wti",
+    *,
+    vintage: Month | None = None,
+    on: str | date | None = None,
+    model: Spec | None = None,
+    inputs: Inputs = "all",
+    supply: float | None = None,
+    supply_mbd: float | None = None,
+    months: int | None = None,
+    activity: float | None = None,
+    episode: str | None = None,
+    shocks: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """A model's nominal forecast as the `baseline`, and what a what-if makes of it.
+
+    `nominal` is the median over the admissible models, and `low` to `high` their range. `options`
+    are those of `fit kilian_murphy`, such as `max_supply_elasticity`.
+    """
+    what_if, chosen = WhatIf(supply, supply_mbd, activity, months, episode, shocks), _of(options)
+    priced, (sources, base) = target_named(target), _open(store, model, vintage, on, inputs)
+    found = estimate(sources.known, chosen)
+    frame, notes = scenario_paths(found, what_if, sources.nominal(base, priced))
+    frame.insert(1, "period", _periods(sources, frame["horizon"]))
+    return _labelled(frame.assign(note="; ".join(notes), model=base.name), sources, priced)
+
+
+def explain(
+    store: Store,
+    target: Target | str = "wti",
+    *,
+    vintage: Month | None = None,
+    on: str | date | None = None,
+    model: Spec | None = None,
+    inputs: Inputs = "all",
+    question: Question | None = None,
+    horizons: Iterable[int] = (1, 3, 6, 12),
+    **options: Any,
+) -> pd.DataFrame:
+    """The last 12 months' change in the price, and the last month's in the forecast, in parts.
+
+    They are nominal dollars, and add up to the part `total`, which is `after` less `before`. A
+    method that can't run gives one row, with the reason in `note`.
+    """
+    if question not in (None, *get_args(Question)):
+        raise InputError(f"the question is price or forecast, not {question!r}")
+    steps, chosen = _checked_horizons(horizons), _of(options)
+    priced, (sources, base) = target_named(target), _open(store, model, vintage, on, inputs)
+    methods: dict[tuple[str, str], Callable[[], pd.DataFrame]] = {
+        ("price", "kilian_murphy"): lambda: price_change.by_kilian_murphy(
+            sources.known, priced, chosen
+        ),
+        ("price", "storage"): lambda: price_change.by_storage(sources, priced),
+        ("forecast", base.name): lambda: forecast_change.by_input(sources, base, priced, steps),
+    }
+    frame = pd.concat(
+        _answer(method).assign(question=asked, method=name)
+        for (asked, name), method in methods.items()
+        if question in (None, asked)
+    ).reindex(columns=_EXPLANATION)
+    frame["horizon"] = frame["horizon"].fillna(0).astype(int)
+    frame["period"] = _periods(sources, frame["horizon"])
+    return _labelled(frame, sources, priced)
+
+
+def _answer(method: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    try:
+        return method()
+    except Unavailable as error:
+        return pd.DataFrame({"part": ["total"], "note": [str(error)]})
+
+
+def _open(
+    store: Store, model: Spec | None, vintage: Month | None, on: str | date | None, inputs: Inputs
+) -> tuple[Sources, Model]:
+    """By default the vintage that `forecast` shows, or without a backtest the latest."""
+    if on is not None and vintage is not None:
+        raise InputError("give a vintage or a day, not both")
+    spec, month, public = (
+        model or registry.DEFAULT_MODEL,
+        optional_month(vintage),
+        is_public(inputs),
+    )
+    folder, archive = store._forecasts_on(inputs), load_archive(store._folder)
+    base = store._lineup([spec]).of([spec])[-1]
+    cutoff = None if on is None else Cutoff.of_day(parse_day(on), public=public)
+    with suppress(Unavailable):
+        cutoff = cutoff or stored_forecast(folder, base.name, month, public)[0]
+    cutoff = cutoff or Cutoff.of_month(vintage_range(archive, 0, month, month)[-1], public=public)
+
+    def lineup(specs: list[Spec]) -> list[Model]:
+        return store._lineup(specs).of(specs)
+
+    return Sources(folder, archive, cutoff, lineup, store._progress, on is None), base
+
+
+def _of(options: dict[str, Any]) -> Options:
+    for unknown in options.keys() - Options.declared().keys():
+        raise InputError(
+            f"there is no option {unknown!r}; the VAR has {', '.join(Options.declared())}"
+        )
+    return Options(**{name: value for name, value in options.items() if value is not None})
+
+
+def _checked_horizons(horizons: Iterable[int]) -> list[int]:
+    steps, most = list(horizons), len(HORIZONS) - 1
+    if not steps or any(step not in range(1, most + 1) for step in steps):
+        raise InputError(f"two forecasts share only horizons 1 to {most}, not {steps}")
+    return sorted(set(map(int, steps)))
+
+
+def _periods(sources: Sources, horizons: Iterable[int]) -> list[date]:
+    return [first_day(sources.cutoff.month + horizon) for horizon in horizons]
+
+
+def _labelled(frame: pd.DataFrame, sources: Sources, target: Target) -> pd.DataFrame:
+    frame = frame.assign(vintage=first_day(sources.cutoff.month), target=target.name)
+    frame["note"] = frame["note"].astype("str").mask(frame["note"] == "")
+    types = {"vintage": "datetime64[us]", "period": "datetime64[us]", "horizon": "int32"}
+    return frame.astype(types).reset_index(drop=True)
