@@ -6,10 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.forecasters._samples import unbroken
-from oilcast.forecasts.forecasters.var import variables
 from oilcast.models.arrays import Floats
-from oilcast.models.kilian_murphy.restrictions import PRICE
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
@@ -38,15 +35,21 @@ def observations(
     known: Snapshot, first: date | None = None, last: date | None = None
 ) -> Observations:
     try:
-        frame = variables(known).assign(level=known.monthly("world_production") / 1000)
+        production = known.monthly("world_production") / 1000
+        columns = [
+            100 * production.transform(np.log).diff(),
+            known.monthly("rea"),
+            100 * known.real_prices("rac").transform(np.log),
+            known.monthly("oecd_crude_stocks").diff(),
+            production,
+        ]
     except Unavailable as error:
         raise Unavailable(f"Kilian and Murphy's VAR lacks data: {error}") from None
     start, end = pd.Period(first or FIRST_DAY, "M"), pd.Period(last or known.day, "M")
-    frame = frame[(frame.index >= start) & (frame.index <= end)]
-    values = unbroken(frame).copy()
-    if not len(values):
+    frame = pd.concat(columns, axis=1).reindex(pd.period_range(start, min(end, known.month)))
+    frame = frame[np.isfinite(frame).all(axis=1)[::-1].cummin()[::-1]]
+    if frame.empty:
         raise Unavailable(f"Kilian and Murphy's VAR has no data from {start} to {end}")
-    values[:, PRICE] *= 100
-    months = pd.PeriodIndex(frame.index[-len(values) :])
+    months, values = pd.PeriodIndex(frame.index), frame.to_numpy()
     complete = min(known.measured(name).index[-1] for name in _SERIES).to_period("M")
     return Observations(months, values[:, :-1], values[:, -1], int(np.sum(months <= complete)))
