@@ -4,16 +4,18 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
+from itertools import chain, islice
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-SIMULATED = "SIMULATED DATA: these figures say nothing about the real oil market."
+SIMULATED = "SIMULATED DATA: these figures say nothing about the actual oil market."
+_ROWS_MEASURED = 5000
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -25,7 +27,9 @@ def frame_rows(frame: "pd.DataFrame") -> tuple[list[str], list[list[object]]]:
 def write_json(stream: TextIO, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     names = _distinct(columns)
     records = (json.dumps(dict(zip(names, row, strict=True)), default=str) for row in rows)
-    stream.write("[" + ",\n".join(records) + "]\n")
+    stream.write("[" + next(records, ""))
+    stream.writelines(f",\n{record}" for record in records)
+    stream.write("]\n")
 
 
 def write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -53,22 +57,29 @@ def _distinct(columns: Sequence[str]) -> list[str]:
     return [f"{name}_{i}" if name in columns[:i] else name for i, name in enumerate(columns)]
 
 
-def aligned(columns: Sequence[str], rows: Sequence[Sequence[object]], digits: str) -> str:
-    """Plain text that is never cut to a terminal's width: numbers right, the rest left."""
+def aligned(columns: Sequence[str], rows: Iterable[Sequence[object]], digits: str) -> Iterator[str]:
+    """Lines that are never cut to a terminal's width: numbers right, the rest left.
+
+    The first rows set the widths, so that the rest can stream. A longer cell widens its column.
+    """
 
     def shown(cell: object) -> str:
         if isinstance(cell, float):
             return format(cell, digits)
         return "" if cell is None else printable(str(cell)).replace("\n", " ")
 
-    laid_out = []
-    for position, name in enumerate(columns):
-        cells = [row[position] for row in rows]
-        texts = [shown(name), *map(shown, cells)]
-        width = max(map(len, texts))
-        justify = str.rjust if any(isinstance(cell, int | float) for cell in cells) else str.ljust
-        laid_out.append([justify(text, width) for text in (texts[0], "-" * width, *texts[1:])])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*laid_out, strict=True))
+    rest = iter(rows)
+    first = list(islice(rest, _ROWS_MEASURED))
+    by_column = list(zip(columns, *first, strict=True))
+    widths = [max(len(shown(cell)) for cell in cells) for cells in by_column]
+    justify = [
+        str.rjust if any(isinstance(cell, int | float) for cell in cells) else str.ljust
+        for cells in by_column
+    ]
+    for row in chain([columns, ["-" * width for width in widths]], first, rest):
+        texts = [justify[at](shown(cell), widths[at]) for at, cell in enumerate(row)]
+        widths = list(map(len, texts))
+        yield "  ".join(texts).rstrip()
 
 
 def printable(text: str) -> str:

@@ -13,7 +13,6 @@ from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.issued import issue
 from oilcast.forecasts.backtest.lineup import Lineup
 from oilcast.pipeline import demo
-from oilcast.pipeline.report import write_report
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.store import Store
@@ -98,9 +97,19 @@ def main_job(
     return Outcome(imported, sources, vintages, forecasts, model, report)
 
 
-def demo_job(store: str, plan: Plan, progress: Progress) -> Outcome:
+def demo_job(
+    store: str, plan: Plan, progress: Progress, preview: Callable[[str, str], None] | None = None
+) -> Outcome:
+    """If all models are to run, the default runs first, and `preview` gets it and its vintage."""
     plan = plan if plan.first or plan.last else replace(plan, last=demo.LAST_VINTAGE)
-    steps = replace(plain_steps(progress), import_files=lambda path, _: demo.prepare(Path(path)))
+    imported = demo.prepare(Path(store))
+    if preview and plan.models is None:
+        # More workers would take longer to start, and to compile, than this model takes to run.
+        alone = replace(plan, models=[registry.DEFAULT_MODEL], jobs=1)
+        vintage = backtest(Store(store, progress=progress), alone).last
+        if (model := _model_to_show(store, alone, vintage)) == registry.DEFAULT_MODEL:
+            preview(model, vintage)
+    steps = replace(plain_steps(progress), import_files=lambda *_: imported)
     return main_job(steps, store, plan, "the simulated market")
 
 
@@ -118,7 +127,7 @@ def plain_steps(progress: Progress) -> Steps:
         lambda store, source: opened(store).import_files(source),
         lambda store, plan: build(opened(store), plan),
         lambda store, plan: backtest(opened(store), plan),
-        lambda store, vintage, model: write_report(opened(store), vintage, model),
+        lambda store, vintage, model: report(opened(store), vintage, model),
     )
 
 
@@ -144,6 +153,13 @@ def backtest(store: Store, plan: Plan) -> Work:
         inputs=plan.inputs,
         jobs=plan.jobs,
     )
+
+
+def report(store: Store, vintage: str, model: str) -> Path:
+    # On a new install matplotlib first lists the fonts, which no forecast should wait for.
+    from oilcast.pipeline.report import write_report
+
+    return write_report(store, vintage, model)
 
 
 def _model_to_show(store: str, plan: Plan, vintage: str) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.lineup import own_combinations
-from oilcast.forecasts.combinations.definitions import COMBINATIONS, Combination
+from oilcast.forecasts.combinations.definitions import COMBINATIONS, SIX, Combination
 from oilcast.forecasts.structural import papers_with
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
@@ -23,7 +23,7 @@ _ABOUT = {
     ),
     "pooled": (
         "A pool, with fixed weights, of oilcast, var_close and the four structural models",
-        "any of its members",
+        "any member",
     ),
     "oilcast_lag": ("oilcast's WTI and Brent, with RAC following them with a lag", "as oilcast"),
     "no_change": ("The month's mean price, grown with expected inflation", "nothing more"),
@@ -73,7 +73,7 @@ def models(folder: Folder) -> pd.DataFrame:
         rows.append((name, "your combination", *_about_combination(combination)))
     for name, inputs in ledger.outside.items():
         files = ", ".join(dict.fromkeys(each.name for each in inputs))
-        rows.append((name, "imported", f"Forecasts imported from {files}", "its record"))
+        rows.append((name, "outside record", f"Forecasts imported from {files}", "its record"))
     return pd.DataFrame(rows, columns=["model", "kind", "description", "needs"])
 
 
@@ -82,7 +82,7 @@ def _kind(name: str) -> str:
         return "combination"
     if name in registry.BENCHMARKS:
         return "benchmark"
-    return "structural" if name in papers_with("forecaster") else "forecaster"
+    return "structural model" if name in papers_with("forecaster") else "forecaster"
 
 
 def _about(name: str) -> tuple[str, str]:
@@ -109,4 +109,6 @@ def _about_combination(combination: Combination) -> tuple[str, str]:
     elif combination.learned:
         errors = f"their last {combination.window}" if combination.window else "all their past"
         how = f"weights inverse to {errors} squared errors"
-    return f"The mean of {', '.join(members)}, with {how}", "any of its members"
+    as_six = combination.learned and combination.members == SIX
+    listed = "the members of equal_six" if as_six else ", ".join(members)
+    return f"The mean of {listed}, with {how}", "any member"

@@ -7,6 +7,7 @@ import pandas as pd
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.vintages.catalogue.targets import TARGETS
 
+TARGET_NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
 _HORIZONS_SHOWN = [1, 3, 6, 12, 24]
 _BENCHMARK_MARKS = {"no_change": "nc", "last_close": "lc", "flat_close": "fc"}
 _REMEDIES = {

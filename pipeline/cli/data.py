@@ -93,12 +93,11 @@ def sql(
     store: options.StorePath = None,
 ) -> None:
     """Query the views."""
-    from oilcast.vintages.store.queries import answer
+    from oilcast.vintages.store.queries import stream
 
     folder = options.open_folder(store)
     folder = folder.kept_apart("on-public-inputs") if inputs == "public" else folder
-    columns, rows = answer(folder, query, (), lambda made: (made.description, made.fetchall()))
-    write_table([column[0] for column in columns or []], rows, form)
+    stream(folder, query, lambda columns, rows: write_table(columns, rows, form))
 
 
 def report_sources(results: "list[SourceResult]") -> None:

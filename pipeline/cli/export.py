@@ -22,11 +22,16 @@ def export(
             help="A .csv or .xlsx file; .duckdb for `database`; a folder for `figures`."
         ),
     ],
-    first: options.FirstVintage = None,
-    last: options.LastVintage = None,
+    first: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="The first vintage; of outcomes, month.")
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="The last vintage; of outcomes, month.")
+    ] = None,
     strict: options.Strict = False,
     prices: Annotated[
-        Literal["real", "nominal"], typer.Option(help="Of forecasts and outcomes.")
+        Literal["real", "nominal"],
+        typer.Option(help="Of forecasts and outcomes; real in 1982-84 dollars."),
     ] = "real",
     store: options.StorePath = None,
 ) -> None:

@@ -24,7 +24,7 @@ class _Papers(TyperGroup):
         return papers_with("tables")
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        return _command(cmd_name) if cmd_name in papers_with("tables") else None
+        return _command(cmd_name)
 
 
 app = typer.Typer(

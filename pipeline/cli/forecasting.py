@@ -41,7 +41,7 @@ def backtest(
     flows = options.flows_if_wanted(prefect, plan, Path(opened.path))
     work = flows.backtest(str(opened.path), plan) if flows else steps.backtest(opened, plan)
     report_work("Forecasts", work)
-    summaries.describe_skips(opened, inputs)
+    summaries.describe_skips(opened, work, plan)
 
 
 def forecast(

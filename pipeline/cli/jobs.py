@@ -1,4 +1,4 @@
-"""The main job, on real data or on a simulated market, and its scheduling."""
+"""The main job, on market data or on a simulated market, and its scheduling."""
 
 import signal
 import sys
@@ -11,6 +11,7 @@ from oilcast.pipeline.cli import options
 from oilcast.pipeline.cli.data import report_sources, report_work
 from oilcast.pipeline.cli.inputs import report_import
 from oilcast.pipeline.cli.output import ProgressLine, say
+from oilcast.pipeline.formats import SIMULATED
 
 if TYPE_CHECKING:
     from oilcast.pipeline.jobs import Outcome, Plan
@@ -50,10 +51,18 @@ def demo(
     store: Annotated[Path, typer.Option(help="The demo's own store.")] = Path("oilcast-demo"),
 ) -> None:
     """Run the main job offline on a simulated market: 2015-01 to 2018-12, or up to 2024-12."""
+    from oilcast.pipeline.cli import summaries
     from oilcast.pipeline.jobs import demo_job
+    from oilcast.pipeline.store import Store
 
     plan, path = options.checked_plan(store, first, last, models, strict, jobs), store.absolute()
-    _print(path, demo_job(str(path), plan, ProgressLine()), plan)
+
+    def preview(model: str, vintage: str) -> None:
+        summaries.print_forecast(Store(path), model, vintage, plan)
+        say("\nNow the other models, the track record and the report, which take a few minutes.")
+
+    say("Simulating a market, and importing its files.")
+    _print(path, demo_job(str(path), plan, ProgressLine(), preview), plan)
 
 
 def schedule(
@@ -81,7 +90,7 @@ def schedule(
 
 
 def _print(path: Path, outcome: "Outcome", plan: "Plan") -> None:
-    from oilcast.pipeline.cli import summaries
+    from oilcast.pipeline.cli import summaries, track_record
 
     store = options.open_store(path)
     if outcome.imported:
@@ -89,6 +98,11 @@ def _print(path: Path, outcome: "Outcome", plan: "Plan") -> None:
     report_sources(outcome.sources)
     report_work("Vintages", outcome.vintages)
     report_work("Forecasts", outcome.forecasts)
-    summaries.describe_skips(store)
-    summaries.print_results(store, outcome.forecasts, outcome.model, plan)
+    summaries.describe_skips(store, outcome.forecasts, plan)
+    if store.simulated:
+        print(SIMULATED)
+    track_record.print_track_record(store, outcome.forecasts.first)
+    summaries.print_not_run(store, outcome.forecasts.last, plan)
+    summaries.print_forecast(store, outcome.model, outcome.forecasts.last, plan)
+    summaries.warn_if_unreliable(store)
     say(f"Report: {outcome.report}")

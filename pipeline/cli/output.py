@@ -1,6 +1,7 @@
 """Tables on standard output; messages and progress on standard error."""
 
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -17,8 +18,20 @@ from oilcast.pipeline.markup import MARKUPS, cell_of
 if TYPE_CHECKING:
     import pandas as pd
 
+WIDTH = 100
+
+
+def wrapped(text: str, lead: str = "") -> str:
+    """Lines after the first are indented as far as `lead` reaches."""
+    return textwrap.fill(
+        printable(text), WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead),
+        break_long_words=False, break_on_hyphens=False,
+    )  # fmt: skip
+
 
 def say(message: str) -> None:
+    # So that the two streams keep their order in one file or pipe.
+    sys.stdout.flush()
     print(printable(message), file=sys.stderr, flush=True)
 
 
@@ -49,4 +62,4 @@ def write_table(
     elif form in MARKUPS:
         print(MARKUPS[form](columns, [[cell_of(cell, digits) for cell in row] for row in plain]))
     else:
-        print(aligned(columns, list(plain), digits))
+        sys.stdout.writelines(f"{line}\n" for line in aligned(columns, plain, digits))

@@ -1,4 +1,4 @@
-"""Commands on a store's own models: import-forecasts, combine and remove-model."""
+"""Commands on a store's models: models, import-forecasts, combine and remove-model."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -7,7 +7,24 @@ from typing import Annotated
 import typer
 
 from oilcast.pipeline.cli import options
-from oilcast.pipeline.cli.output import say
+from oilcast.pipeline.cli.output import say, wrapped, write_frame
+
+
+def models(form: options.Format = "table", store: options.StorePath = None) -> None:
+    """List each model, with what it is and what it needs."""
+    from oilcast.pipeline import model_list
+
+    table = model_list.models(options.open_folder(store))
+    if form != "table":
+        write_frame(table, form)
+        return
+    width = table["model"].str.len().max()
+    for kind, rows in table.groupby("kind", sort=False):
+        print(f"{str(kind).capitalize()}s")
+        for name, description, needs in rows[["model", "description", "needs"]].to_numpy():
+            print(wrapped(f"{description}. Needs: {needs}.", f"  {name:{width}}  "))
+        print()
+    print("All need the CPI, and the price that they forecast.")
 
 
 def import_forecasts(

@@ -4,18 +4,18 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from oilcast.forecasts.backtest.lineup import Lineup
 from oilcast.forecasts.backtest.registry import name_of
 from oilcast.pipeline import tables
-from oilcast.pipeline.cli.output import say, write_frame
-from oilcast.pipeline.formats import SIMULATED
+from oilcast.pipeline.cli.output import say, wrapped, write_frame
 from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.contracts import are_old
-from oilcast.vintages.catalogue.months import label, last_day, month_of, parse_day, parse_month
+from oilcast.vintages.catalogue.months import first_day, last_day, month_of, parse_day, parse_month
 from oilcast.vintages.catalogue.targets import TARGETS
-from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Inputs
 from oilcast.vintages.store.building import Work
+from oilcast.vintages.store.folder import Folder
 
 if TYPE_CHECKING:
     from oilcast.pipeline.jobs import Plan
@@ -54,12 +54,34 @@ def warn_if_unreliable(store: Store, inputs: Inputs = "all") -> None:
         say("The forecasts were made with --strict.")
 
 
-def describe_skips(store: Store, inputs: Inputs = "all") -> None:
-    query = "SELECT model, count(DISTINCT vintage) FROM skipped GROUP BY 1 ORDER BY 1"
-    if len(counts := store.sql(query, inputs=inputs)):
+def describe_skips(store: Store, work: Work, plan: "Plan") -> None:
+    """Of the vintages and models that were asked for."""
+    query = """
+        SELECT model, count(DISTINCT vintage) AS count FROM skipped
+        WHERE vintage BETWEEN ? AND ? GROUP BY 1 ORDER BY 1"""
+    window = [first_day(parse_month(month)) for month in (work.first, work.last)]
+    counts = _as_asked(store.sql(query, window, inputs=plan.inputs), store, plan)
+    if len(counts):
         listed = ", ".join(f"{model} {n}" for model, n in counts.to_numpy())
-        view = "`skipped`" + ", under `sql --inputs public`," * (inputs == "public")
-        say(f"Vintages with a skip, by model: {listed}. The view {view} has the reasons.")
+        view = "`skipped`" + ", under `sql --inputs public`," * (plan.inputs == "public")
+        say(wrapped(f"Vintages with a skip, by model: {listed}. The view {view} has the reasons."))
+
+
+def print_not_run(store: Store, vintage: str, plan: "Plan") -> None:
+    skipped = tables.with_remedies(_as_asked(store.skipped(vintage), store, plan))
+    if len(skipped):
+        print(f"\nNot run in {vintage}:")
+    for (targets, reason, remedy), rows in skipped.groupby(["targets", "reason", "remedy"]):
+        text = f"{', '.join(rows['model'])} ({targets}): {reason}."
+        print(wrapped(text + f" Try: {remedy}." * bool(remedy), "- "))
+
+
+def _as_asked(skips: pd.DataFrame, store: Store, plan: "Plan") -> pd.DataFrame:
+    """A combination's members count as asked for, and the benchmarks that come along don't."""
+    if plan.models is None:
+        return skips
+    asked = [model.name for model in Lineup(Folder(store.path)).of(plan.models)]
+    return skips[skips["model"].isin(asked)]
 
 
 def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, latest: bool) -> None:
@@ -80,34 +102,7 @@ def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, latest:
         say(f"note on {note}")
 
 
-def print_results(store: Store, work: Work, model: str, plan: "Plan") -> None:
-    """The accuracy of the vintages just run, the latest forecast, and what could not run."""
-    if store.simulated:
-        print(SIMULATED)
-    for target in TARGETS:
-        _print_accuracy(store, target, work)
-    _print_forecast(store, model, work.last, plan)
-    warn_if_unreliable(store)
-
-
-def _print_accuracy(store: Store, target: str, work: Work) -> None:
-    try:
-        table = store.evaluate(target, first=label(parse_month(work.first) + 1), table="accuracy")
-    except Unavailable as error:
-        print(f"\n{target.upper()} can't be scored: {error}")
-        return
-    print(
-        f"\n{_mark(store)}Real {target.upper()}: MSPE ratio to no_change (nc), last_close (lc)"
-        " and flat_close (fc) by months ahead; n at 1 month"
-    )
-    write_frame(tables.accuracy_summary(table), "table")
-
-
-def _print_forecast(store: Store, model: str, vintage: str, plan: "Plan") -> None:
-    skipped = store.skipped(vintage)
-    if len(skipped):
-        print(f"\nNot run in {vintage}:")
-        write_frame(tables.with_remedies(skipped), "table")
+def print_forecast(store: Store, model: str, vintage: str, plan: "Plan") -> None:
     today = str(clock.today()) if parse_month(vintage) == month_of(clock.today()) else None
     if today:
         spec = next((each for each in plan.models or () if name_of(each) == model), model)
@@ -116,13 +111,12 @@ def _print_forecast(store: Store, model: str, vintage: str, plan: "Plan") -> Non
         frame = store.forecast(model=model, vintage=vintage)
     assumed = frame["assumed_share"].max()
     print(
-        f"\n{_mark(store)}Forecast of {model} from the vintage {vintage} "
+        f"\n{mark(store)}Forecast of {model} from the vintage {vintage} "
         f"({assumed:.0%} of its revised inputs assumed)"
     )
     write_frame(tables.forecast_summary(frame), "table", digits=".2f")
-    say(BENCHMARK_NOTE)
     describe_forecast(store, frame, today, latest=plan.last is None)
 
 
-def _mark(store: Store) -> str:
+def mark(store: Store) -> str:
     return "[simulated] " if store.simulated else ""

@@ -1,4 +1,4 @@
-"""The demo's store: a simulated market, written as files and read by the real readers."""
+"""The demo's store: a simulated market, written as files and read by the usual readers."""
 
 from pathlib import Path
 
@@ -19,7 +19,7 @@ def prepare(path: Path) -> ImportResult:
     folder = Folder(path)
     folder.create(Ledger(simulated=True, first_vintage=FIRST_VINTAGE))
     if not folder.ledger().simulated:
-        raise InputError(f"{folder.path} holds real data; the demo needs a store of its own")
+        raise InputError(f"{folder.path} holds market data; the demo needs a store of its own")
     files = folder.path / "simulated-files"
     with folder.writing():
         write_files(simulate(), files)

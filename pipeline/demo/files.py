@@ -1,4 +1,4 @@
-"""The simulated market as files, with the lags, revisions and gaps that real files have."""
+"""The simulated market as files, with the lags, revisions and gaps of publishers' files."""
 
 from pathlib import Path
 

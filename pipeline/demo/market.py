@@ -1,4 +1,4 @@
-"""A simulated oil market. It has the shape of the real one, and says nothing about it."""
+"""A simulated oil market. It has the shape of the actual one, and says nothing about it."""
 
 from dataclasses import dataclass
 
@@ -43,7 +43,7 @@ def _wander(rng: Generator, count: int, persistence: float, sd: float | Floats) 
 
 
 def _prices(rng: Generator, index: pd.DatetimeIndex) -> pd.DataFrame:
-    """A slow trend and a faster cycle. Futures expect the cycle to fade, and roll as real ones."""
+    """A slow trend and a faster cycle. Futures expect the cycle to fade, and roll as usual."""
     index = index[~index.strftime("%m-%d").isin(["01-01", "07-04", "12-25"])]
     days, count = index.to_numpy().astype("datetime64[D]"), len(index)
     volatility = np.exp(_wander(rng, count, 0.985, 0.055))

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from oilcast.pipeline.export.excel import plain_workbook
 from oilcast.pipeline.export.vintage_workbook import heading, vintage_workbook
 from oilcast.pipeline.formats import SIMULATED, frame_rows, write_csv
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.months import optional_month, parse_month
+from oilcast.vintages.catalogue.months import first_day, optional_month, parse_month
 from oilcast.vintages.catalogue.series import lookup, with_own
 from oilcast.vintages.errors import InputError, Unavailable, unknown
 from oilcast.vintages.releases.monthly import Monthly
@@ -31,13 +32,13 @@ KINDS = ("vintages", "figures", "forecasts", "outcomes", "database")
 _LONG_FORECASTS = """
     SELECT last_day(period) AS date, last_day(vintage) AS vintage_date, target AS variable,
         model AS source, 'M' AS frequency, horizon - 1 AS forecast_horizon, {prices} AS value
-    FROM forecasts ORDER BY variable, source, vintage_date, date"""
+    FROM forecasts WHERE vintage BETWEEN ? AND ? ORDER BY variable, source, vintage_date, date"""
 # One edition, dated after the months that were dropped as preliminary.
 _LONG_OUTCOMES = """
     SELECT last_day(period) AS date,
         last_day(max(period) OVER () + INTERVAL 7 MONTH) AS vintage_date, target AS variable,
         'M' AS frequency, {prices} AS value
-    FROM outcomes ORDER BY variable, date"""
+    FROM outcomes QUALIFY period BETWEEN ? AND ? ORDER BY variable, date"""
 
 
 def export(
@@ -51,8 +52,10 @@ def export(
     progress: Progress,
 ) -> list[str]:
     """Write the file, and return what its reader should be warned of."""
-    if what in ("database", "forecasts", "outcomes") and (first or last or strict):
-        raise InputError(f"--first, --last and --strict don't apply to {what}")
+    if what == "database" and (first or last):
+        raise InputError("--first and --last don't apply to database")
+    if what in ("database", "forecasts", "outcomes") and strict:
+        raise InputError(f"--strict doesn't apply to {what}")
     if prices not in ("real", "nominal"):
         raise InputError(f"prices must be real or nominal, not {prices!r}")
     series = with_own(folder.ledger().own_series)
@@ -62,7 +65,7 @@ def export(
     if what == "database":
         write_database(folder, output)
     elif what in ("forecasts", "outcomes"):
-        write_table(long_table(folder, what, prices), output)
+        write_table(long_table(folder, what, prices, first, last), output)
     elif what == "vintages":
         write_vintages(folder, output, first, last, strict, progress)
     elif what == "figures":
@@ -125,7 +128,7 @@ def write_vintages(
 
 
 def figures(folder: Folder, vintage: str | None, strict: bool) -> "dict[str, Figure]":
-    """Of a vintage, by default the latest."""
+    """Of a vintage, by default the last that the data allow."""
     from oilcast.pipeline.export.database_figures import database_figures
 
     archive, month = load_archive(folder), optional_month(vintage)
@@ -141,13 +144,22 @@ def write_figures(folder: Folder, output: Path, vintage: str | None, strict: boo
     return [f"this vintage has data for {min(drawn)} alone"] * (len(drawn) == 1)
 
 
-def long_table(folder: Folder, what: str, prices: str) -> pd.DataFrame:
-    """In the layout of the Bank of England's forecast_evaluation, whose first horizon is 0."""
+def long_table(
+    folder: Folder, what: str, prices: str, first: str | None, last: str | None
+) -> pd.DataFrame:
+    """In the layout of the Bank of England's forecast_evaluation, whose first horizon is 0.
+
+    `first` and `last` are the vintages of forecasts, and the months of outcomes.
+    """
+    check_window(optional_month(first), optional_month(last))
+    start = first_day(parse_month(first)) if first else date.min
+    end = first_day(parse_month(last)) if last else date.max
     query = (_LONG_FORECASTS if what == "forecasts" else _LONG_OUTCOMES).format(prices=prices)
     with reading(folder, query) as connection:
-        table = connection.execute(query).df()
+        table = connection.execute(query, [start, end]).df()
     if table.empty:
-        raise Unavailable(f"the store has no {what}")
+        span = f" from {first}" * bool(first) + f" up to {last}" * bool(last)
+        raise Unavailable(f"the store has no {what}{span}")
     return table.assign(data="simulated") if folder.ledger().simulated else table
 
 

@@ -13,7 +13,8 @@ def write_fit(report: FitReport, folder: Path) -> None:
         (columns, rows), sheet = frame_rows(frame), io.StringIO()
         write_csv(sheet, columns, rows)
         (folder / f"{name}.csv").write_text(sheet.getvalue(), encoding="utf-8")
-        (folder / f"{name}.txt").write_text(aligned(columns, rows, ".5g") + "\n", encoding="utf-8")
+        text = "".join(f"{line}\n" for line in aligned(columns, rows, ".5g"))
+        (folder / f"{name}.txt").write_text(text, encoding="utf-8")
     for name, figure in report.figures.items():
         figure.savefig(folder / f"{name}.png", dpi=130)
     lines = [*report.summary, *(f"warning: {warning}" for warning in report.warnings), ""]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,6 +19,7 @@ from oilcast.vintages.store.pins import Pins
 
 _Answer = TypeVar("_Answer")
 _ATTEMPTS = 10
+_ROWS_AT_ONCE = 2048
 _VERIFY = "`oilcast verify` tells whether the store is damaged."
 _MISSING_TABLE = re.compile(r"Catalog Error: Table with name (.+?) does not exist")
 _USERS_FAULT = (duckdb.ProgrammingError, duckdb.DataError)
@@ -79,6 +81,24 @@ def answer(
             raise unknown("view", missing[1], [*views.NAMES, "inputs", "catalogue"]) from None
         hint = "" if isinstance(error, _USERS_FAULT) else f"\n{_VERIFY}"
         raise InputError(f"{error}{hint}") from None
+
+
+def stream(
+    folder: Folder, query: str, write: Callable[[list[str], Iterator[Sequence[object]]], None]
+) -> None:
+    """Give `write` the columns and the rows of a user's query, without ever holding them all."""
+
+    def fetch(result: duckdb.DuckDBPyConnection) -> None:
+        columns = [column[0] for column in result.description or []]
+        batches = iter(lambda: result.fetchmany(_ROWS_AT_ONCE), [])
+        first: list[tuple[object, ...]] = next(batches, [])
+        try:
+            write(columns, chain(first, chain.from_iterable(batches)))
+        except duckdb.Error as error:
+            # Rows are out, so the query can't start again.
+            raise InputError(f"the query failed part way, so rows are missing: {error}") from None
+
+    answer(folder, query, (), fetch)
 
 
 def _version_of(folder: Path) -> int | None:

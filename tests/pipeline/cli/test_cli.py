@@ -31,8 +31,8 @@ def test_the_demo_says_that_it_is_simulated_on_every_output(simulated_store, run
     code, out, err = run("demo", *window, *store)
     assert code == 0
     assert "0 new" in err
-    assert out.count("[simulated]") == 4
-    assert "Forecast of futures_close from the vintage 2015-03" in out
+    assert "No track record of WTI, Brent, RAC" in out
+    assert "[simulated] Forecast of futures_close from the vintage 2015-03" in out
     for command in (
         ["forecast", "--model", "last_close"],
         ["evaluate", "--target", "rac"],
@@ -45,10 +45,10 @@ def test_the_demo_says_that_it_is_simulated_on_every_output(simulated_store, run
     assert "holds simulated data" in run("import", "real.csv", *store)[2]
 
 
-def test_the_demo_keeps_out_of_a_real_store(store, add, run):
+def test_the_demo_keeps_out_of_a_store_of_market_data(store, add, run):
     add(files.table("rac", "2010-01", [70.0]))
     code, _, err = run("demo", "--store", store.path)
-    assert (code, "holds real data" in err) == (1, True)
+    assert (code, "holds market data" in err) == (1, True)
 
 
 def test_run_names_the_models_that_it_could_not_run(run):
