@@ -51,3 +51,12 @@ def crps(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
         misses = outcomes - (1 - share) * by_level[upper - 1] - share * by_level[upper]
         total += misses * (ndtr(score) - (misses < 0)) * np.exp(-(score**2) / 2)
     return np.asarray(2 * total * _SCORE_STEP / np.sqrt(2 * np.pi))
+
+
+def prices_at(scores: Floats, quantiles: Floats, levels: Floats) -> Floats:
+    """The inverse of `probability_below`: by (forecast, score), the prices at normal scores."""
+    known = ndtri(levels)
+    upper = np.clip(np.searchsorted(known, scores), 1, len(levels) - 1)
+    share = (scores - known[upper - 1]) / (known[upper] - known[upper - 1])
+    logs = np.log(quantiles)
+    return np.asarray(np.exp(logs[:, upper - 1] + share * np.diff(logs)[:, upper - 1]))

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.registry import BENCHMARKS
+from oilcast.forecasts.backtest.registry import BENCHMARKS, IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.marks import labels
-from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK
+from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK, Scope
 from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.forecasts.evaluation.significance import doubts_in
 from oilcast.pipeline import markup
 from oilcast.pipeline.markup import Cell, Figure
 
-USUAL_HORIZONS = {"monthly": (1, 3, 6, 12, 24), "quarterly": (1, 2, 4, 8)}
+_USUAL_HORIZONS = {1: (1, 3, 6, 12, 24), 3: (0, 1, 2, 4, 8), 12: (0, 1, 2)}
+_PERIODS = {1: "month", 3: "quarter", 12: "year"}
+# A ratio of fewer errors is no track record.
+_LEAST_ERRORS = 2
 _LEVELS = (0.1, 0.05, 0.01)
 _NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
 _INPUTS = {
@@ -61,13 +64,16 @@ class PaperTable:
         scores, counts = self.scores, self.to_frame("n")
         # Ratios from different samples can't be ranked.
         whole = scores["n"] == scores["horizon"].map(counts.max())
-        rivals = scores["mspe_ratio"].where(whole & (scores["model"] != LATER_OUTLOOK))
+        # Nor can those that knew more.
+        fair = ~scores.get("in_sample", whole & False) & (scores["model"] != LATER_OUTLOOK)
+        rivals = scores["mspe_ratio"].where(whole & fair)
         best = rivals <= rivals.groupby(scores["horizon"]).transform("min") * (1 + 1e-9)
         cells: dict[tuple[str, int], Cell] = {
             (row["model"], row["horizon"]): Figure(
                 f"{row['mspe_ratio']:.3f}", _marks(row), row["best"]
             )
             for _, row in scores.assign(best=best).dropna(subset="mspe_ratio").iterrows()
+            if row["n"] >= _LEAST_ERRORS
         }
         names = labels(scores)
         horizons = [int(horizon) for horizon in counts.columns]
@@ -82,21 +88,25 @@ class PaperTable:
         return ["model", *(f"h={horizon}" for horizon in horizons), "n"], rows
 
 
-def paper_table(
-    scores: pd.DataFrame, chosen: Selection, target: str, prices: str, outcomes: str, frequency: str
-) -> PaperTable:
+def usual_horizons(scope: Scope) -> list[int]:
+    return [horizon for horizon in _USUAL_HORIZONS[scope.length] if horizon in scope.horizons]
+
+
+def paper_table(scores: pd.DataFrame, chosen: Selection, scope: Scope) -> PaperTable:
     """From every model's scores. The benchmarks' rows stay, whichever models are chosen."""
     benchmark = scores["benchmark"].iloc[0]
     shown = scores[
         scores["model"].isin([*chosen.of_models(scores)["model"], benchmark, *BENCHMARKS])
     ]
-    months = 3 if frequency == "quarterly" else 1
-    last = shown["last_period"].max() + pd.DateOffset(months=months - 1)
+    period = _PERIODS[scope.length]
+    made = f", from month {scope.made_in} of the {period}" * (not scope.first_horizon)
+    last = shown["last_period"].max() + pd.DateOffset(months=scope.length - 1)
     caption = (
-        f"{'SIMULATED DATA. ' * ('data' in shown)}{prices.capitalize()} {_NAMES[target]}, "
+        f"{'SIMULATED DATA. ' * ('data' in shown)}"
+        f"{scope.prices.capitalize()} {_NAMES[scope.target]}, "
         f"{shown['first_period'].min():%Y-%m} to {last:%Y-%m}"
-        f"{', as first released' * (outcomes == 'first')}: MSPE ratio to {benchmark}, "
-        f"h {'quarters' if months == 3 else 'months'} ahead; "
+        f"{', as first released' * (scope.release == 'first')}: MSPE ratio to {benchmark}, "
+        f"h {period}s ahead{made}; "
         f"n = {', '.join(map(str, shown.groupby('horizon')['n'].max()))}."
     )
     return PaperTable(shown.reset_index(drop=True), caption, tuple(_notes(shown, benchmark)))
@@ -110,9 +120,15 @@ def _notes(shown: pd.DataFrame, benchmark: str) -> list[str]:
     marked = shown[shown["dm_p"] < _LEVELS[0]]
     if doubts := dict.fromkeys(doubt for text in marked["caveat"] for doubt in doubts_in(text)):
         notes.append(f"( ): the test has a caveat ({', '.join(doubts)}).")
-    untested = shown["dm_p"].isna() & ((shown["mspe_ratio"] - 1).abs() > 1e-9)
+    untested = (
+        shown["dm_p"].isna()
+        & (shown["n"] >= _LEAST_ERRORS)
+        & ((shown["mspe_ratio"] - 1).abs() > 1e-9)
+    )
     if untested.any():
         notes.append("?: too few forecasts for a test.")
+    if (shown["n"] < _LEAST_ERRORS).any():
+        notes.append("A cell with only one forecast is left empty: that is no track record.")
     notes.append("No test allows for the number of comparisons.")
     notes += [_INPUTS[kind] for kind in set(shown.get("inputs", ()))]
     if benchmark == "no_change":
@@ -123,6 +139,8 @@ def _notes(shown: pd.DataFrame, benchmark: str) -> list[str]:
         notes.append(f"{LATER_OUTLOOK} knows more than the models, and is not ranked.")
     if "outside" in shown and shown["outside"].any():
         notes.append("(outside): rests on imported forecasts; we can't vouch for what they saw.")
+    if "in_sample" in shown and shown["in_sample"].any():
+        notes.append(f"{IN_SAMPLE_NOTE} Such rows are not ranked.")
     if (assumed := shown["assumed_share"].max()) > 0:
         notes.append(f"Up to {assumed:.0%} of a model's revised inputs come from later editions.")
     return notes

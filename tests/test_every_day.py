@@ -10,8 +10,8 @@ import pytest
 
 import oilcast
 from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.any_day import own_month
 from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.bands.monthly import MonthlyPrices
 from oilcast.vintages.catalogue.targets import TARGETS
 from tests.conftest import made_once
 from tests.shared_files import shared
@@ -41,7 +41,7 @@ def test_every_day_has_a_forecast_from_fresh_prices_and_a_curve(store, year, inp
         known = store.snapshot(on=day, inputs=inputs)
         for name, target in TARGETS.items():
             assert (day - known.prices_from(target.market)).days <= 4
-            assert own_month(known, target).quantiles.min() > 0
+            assert MonthlyPrices.past(known, target).quantiles.min() > 0
             # These models start from a close or a mean of spot or futures. RAC keeps its ratio
             # to WTI, as nowcast or as last measured.
             market, measured = target.market, known.measured(name).index[-1].to_period("M")

@@ -1,10 +1,6 @@
 """One model's forecast as of any day, by the steps that the backtest takes at a month's end."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
-from scipy.special import ndtri
 
 from oilcast.forecasts.backtest.checkpoints import Checkpoints
 from oilcast.forecasts.backtest.first_pass import forecast_vintage
@@ -14,14 +10,11 @@ from oilcast.forecasts.backtest.registry import Model
 from oilcast.forecasts.backtest.running import first_pass_of, forecast_all
 from oilcast.forecasts.backtest.second_pass import finish
 from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
-from oilcast.forecasts.bands.volatility import nowcast_scale
-from oilcast.forecasts.result import LEVELS, Result
+from oilcast.forecasts.result import Result
 from oilcast.vintages.catalogue.months import parse_month
-from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.snapshot.view import Snapshot
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.workers import Progress, Workers, run_task
 
@@ -53,15 +46,3 @@ def forecast_on(
         records[each].put(cutoff, inputs, results)
     finish(archive, models, records, earlier, [cutoff], origin, lambda *_: None)
     return records[name].entries[cutoff.month].results
-
-
-def own_month(known: Snapshot, target: Target) -> Result:
-    """Horizon 0, which all models share: the vintage's nowcast, with log-normal bands."""
-    try:
-        real = np.array([known.real_price(target)])
-    except Unavailable as error:
-        return Result(reason=str(error))
-    result = Result(real, np.array([known.latest("cpi") / 100]))
-    if (scale := nowcast_scale(known, target)) is None:
-        return result
-    return replace(result, quantiles=real * np.exp(scale * ndtri(LEVELS))[:, None])

@@ -1,83 +1,193 @@
-"""One model's forecast as users get it: a row a target and horizon, with nominal quantiles."""
+"""One model's forecast as users get it: by month, quarter or year with quantiles, or as paths."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.backtest.any_day import own_month
+from oilcast.forecasts.bands import paths
+from oilcast.forecasts.bands.monthly import PAST, MonthlyPrices
+from oilcast.forecasts.bands.periods import periods_ahead
 from oilcast.forecasts.result import LEVELS, Result
+from oilcast.models.arrays import Floats
 from oilcast.models.densities import probability_below
-from oilcast.vintages.catalogue.months import first_days
+from oilcast.vintages.catalogue.months import first_days, last_day
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
 
+MOST_PATHS = 10_000
 _LEVELS_SHOWN = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
+_KEYS = ["vintage", "target", "model", "path", "horizon", "period"]
+# Programs may read the other columns by position, so these follow them all.
+LAST_COLUMNS = [
+    *("real_today", "known_months", "chance_ever_above", "chance_below", "chance_ever_below"),
+    "frequency",
+]
 _TYPES = {
     **dict.fromkeys(["vintage", "period", "prices_from"], "datetime64[us]"),
     "horizon": "int32",
     "note": "str",
+    "known_months": "Int32",
 }
 
 
-def check_price(above: float | None) -> None:
-    if above is not None and not 0 < above < np.inf:
-        raise InputError(f"the price to exceed must be above zero, not {above}")
+@dataclass(frozen=True)
+class Made:
+    """One model's results by target, and what was known at their cutoff."""
+
+    model: str
+    cutoff: Cutoff
+    results: Mapping[str, Result]
+    known: Snapshot
+    # False if the data has changed since.
+    current: bool = True
+    # Asked for by its day, it starts at horizon 0 even if that is over.
+    on_day: bool = False
+
+    @property
+    def is_running(self) -> bool:
+        return self.cutoff.day < last_day(self.cutoff.month)
+
+    def that_ran(self, targets: Sequence[Target]) -> list[Target]:
+        if ran := [target for target in targets if self.results[target.name].real is not None]:
+            return ran
+        when = f"on {self.cutoff.day}" if self.on_day else f"in {self.cutoff.day:%Y-%m}"
+        raise Unavailable(
+            f"{self.model} was skipped {when}: {self.results[targets[0].name].reason}"
+        )
+
+    def months(self, target: Target, with_past: bool) -> MonthlyPrices:
+        past = MonthlyPrices.past(self.known, target) if with_past else MonthlyPrices.blank(PAST)
+        return past.then(MonthlyPrices.forecast(self.results[target.name]))
+
+    def lead(self, target: Target) -> float:
+        return self.known.month_left(target.market)
+
+
+def checked_prices(above: float | None, below: float | None) -> dict[str, float]:
+    prices = {
+        side: price for side, price in (("above", above), ("below", below)) if price is not None
+    }
+    for side, price in prices.items():
+        if not (isinstance(price, Real) and 0 < price < np.inf):
+            verb = "exceed" if side == "above" else "fall below"
+            raise InputError(f"the price to {verb} must be above zero, not {price}")
+    return prices
+
+
+def check_paths(count: int, seed: int) -> None:
+    if not (isinstance(count, Integral) and 1 <= count <= MOST_PATHS):
+        raise InputError(f"the count of paths runs from 1 to {MOST_PATHS:,}, not {count!r}")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"a seed is a whole number from 0, not {seed!r}")
 
 
 def forecast_table(
-    model: str,
-    cutoff: Cutoff,
-    results: Mapping[str, Result],
-    targets: Sequence[Target],
-    known: Snapshot | None,
-    above: float | None,
-    from_zero: bool,
+    made: Made, targets: Sequence[Target], lengths: Mapping[str, int], prices: Mapping[str, float]
 ) -> pd.DataFrame:
-    """`known` is what the forecasts were made from, or None if the data has changed since."""
+    """`lengths` are those of the periods by frequency, and `prices` those to pass by side."""
+    with_past = made.on_day or max(lengths.values()) > 1 or (made.is_running and bool(prices))
     frames = []
-    for target in targets:
-        result = results[target.name]
-        if result.real is None:
-            continue
-        rows = [_rows(result, 1, above)]
-        if known and from_zero:
-            rows.insert(0, _rows(own_month(known, target), 0, above))
-        frames.append(
-            pd.concat(rows).assign(
-                target=target.name,
-                assumed_share=result.assumed_share,
-                strict=cutoff.strict,
-                note=result.note,
-                prices_from=known.prices_from(target.market) if known else None,
-            )
-        )
+    for target in made.that_ran(targets):
+        months, result = made.months(target, with_past), made.results[target.name]
+        about = {
+            "target": target.name,
+            "assumed_share": result.assumed_share,
+            "strict": made.cutoff.strict,
+            "note": result.note,
+            "prices_from": made.known.prices_from(target.market) if made.current else None,
+        }
+        for frequency, length in lengths.items():
+            if rows := list(_periods(made, months, length, made.lead(target), prices)):
+                frames.append(pd.DataFrame(rows).assign(**about, frequency=frequency))
     if not frames:
-        when = f"on {cutoff.day}" if from_zero else f"in {cutoff.day:%Y-%m}"
-        raise Unavailable(f"{model} was skipped {when}: {results[targets[0].name].reason}")
+        raise Unavailable(f"this forecast of {made.model} covers no whole {min(lengths)} period")
+    return _labelled(made, frames)
+
+
+def paths_table(made: Made, targets: Sequence[Target], count: int, seed: int) -> pd.DataFrame:
+    """The targets share their random numbers."""
+    frames = []
+    for target in made.that_ran(targets):
+        months = made.months(target, made.on_day)
+        months = months.where((months.horizons >= 0) & ~np.isnan(months.quantiles[:, 0]))
+        if not (months.horizons > 0).any():
+            raise Unavailable(f"{made.model} has no bands for {target.name} here, and so no paths")
+        draws = months.quantiles[None], months.horizons, made.lead(target)
+        (real,) = paths.draw(*draws, count, (seed, made.cutoff.day.toordinal()))
+        columns = {
+            "path": np.repeat(np.arange(1, count + 1), len(months.horizons)),
+            "horizon": np.tile(months.horizons, count),
+            "period": np.tile(made.cutoff.month + months.horizons, count),
+            "nominal": (real * months.price_level).ravel(),
+            "real": real.ravel(),
+        }
+        frames.append(pd.DataFrame(columns).assign(target=target.name))
+    return _labelled(made, frames)
+
+
+def _periods(
+    made: Made, months: MonthlyPrices, length: int, lead: float, prices: Mapping[str, float]
+) -> Iterator[dict[str, float]]:
+    """Those of which every month has a price."""
+    ahead = periods_ahead(made.cutoff.month, months.horizons, length)
+    first_open = 0 if made.is_running else 1
+    first_shown = 0 if made.on_day else first_open if length > 1 else 1
+    ever = _chances_ever(months.where(months.horizons >= first_open), lead, prices)
+    # Expected inflation is constant, so this is the price level of the vintage month.
+    today = months.price_level[len(PAST)] ** 2 / months.price_level[len(PAST) + 1]
+    for horizon in range(ahead[-1] + 1):
+        own = months.where(ahead == horizon)
+        if np.sum(~np.isnan(own.real)) < length or own.horizons[-1] < first_shown:
+            continue
+        quantiles = own.nominal_quantiles
+        if length > 1:
+            quantiles = paths.quantiles_of_mean(quantiles[None], own.horizons, lead)
+        by_level = dict(zip(LEVELS, quantiles[0], strict=True))
+        row = {
+            "horizon": horizon,
+            "period": (made.cutoff.month // length + horizon) * length,
+            "nominal": own.nominal.mean(),
+            "real": own.real.mean(),
+            **{f"q{round(100 * level):02}": by_level[level] for level in _LEVELS_SHOWN},
+            "real_today": own.real.mean() * today,
+        }
+        if length > 1:
+            row["known_months"] = np.sum(own.horizons < first_open)
+        for side, price in prices.items():
+            row[f"chance_{side}"] = _chances(quantiles, side, price)[0]
+            row[f"chance_ever_{side}"] = ever[side].get(own.horizons[-1], np.nan)
+        yield row
+
+
+def _chances(quantiles: Floats, side: str, price: float) -> Floats:
+    below = probability_below(np.full(len(quantiles), price), quantiles, LEVELS)
+    return below if side == "below" else 1 - below
+
+
+def _chances_ever(
+    months: MonthlyPrices, lead: float, prices: Mapping[str, float]
+) -> dict[str, dict[int, float]]:
+    """By side and horizon: that some month up to then passes the price. NaN from a gap onward."""
+    chances = {}
+    for side, price in prices.items():
+        (drawn,) = paths.draw(months.nominal_quantiles[None], months.horizons, lead)
+        passed = drawn > price if side == "above" else drawn < price
+        counted = np.logical_or.accumulate(passed, axis=1).mean(axis=0)
+        # The paths are too few for the far tails.
+        least = np.maximum.accumulate(_chances(months.nominal_quantiles, side, price))
+        chances[side] = dict(zip(months.horizons, np.maximum(counted, least), strict=True))
+    return chances
+
+
+def _labelled(made: Made, frames: list[pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(frames, ignore_index=True)
-    periods = first_days(cutoff.month + table["horizon"].to_numpy(np.int64))
-    table = table.assign(vintage=cutoff.day.replace(day=1), model=model, period=periods)
-    keys = ["vintage", "target", "model", "horizon", "period"]
-    return table[[*keys, *table.columns.drop(keys)]].astype(_TYPES)
-
-
-def _rows(result: Result, first_horizon: int, above: float | None) -> pd.DataFrame:
-    if result.real is None or result.price_level is None:
-        return pd.DataFrame()
-    real, quantiles = result.real, result.quantiles
-    if quantiles is None:
-        quantiles = np.full((len(LEVELS), len(real)), np.nan)
-    nominal = dict(zip(LEVELS, quantiles * result.price_level, strict=True))
-    columns = {
-        "horizon": first_horizon + np.arange(len(real)),
-        "nominal": real * result.price_level,
-        "real": real,
-        **{f"q{round(100 * level):02}": nominal[level] for level in _LEVELS_SHOWN},
-    }
-    if above is not None:
-        by_row = np.column_stack(list(nominal.values()))
-        columns["chance_above"] = 1 - probability_below(np.full(len(real), above), by_row, LEVELS)
-    return pd.DataFrame(columns).dropna(subset="real")
+    periods = first_days(table["period"].to_numpy(np.int64))
+    table = table.assign(vintage=made.cutoff.day.replace(day=1), model=made.model, period=periods)
+    first, last = ([name for name in names if name in table] for names in (_KEYS, LAST_COLUMNS))
+    table = table[[*first, *table.columns.drop([*first, *last]), *last]]
+    return table.astype({name: kind for name, kind in _TYPES.items() if name in table})

@@ -1,6 +1,5 @@
 """The models by name: each file in `forecasters`, each paper, and the combinations."""
 
-import difflib
 import importlib
 import pkgutil
 import re
@@ -13,11 +12,15 @@ from oilcast.forecasts.backtest import own_models
 from oilcast.forecasts.combinations.definitions import COMBINATIONS, SIX, STRUCTURAL, Combination
 from oilcast.forecasts.forecast import Forecaster
 from oilcast.forecasts.structural import papers_with
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 
 CLOSES = ("last_close", "flat_close")
 BENCHMARKS = ("no_change", *CLOSES)
 DEFAULT_MODEL = "oilcast"
+IN_SAMPLE = {"pooled", "var_close", "oilcast_lag"}
+IN_SAMPLE_NOTE = (
+    "In sample: designed with all outcomes to 2025 in view, so only forecasts issued since test it."
+)
 # Their bands come from simulated paths, so they need no earlier vintages.
 SIMULATING = {*papers_with("forecaster"), "structural"}
 # A model's name, `file.py:function`, or a function.
@@ -65,9 +68,7 @@ def checked_model(name: str, known: Sequence[str] = ()) -> str:
     known = known or model_names()
     if name in known:
         return name
-    near = difflib.get_close_matches(name, known, n=1)
-    hint = f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}"
-    raise InputError(f"there is no model {name!r}; {hint}")
+    raise unknown("model", name, known)
 
 
 def is_code(spec: Spec) -> bool:

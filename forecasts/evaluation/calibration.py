@@ -31,7 +31,7 @@ def pit_histogram(scored: pd.DataFrame) -> pd.DataFrame:
     """The share of outcomes in each tenth of the density: 0.1 throughout if it is calibrated."""
     rows = _with_densities(scored)
     if rows.empty:
-        raise Unavailable("only monthly forecasts have densities")
+        raise Unavailable("none of these forecasts has a density")
     tenth = np.minimum(ranks(rows) * 10 // 1, 9)
     groups = rows[KEYS].assign(**{f"pit_{k + 1}": tenth == k for k in range(10)}).groupby(KEYS)
     return in_order(pd.concat([groups.size().rename("n"), groups.mean()], axis=1).reset_index())

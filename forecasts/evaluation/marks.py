@@ -1,15 +1,19 @@
-"""What the scores must say of a store's outside forecasts and its user's combinations."""
+"""What the scores must say of a store's outside, own and in-sample models."""
 
 import pandas as pd
 
 from oilcast.forecasts.backtest.lineup import own_combinations, resting_on
+from oilcast.forecasts.backtest.registry import IN_SAMPLE
 from oilcast.vintages.store.ledger import Ledger
 
 OUTSIDE, OUTSIDE_BENCHMARK = "outside", "outside benchmark"
 
 
-def marked(table: pd.DataFrame, ledger: Ledger, benchmark: str) -> pd.DataFrame:
-    """Add to `caveat`; and a column `outside`, if the table has or is divided by such a model."""
+def marked(
+    table: pd.DataFrame, ledger: Ledger, benchmark: str, issued: bool = False
+) -> pd.DataFrame:
+    """Add to `caveat`; and `outside` or `in_sample`, if the table has or is divided by such."""
+    in_sample = set() if issued else resting_on(ledger, IN_SAMPLE)
     outside, combinations = resting_on(ledger, ledger.outside), own_combinations(ledger)
 
     def holds(combination: str, member: str) -> bool:
@@ -18,6 +22,8 @@ def marked(table: pd.DataFrame, ledger: Ledger, benchmark: str) -> pd.DataFrame:
     def caveat(model: str, text: object) -> str | None:
         learned = model in combinations and combinations[model].learned
         doubts = {
+            "in sample": model in in_sample,
+            "in-sample benchmark": model != benchmark and benchmark in in_sample,
             OUTSIDE: model in outside,
             OUTSIDE_BENCHMARK: model != benchmark and benchmark in outside,
             "nested": holds(model, benchmark) or holds(benchmark, model),
@@ -26,15 +32,19 @@ def marked(table: pd.DataFrame, ledger: Ledger, benchmark: str) -> pd.DataFrame:
         parts = [doubt for doubt, applies in doubts.items() if applies]
         return "; ".join([*parts, text] if isinstance(text, str) else parts) or None
 
-    if "caveat" in table and (outside or combinations):
+    if "caveat" in table:
         texts = map(caveat, table["model"], table["caveat"])
         table = table.assign(caveat=pd.Series(texts, table.index, "str"))
-    if outside & {benchmark, *table["model"]}:
-        table = table.assign(outside=table["model"].isin(outside))
+    for column, names in (("outside", outside), ("in_sample", in_sample)):
+        if names & {benchmark, *table["model"]}:
+            table = table.assign(**{column: table["model"].isin(names)})
     return table
 
 
 def labels(scores: pd.DataFrame) -> dict[str, str]:
     """The models' names as a table for people shows them."""
-    outside = set(scores.loc[scores["outside"], "model"]) if "outside" in scores else set()
-    return {name: f"{name} (outside)" if name in outside else name for name in scores["model"]}
+    names = {}
+    for row in scores.drop_duplicates("model").to_dict("records"):
+        marks = ", ".join(c.replace("_", " ") for c in ("outside", "in_sample") if row.get(c))
+        names[row["model"]] = f"{row['model']} ({marks})" if marks else row["model"]
+    return names

@@ -6,22 +6,30 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
+from oilcast.forecasts.bands.monthly import MonthlyPrices
+from oilcast.forecasts.bands.periods import Frequency as Frequency
+from oilcast.forecasts.bands.periods import months_in
+from oilcast.forecasts.evaluation.by_period import QUANTILE_COLUMNS as QUANTILE_COLUMNS
+from oilcast.forecasts.evaluation.by_period import by_period, with_past_months
 from oilcast.forecasts.result import LEVELS
-from oilcast.vintages.catalogue.months import first_day, label
+from oilcast.vintages.catalogue.months import first_day, label, month_of
 from oilcast.vintages.catalogue.series import outlook_name
-from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
 from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
 from oilcast.vintages.store import parquet
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.queries import reading
+from oilcast.vintages.store.releases import load_archive
 
 Prices = Literal["real", "nominal"]
 Release = Literal["latest", "first"]
-Frequency = Literal["monthly", "quarterly"]
 
-QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 # The Outlook of the month after the vintage. It knows more than any model does.
 LATER_OUTLOOK = "eia_next_issue"
+_IN_SCOPE = """o.target = $target
+    AND period BETWEEN coalesce($first, period) AND coalesce($last, period)"""
 
 # Of each vintage, one day's forecasts count: its last day on which they were issued promptly, or
 # failing that its last. Of those, the first issue counts, since a later one may know more.
@@ -64,15 +72,50 @@ class Scope:
     frequency: Frequency = "monthly"
     # The forecasts that were issued at the time, in place of the backtest's.
     issued: bool = False
+    # The month of the quarter or year in which the forecasts were made; None for the last.
+    made_in: int | None = None
+    public: bool = False
+
+    @property
+    def length(self) -> int:
+        """Of a period, in months."""
+        return months_in(self.frequency)
+
+    @property
+    def month_made(self) -> int:
+        return self.made_in or self.length
+
+    @property
+    def outcome(self) -> str:
+        return self.prices if self.release == "latest" else f"first_{self.prices}"
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        first, last = (None if m is None else first_day(m) for m in (self.first, self.last))
+        return {"target": self.target, "first": first, "last": last}
+
+    @property
+    def first_horizon(self) -> int:
+        """Zero if part of the forecasts' own period was still to come."""
+        return int(self.month_made == self.length)
+
+    @property
+    def horizons(self) -> range:
+        return range(self.first_horizon, (len(HORIZONS) + self.month_made) // self.length)
 
     def __post_init__(self) -> None:
         for value, kind in (
             (self.prices, Prices),
             (self.release, Release),
-            (self.frequency, Frequency),
         ):
             if value not in get_args(kind):
                 raise InputError(f"{value!r} is none of {', '.join(get_args(kind))}")
+        if self.length == 1 and self.made_in is not None:
+            raise InputError("made_in needs a quarterly or annual frequency")
+        if self.made_in not in (None, *range(1, self.length + 1)):
+            raise InputError(f"made_in runs from 1 to {self.length}, not {self.made_in!r}")
+        if self.issued and not self.first_horizon:
+            raise InputError("made_in needs the months then known, which issued forecasts lack")
         if self.first is not None and self.last is not None and self.first > self.last:
             raise InputError(
                 f"the first month, {label(self.first)}, is after the last, {label(self.last)}"
@@ -85,8 +128,9 @@ def scored_forecasts(folder: Folder, scope: Scope, densities: bool = False) -> p
     # A longer outside record would leave our models too short for the confidence set.
     outside = frame["model"].isin(folder.ledger().outside)
     frame = frame[frame["vintage"].isin(frame.loc[~outside, "vintage"])].reset_index(drop=True)
-    if scope.frequency == "quarterly":
-        frame = by_quarter(frame)
+    if densities and len(frame):
+        frame = with_quantiles(folder, scope, frame)
+    frame = in_periods(folder, scope, frame)
     if frame.empty and scope.issued:
         raise Unavailable(
             f"no issued forecast of {scope.target} has an outcome in these months; `oilcast run` "
@@ -97,21 +141,38 @@ def scored_forecasts(folder: Folder, scope: Scope, densities: bool = False) -> p
             f"no forecast of {scope.target} has an outcome in these months; run `oilcast backtest` "
             "on earlier vintages (the last six months of data are not yet outcomes)"
         )
-    return (
-        with_quantiles(folder, scope, frame)
-        if densities and scope.frequency == "monthly"
-        else frame
-    )
+    return frame
+
+
+def in_periods(folder: Folder, scope: Scope, monthly: pd.DataFrame) -> pd.DataFrame:
+    if scope.frequency == "monthly":
+        return monthly
+    if not scope.first_horizon:
+        monthly = _with_past(folder, scope, monthly)
+    return by_period(monthly, scope.length, scope.month_made)
+
+
+def _with_past(folder: Folder, scope: Scope, monthly: pd.DataFrame) -> pd.DataFrame:
+    query = f"SELECT period, {scope.outcome} AS outcome FROM outcomes o WHERE {_IN_SCOPE}"
+    with reading(folder, f"{query} runs") as connection:
+        outcomes = connection.sql(query, params=scope.parameters).to_arrow_table()
+        runs = connection.execute("SELECT DISTINCT vintage FROM runs WHERE strict").fetchall()
+    archive, strict = load_archive(folder), {month_of(vintage) for (vintage,) in runs}
+
+    def past(month: int) -> MonthlyPrices:
+        vintage = Cutoff.of_month(month, month in strict, scope.public).vintage(archive)
+        return MonthlyPrices.past(Snapshot(vintage), TARGETS[scope.target])
+
+    return with_past_months(monthly, parquet.to_pandas(outcomes).dropna(), scope.prices, past)
 
 
 def with_quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.DataFrame:
     if scope.issued:
         return scored.merge(_issued_quantiles(folder, scope), how="left")
-    return scored.merge(_quantiles(folder, scope, list(scored["model"].unique())), how="left")
+    return scored.merge(_quantiles(folder, scope, scored), how="left")
 
 
 def monthly_forecasts(folder: Folder, scope: Scope) -> pd.DataFrame:
-    outcome = scope.prices if scope.release == "latest" else f"first_{scope.prices}"
     made = "FROM forecasts WHERE target = $target"
     if scope.issued:
         made = f"SELECT *, NULL::DOUBLE AS assumed_share FROM ({_ISSUED}) WHERE level IS NULL"
@@ -119,32 +180,18 @@ def monthly_forecasts(folder: Folder, scope: Scope) -> pd.DataFrame:
         WITH made AS ({made}),
         outlooks AS ({_OUTLOOKS})
         SELECT model, vintage, horizon, period, f.{scope.prices} AS forecast,
-            o.{outcome} AS outcome, assumed_share
+            o.{scope.outcome} AS outcome, assumed_share
         FROM (FROM made UNION ALL BY NAME FROM outlooks) f JOIN outcomes o USING (period)
-        WHERE o.target = $target AND o.{outcome} IS NOT NULL
-            AND period BETWEEN coalesce($first, period) AND coalesce($last, period)
+        WHERE {_IN_SCOPE} AND o.{scope.outcome} IS NOT NULL
+            AND (month(vintage) - 1) % {scope.length} = {scope.month_made - 1}
         ORDER BY model, horizon, vintage"""
-    values = {
-        "target": scope.target,
+    values = scope.parameters | {
         "outlook": outlook_name(scope.target),
         "quarterly_outlook": outlook_name(scope.target, quarterly=True),
-        "quarterly": scope.frequency == "quarterly",
-        "first": None if scope.first is None else first_day(scope.first),
-        "last": None if scope.last is None else first_day(scope.last),
+        "quarterly": scope.frequency == "quarterly" and scope.first_horizon == 1,
     }
     with reading(folder, query) as connection:
         return parquet.to_pandas(connection.sql(query, params=values).to_arrow_table())
-
-
-def by_quarter(monthly: pd.DataFrame) -> pd.DataFrame:
-    """The mean of three monthly forecasts made in a quarter's last month; horizons in quarters."""
-    rows = monthly[monthly["vintage"].dt.month % 3 == 0]
-    groups = rows.assign(horizon=(rows["horizon"] + 2) // 3).groupby(
-        ["model", "horizon", "vintage"]
-    )
-    means = groups[["forecast", "outcome", "assumed_share"]].mean()
-    quarters: pd.DataFrame = means.assign(period=groups["period"].min())[groups.size() == 3]
-    return quarters.reset_index()
 
 
 def _issued_quantiles(folder: Folder, scope: Scope) -> pd.DataFrame:
@@ -155,11 +202,12 @@ def _issued_quantiles(folder: Folder, scope: Scope) -> pd.DataFrame:
     return wide.reindex(columns=LEVELS).set_axis(QUANTILE_COLUMNS, axis=1).reset_index()
 
 
-def _quantiles(folder: Folder, scope: Scope, models: list[str]) -> pd.DataFrame:
+def _quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.DataFrame:
     """From the file: the view `quantiles` would give millions of rows to put back together."""
     columns = ["model", "vintage", "quantiles", "price_level"]
-    asked = [("target", "==", scope.target), ("model", "in", models)]
+    asked = [("target", "==", scope.target), ("model", "in", list(scored["model"].unique()))]
     rows = parquet.to_pandas(parquet.read_rows(folder.forecasts, columns, asked)).dropna()
+    rows = rows[rows["vintage"].isin(scored["vintage"])]
     if rows.empty:
         return pd.DataFrame({"model": pd.Series(dtype="str")})
     values = np.stack(rows["quantiles"].tolist()).reshape(len(rows), len(LEVELS), -1)

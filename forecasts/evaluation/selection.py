@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from oilcast.forecasts.backtest import registry
-from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.forecasts.evaluation.scored import Scope
 from oilcast.vintages.errors import InputError, Unavailable
 
 # A list, one item, or text with commas.
@@ -22,12 +22,14 @@ class Selection:
     horizons: tuple[int, ...] | None = None
 
     @classmethod
-    def of(cls, models: Models, horizons: Horizons, frequency: str) -> "Selection":
-        longest = len(HORIZONS) // (3 if frequency == "quarterly" else 1)
+    def of(cls, models: Models, horizons: Horizons, scope: Scope) -> "Selection":
+        first, last = scope.horizons[0], scope.horizons[-1]
         names, steps = _items(models, "models"), _items(horizons, "horizons")
         for step in steps or ():
-            if step not in map(str, range(1, longest + 1)):
-                raise InputError(f"{frequency} horizons run from 1 to {longest}, not {step!r}")
+            if step not in map(str, scope.horizons):
+                raise InputError(
+                    f"{scope.frequency} horizons run from {first} to {last}, not {step!r}"
+                )
         return cls(
             None if names is None else tuple(map(registry.name_of, names)),
             None if steps is None else tuple(map(int, steps)),

@@ -1,11 +1,13 @@
 """The tables of `oilcast evaluate`."""
 
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Integral
 from typing import Literal, get_args
 
 import pandas as pd
 
+from oilcast.forecasts.backtest.forecast_table import LAST_COLUMNS
 from oilcast.forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
 from oilcast.forecasts.evaluation.calibration import density_scores, pit_histogram
 from oilcast.forecasts.evaluation.marks import marked
@@ -16,21 +18,29 @@ from oilcast.forecasts.evaluation.over_time import (
 )
 from oilcast.forecasts.evaluation.scored import (
     Scope,
-    by_quarter,
+    in_periods,
     monthly_forecasts,
     scored_forecasts,
 )
 from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.forecasts.evaluation.significance import significance
-from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.errors import InputError, Unavailable, unknown
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.queries import reading
 
 Table = Literal["all", "accuracy", "recursive", "rolling", "fluctuation", "pit", "leave-one-out"]
 
-_FIVE_YEARS = {"monthly": 60, "quarterly": 20}
+_FIVE_YEARS = 60
 # Programs may read the other columns by position, so these follow them all.
-_LAST_COLUMNS = ["mspe_vs_flat_close", "calibration_p", "first_period", "last_period", "outside"]
+_LAST_COLUMNS = [
+    "mspe_vs_flat_close",
+    "calibration_p",
+    "first_period",
+    "last_period",
+    "outside",
+    "in_sample",
+    *LAST_COLUMNS,
+]
 
 
 def evaluate(
@@ -40,29 +50,34 @@ def evaluate(
     table: Table,
     chosen: Selection,
     window: int | None = None,
-    public: bool = False,
 ) -> pd.DataFrame:
     """Models are chosen last, so that the choice changes no row's confidence set."""
     _check(table, window)
     scored = chosen.at_horizons(scored_forecasts(folder, scope, table in ("all", "pit")))
-    references = _with_all_inputs(folder, scope, benchmark) if public else scored
+    references = _with_all_inputs(folder, scope, benchmark) if scope.public else scored
     scored = with_bases(scored, benchmark, references)
     if scored[f"base {benchmark}"].isna().all():
         raise Unavailable(f"the benchmark {benchmark} shares no vintage with these forecasts")
+    # The tests take a horizon for the number of forecasts whose errors overlap.
+    shift = 0 if table == "leave-one-out" else 1 - scope.first_horizon
+    scored["horizon"] += shift
     match table:
         case "pit":
             rows = pit_histogram(scored)
         case "recursive":
             rows = recursive_ratios(scored, benchmark)
         case "rolling":
-            rows = rolling_ratios(scored, benchmark, window or _FIVE_YEARS[scope.frequency])
+            rows = rolling_ratios(scored, benchmark, window or _FIVE_YEARS // scope.length)
         case "fluctuation":
             rows = fluctuation_tests(scored, benchmark, window)
         case "leave-one-out":
             rows = chosen.at_horizons(leave_one_out(folder, scope, benchmark, references))
         case _:
             rows = _scores(scored, benchmark, tested=table == "all")
-    return marked(chosen.of_models(rows).reset_index(drop=True), folder.ledger(), benchmark)
+    rows["horizon"] -= shift
+    return marked(
+        chosen.of_models(rows).reset_index(drop=True), folder.ledger(), benchmark, scope.issued
+    )
 
 
 def in_column_order(table: pd.DataFrame) -> pd.DataFrame:
@@ -72,7 +87,7 @@ def in_column_order(table: pd.DataFrame) -> pd.DataFrame:
 
 def _check(table: str, window: int | None) -> None:
     if table not in get_args(Table):
-        raise InputError(f"there is no table {table!r}; choose from {', '.join(get_args(Table))}")
+        raise unknown("table", table, get_args(Table))
     if window is not None and table not in ("rolling", "fluctuation"):
         raise InputError("only the tables rolling and fluctuation have a window")
     if window is not None and not (isinstance(window, Integral) and window >= 2):
@@ -92,6 +107,7 @@ def _scores(scored: pd.DataFrame, benchmark: str, tested: bool) -> pd.DataFrame:
 
 def _with_all_inputs(folder: Folder, scope: Scope, benchmark: str) -> pd.DataFrame:
     """The benchmarks of a run on public inputs. Stale ones would be easy to beat."""
+    scope = replace(scope, public=False)
     standard = scored_forecasts(folder.kept_apart("of-benchmarks"), scope)
     if benchmark in set(standard["model"]):
         return standard
@@ -133,7 +149,7 @@ def leave_one_out(
     names, tables = rows["model"] + " " + rows["member"], []
     for forecasts in (rest, rows["forecast"]):
         scored = rows.assign(model=names, forecast=forecasts)[monthly.columns]
-        scored = by_quarter(scored) if scope.frequency == "quarterly" else scored
+        scored = in_periods(folder, scope, scored)
         tables.append(accuracy(with_bases(scored, benchmark, references), benchmark))
     table = tables[0][[*KEYS, "n", "mspe_ratio"]].assign(with_all=tables[1]["mspe_ratio"])
     table[["model", "left_out"]] = table["model"].str.split(expand=True)

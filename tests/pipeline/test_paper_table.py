@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from oilcast.forecasts.evaluation.scored import Scope
 from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.pipeline import markup
 from oilcast.pipeline.paper_table import paper_table
@@ -22,7 +23,7 @@ def paper():
         horizon=1, benchmark="no_change", assumed_share=0.25, inputs="final",
         first_period=pd.Timestamp("2001-01"), last_period=pd.Timestamp("2025-10"),
     )  # fmt: skip
-    return paper_table(scores, Selection(), "brent", "real", "latest", "quarterly")
+    return paper_table(scores, Selection(), Scope("brent", frequency="quarterly"))
 
 
 def test_no_mark_flatters(paper):

@@ -11,9 +11,9 @@ import time_machine
 
 import oilcast
 from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.any_day import own_month
 from oilcast.forecasts.backtest.first_pass import run_forecaster
 from oilcast.forecasts.backtest.issued import issue
+from oilcast.forecasts.bands.monthly import MonthlyPrices
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.completion.vintage import Vintage
@@ -133,10 +133,10 @@ def test_the_running_months_band_is_that_of_a_random_walks_days_left():
     means = zigzag.known("wti").until(date(2019, 10, 31))
     known = Snapshot(Vintage({"wti_spot": spot, "wti": means, "cpi": cpi}, date(2019, 11, 14)))
     walks = np.random.default_rng(0).normal(0, 0.02, (40_000, 10)).cumsum(axis=1)
-    result = own_month(known, WTI)
-    low, high = np.log(result.quantiles[[2, -3], 0] / result.real)
+    result = MonthlyPrices.past(known, WTI)
+    low, high = np.log(result.quantiles[-1, [2, -3]] / result.real[-1])
     np.testing.assert_allclose([low, high], np.quantile(walks.sum(1) / 21, [0.05, 0.95]), rtol=0.03)
-    assert np.ptp(own_month(Snapshot(zigzag), WTI).quantiles) == 0
+    assert np.ptp(MonthlyPrices.past(Snapshot(zigzag), WTI).quantiles[-1]) == 0
 
 
 def test_a_carried_close_is_met_halfway_by_the_front_month_and_copper_is_called_a_proxy():

@@ -253,3 +253,39 @@ def test_a_users_bad_model_is_named(text, name, cause, store, tmp_path):
     (tmp_path / "mine.py").write_text(text)
     with pytest.raises(oilcast.InputError, match=cause):
         store.backtest(models=[f"mine.py:{name}"])
+
+
+@pytest.mark.parametrize(("frequency", "made_in"), [("annual", 5), ("quarterly", 2)])
+@pytest.mark.parametrize("target", ["wti", "rac"])
+def test_the_running_period_is_scored_as_it_was_printed(run, target, frequency, made_in):
+    length = {"annual": 12, "quarterly": 3}[frequency]
+    outcomes = run.sql("FROM outcomes WHERE target = ?", [target]).set_index("period")["nominal"]
+    errors, inside = [], []
+    for vintage in pd.period_range(*WINDOW.values(), freq="M")[made_in - 1 :: length]:
+        row = run.forecast(target, vintage=str(vintage), frequency=frequency).iloc[0]
+        assert (row["horizon"], row["known_months"]) == (0, made_in)
+        outcome = outcomes.sort_index()[row["period"] :][:length].mean()
+        errors.append(row["nominal"] - outcome)
+        inside.append(row["q25"] <= outcome <= row["q75"])
+    table = run.evaluate(target, frequency=frequency, made_in=made_in, prices="nominal")
+    row = at(table, "oilcast", 0)
+    assert [row["n"], row["mspe"], row["coverage_50"]] == pytest.approx(
+        [len(errors), np.mean(np.square(errors)), np.mean(inside)]
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "cause"),
+    [
+        ("evaluate", {"made_in": 2}, "quarterly or annual"),
+        ("evaluate", {"frequency": "quarterly", "made_in": 4}, "from 1 to 3"),
+        ("evaluate", {"frequency": "annual", "horizons": 3}, "from 1 to 2"),
+        ("forecast", {"frequency": "anual"}, "did you mean annual"),
+        ("forecast", {"below": float("nan")}, "above zero"),
+        ("paths", {"count": 0}, "from 1 to 10,000"),
+        ("paths", {"seed": -1}, "whole number"),
+    ],
+)
+def test_a_wrong_period_price_or_count_is_named(run, method, options, cause):
+    with pytest.raises(oilcast.InputError, match=cause):
+        getattr(run, method)("wti", **options)

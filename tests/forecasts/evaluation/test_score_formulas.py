@@ -11,8 +11,9 @@ import pytest
 
 from oilcast.forecasts.evaluation import over_time, tables
 from oilcast.forecasts.evaluation.accuracy import accuracy
+from oilcast.forecasts.evaluation.by_period import by_period
 from oilcast.forecasts.evaluation.calibration import density_scores, pit_histogram
-from oilcast.forecasts.evaluation.scored import QUANTILE_COLUMNS, Scope, by_quarter
+from oilcast.forecasts.evaluation.scored import QUANTILE_COLUMNS, Scope
 from oilcast.forecasts.result import LEVELS
 from oilcast.models import densities, forecast_tests
 from oilcast.vintages.errors import Unavailable
@@ -137,7 +138,7 @@ def test_the_fluctuation_table(asked, window, short):
 
 def test_a_quarter_is_the_mean_of_three_months_forecast_in_the_last_month_of_an_earlier_one():
     frames = [scored({"var": MADE["var"] * h}, h, OUTCOME + h) for h in range(1, 9)]
-    found = by_quarter(pd.concat(frames))
+    found = by_period(pd.concat(frames), 3, 3)
     cases = [(quarter, t) for quarter in (1, 2) for t in range(2, N, 3)]
     assert found[["horizon", "vintage", "period"]].to_numpy().tolist() == [
         [quarter, MONTHS[t], MONTHS[t + 3 * quarter - 2]] for quarter, t in cases
