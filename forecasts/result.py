@@ -7,6 +7,7 @@ import numpy as np
 from oilcast.models.arrays import Floats
 
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
+MEDIAN = len(LEVELS) // 2
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from oilcast.models.arrays import Floats
 _LEAST_ERRORS = 12
 # The normal prior counts as this many errors that don't overlap.
 _PRIOR_ERRORS = 4
+# Of the Gaussian kernel, in log horizons: month 1 stands nearly alone, and month 12 with 9 to 15.
+_BANDWIDTH = 0.25
 # The normal scores of the levels over which the CRPS is integrated.
 _SCORES, _SCORE_STEP = np.linspace(-5, 5, 201, retstep=True)
 
@@ -28,6 +30,17 @@ def standard_quantiles(errors: Floats, horizons: Floats, levels: Floats) -> Floa
     independent = np.where(counts >= _LEAST_ERRORS, counts / horizons, 0)
     weight = independent / (independent + _PRIOR_ERRORS)
     return np.asarray(weight * np.sign(normal) * np.nan_to_num(own) + (1 - weight) * normal)
+
+
+def smoothed(quantiles: Floats, horizons: Floats) -> Floats:
+    """Standardised quantiles by (level, horizon), each averaged with its neighbours in time."""
+    kernel = np.exp(-(np.log(horizons[:, None] / horizons) ** 2) / (2 * _BANDWIDTH**2))
+    return np.asarray(quantiles @ (kernel / kernel.sum(axis=0)))
+
+
+def widening(distances: Floats) -> Floats:
+    """Log distances from the median by (level, horizon), none less than at an earlier horizon."""
+    return np.asarray(np.sign(distances) * np.maximum.accumulate(np.abs(distances), axis=1))
 
 
 def probability_below(prices: Floats, quantiles: Floats, levels: Floats) -> Floats:

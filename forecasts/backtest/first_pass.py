@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from oilcast.forecasts.backtest.registry import Model
-from oilcast.forecasts.bands.volatility import error_scale
+from oilcast.forecasts.bands.volatility import OLD_OVX, error_scale
 from oilcast.forecasts.forecast import Forecast, Forecaster
-from oilcast.forecasts.result import LEVELS, Result
+from oilcast.forecasts.result import LEVELS, MEDIAN, Result
+from oilcast.models.densities import widening
 from oilcast.models.errors import FitError
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
 from oilcast.vintages.completion.vintage import Vintage
@@ -24,12 +25,18 @@ def forecast_vintage(
     cutoff, models = task
     vintage = cutoff.vintage(archive)
     return cutoff, {
-        model.name: {
-            target.name: run_forecaster(model.function(), vintage, target, bool(model.months))
-            for target in TARGETS.values()
-        }
+        model.name: {target.name: _result(model, vintage, target) for target in TARGETS.values()}
         for model in models
     }
+
+
+def _result(model: Model, vintage: Vintage, target: Target) -> Result:
+    """The bands of our own simulations never narrow. A user's stay as they are."""
+    result = run_forecaster(model.function(), vintage, target, bool(model.months))
+    if result.quantiles is None or not model.is_ours:
+        return result
+    median = result.quantiles[MEDIAN]
+    return replace(result, quantiles=median * np.exp(widening(np.log(result.quantiles / median))))
 
 
 def run_forecaster(
@@ -48,11 +55,13 @@ def run_forecaster(
             raise
         except Exception as error:
             return Result(reason=f"the model crashed: {type(error).__name__}: {error}")
-    note = "; ".join(sorted(usage.notes)) or None
+    with vintage.memo.watch() as of_scale:
+        scale = error_scale(Snapshot(vintage), target)
+    notes = usage.notes | (of_scale.notes & {OLD_OVX} if result.quantiles is None else set())
+    note = "; ".join(sorted(notes)) or None
     result = replace(
         result, reading_names=[*usage.readings], reading_values=[*usage.readings.values()]
     )
-    scale = error_scale(Snapshot(vintage), target)
     return replace(result, scale=scale, assumed_share=vintage.assumed_share(usage), note=note)
 
 

@@ -13,9 +13,10 @@ FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
 
 def left_out(name: str) -> list[str]:
     """The places in FORECASTS_CODE that this model doesn't use."""
-    # Others build on the last close.
-    used = {name, "last_close", *(COMBINATIONS[name].members if name in COMBINATIONS else ())}
-    places = ["forecasts/evaluation"]
+    own = [name, *(COMBINATIONS[name].members if name in COMBINATIONS else ())]
+    # Others build on the last close, and a variant on the model that its name begins with.
+    used = {"last_close", *own, *(each.partition("_")[0] for each in own)}
+    places = ["forecasts/evaluation", "forecasts/causes"]
     for paper in papers_with("tables"):
         places += [f"forecasts/structural/{paper}/{file}.py" for file in ("tables", "figures")]
     for other in {*forecaster_names(), *papers_with("tables")} - used:

@@ -21,8 +21,8 @@ IN_SAMPLE = {"pooled", "var_close", "oilcast_lag"}
 IN_SAMPLE_NOTE = (
     "In sample: designed with all outcomes to 2025 in view, so only forecasts issued since test it."
 )
-# Their bands come from simulated paths, so they need no earlier vintages.
-SIMULATING = {*papers_with("forecaster"), "structural"}
+# Their bands come from simulated paths or from their members', and not from their own past errors.
+SIMULATING = {*papers_with("forecaster"), "structural", "pooled"}
 # A model's name, `file.py:function`, or a function.
 Spec = str | Forecaster
 

@@ -9,11 +9,11 @@ from oilcast.forecasts.backtest.lineup import with_a_record
 from oilcast.forecasts.backtest.registry import Model
 from oilcast.forecasts.backtest.stored_forecasts import Record
 from oilcast.forecasts.bands.past_errors import History, published_outcomes
-from oilcast.forecasts.combinations.definitions import Combination
-from oilcast.forecasts.combinations.weighting import combine
+from oilcast.forecasts.combinations.definitions import COMBINATIONS, Combination
+from oilcast.forecasts.combinations.weighting import combine, with_pooled_bands
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.models.arrays import Floats
-from oilcast.models.densities import standard_quantiles
+from oilcast.models.densities import smoothed, standard_quantiles, widening
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
@@ -61,8 +61,8 @@ def finish(
             lead = Snapshot(vintage).month_left("wti")
             for name in unlisted:
                 results = {
-                    target: _with_bands(result, histories[name, target], outcomes[target], lead)
-                    for target, result in records[name].entries[month].results.items()
+                    target: _banded(name, target, month, records, histories, outcomes[target], lead)
+                    for target in TARGETS
                 }
                 records[name].put(cutoff, inputs, results, listed=True)
             changed.add(month)
@@ -87,11 +87,29 @@ def _combined(
     return combine(combination, results, errors)
 
 
+def _banded(
+    name: str,
+    target: str,
+    month: int,
+    records: Mapping[str, Record],
+    histories: Mapping[tuple[str, str], History],
+    outcomes: Floats,
+    lead: float,
+) -> Result:
+    result, combination = records[name].entries[month].results[target], COMBINATIONS.get(name)
+    if not (combination and combination.widths):
+        return _with_bands(result, histories[name, target], outcomes, lead)
+    rest = target, month, records, histories, outcomes, lead
+    members = {member: _banded(member, *rest) for member in combination.members}
+    return with_pooled_bands(combination, result, members)
+
+
 def _with_bands(result: Result, history: History, outcomes: Floats, lead: float) -> Result:
     """Past errors date from months' ends. `lead` months before one, each horizon is longer."""
     if result.real is None or result.quantiles is not None or result.scale is None:
         return result
-    shape = standard_quantiles(history.standardised(outcomes), HORIZONS.astype(float), LEVELS)
+    horizons = HORIZONS.astype(float)
+    shape = smoothed(standard_quantiles(history.standardised(outcomes), horizons, LEVELS), horizons)
     if lead:
         shape = np.array([np.interp(HORIZONS + lead, HORIZONS, level) for level in shape])
-    return replace(result, quantiles=result.real * np.exp(result.scale * shape))
+    return replace(result, quantiles=result.real * np.exp(widening(result.scale * shape)))

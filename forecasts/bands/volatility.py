@@ -6,6 +6,7 @@ import pandas as pd
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import trading_days
 from oilcast.vintages.catalogue.months import last_day
+from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
 from oilcast.vintages.catalogue.series import settlement_name
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import Unavailable
@@ -17,6 +18,8 @@ _DAYS_IN_MONTH = 21
 _MEMORY, _PERSISTENCE = 0.97, 0.985
 # A move such as April 2020's would otherwise widen every band for years.
 _LARGEST_RETURN = 0.15
+_WEIGHT_OF_OVX = 0.5
+OLD_OVX = "the bands leave out OVX, which is old"
 
 
 def error_scale(known: Snapshot, target: Target) -> Floats | None:
@@ -54,7 +57,8 @@ def _from_daily(known: Snapshot, market: str) -> Floats | None:
             trading_days(market, closes.index[-1].date(), last_day(known.month.ordinal))
         )
         days = np.arange(days_left + _DAYS_IN_MONTH * len(HORIZONS))
-        variances = squares.mean() + (_recent(squares) - squares.mean()) * _PERSISTENCE**days
+        now = _with_implied(known, _recent(squares))
+        variances = squares.mean() + (now - squares.mean()) * _PERSISTENCE**days
         variances = np.append(_carry_variances(known, market), variances)
         days = np.arange(len(days) - len(variances), len(days))
         # A day's return moves a month's mean by the share of the month that is still to come.
@@ -62,6 +66,18 @@ def _from_daily(known: Snapshot, market: str) -> Floats | None:
         return np.asarray(np.sqrt(reach**2 @ variances))
 
     return known.once((__name__, market), scale)
+
+
+def _with_implied(known: Snapshot, variance: float) -> float:
+    """Today's daily variance, moved toward the one that options on oil imply."""
+    if not known.has("ovx"):
+        return variance
+    ovx = known.measured("ovx")
+    if pd.Timestamp(known.day) - ovx.index[-1] > pd.Timedelta(days=OLDEST_CLOSE_IN_DAYS):
+        known.note(OLD_OVX)
+        return variance
+    implied = min((ovx.iloc[-1] / 100) ** 2 / (12 * _DAYS_IN_MONTH), _LARGEST_RETURN**2)
+    return float(variance + _WEIGHT_OF_OVX * (implied - variance))
 
 
 def _carry_variances(known: Snapshot, market: str) -> Floats:

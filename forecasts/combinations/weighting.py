@@ -1,12 +1,13 @@
 """Combining the forecasts of several models, with equal or learned weights."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oilcast.forecasts.combinations.definitions import Combination
-from oilcast.forecasts.result import Result
+from oilcast.forecasts.result import MEDIAN, Result
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.targets import HORIZONS
 
@@ -21,9 +22,10 @@ def combine(
     The weight of a member that was skipped is shared out among the others.
     """
     running = [name for name in combination.members if results[name].real is not None]
-    if not running:
-        first = combination.members[0]
-        return Result(reason=f"none of its models ran ({first}: {results[first].reason})")
+    given = dict(zip(combination.members, combination.given or (), strict=False))
+    if not any(given.get(name, 1) for name in running):
+        first, which = combination.members[0], "weighted models" if running else "models"
+        return Result(reason=f"none of its {which} ran ({first}: {results[first].reason})")
     members = [results[name] for name in running]
     forecasts = np.array([member.real for member in members])
     gaps = np.isnan(forecasts) & combination.by_horizon
@@ -37,7 +39,7 @@ def combine(
     shares = weights.compress(reached, axis=1).mean(axis=1)
     densities = [member.quantiles for member in members if member.quantiles is not None]
     return Result(
-        quantiles=np.mean(densities, axis=0) if combination.pooled else None,
+        quantiles=np.mean(densities, axis=0) if combination.mean_quantiles else None,
         scale=members[0].scale,
         members=running,
         weights=weights,
@@ -46,6 +48,21 @@ def combine(
         assumed_share=float(shares @ [m.assumed_share or 0.0 for m in members]),
         note="; ".join(sorted(notes)) or None,
     )
+
+
+def with_pooled_bands(
+    combination: Combination, result: Result, members: Mapping[str, Result]
+) -> Result:
+    """In logs, a quantile lies as far from the forecast as the members' do from their medians."""
+    parts = [
+        (width, np.log(quantiles / quantiles[MEDIAN]))
+        for name, width in zip(combination.members, combination.widths or (), strict=True)
+        if width and (quantiles := members[name].quantiles) is not None
+    ]
+    if result.real is None or not parts:
+        return result
+    widths, distances = zip(*parts, strict=True)
+    return replace(result, quantiles=result.real * np.exp(np.average(distances, 0, widths)))
 
 
 def _weights(

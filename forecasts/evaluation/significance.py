@@ -12,13 +12,14 @@ from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK, QUANTILE_COLUMNS
 from oilcast.models import forecast_tests
 from oilcast.models.forecast_tests import TOO_FEW, Verdict
 
-_FROM_THE_CLOSE = {"oilcast", "bekk", "macro_finance"}
+_FROM_THE_CLOSE = {"oilcast", "oilcast_lag", "var_close", "pooled", "bekk", "macro_finance"}
 # Estimated models that become the benchmark, but for inflation, at some value of their parameters.
 _NESTS = {
     "no_change": {"var", "gasoline_spread", "product_spread", "storage", "macro_finance"},
     "last_close": _FROM_THE_CLOSE,
     "flat_close": _FROM_THE_CLOSE,
     "futures_close": {"ms_svar", "bekk", "macro_finance"},
+    "oilcast": {"oilcast_lag", "pooled"},
 }
 _LEAST_INDEPENDENT_ERRORS = 20
 # A model with fewer of the vintages than this would shorten the confidence set's sample for all.

@@ -82,7 +82,9 @@ def test_the_check_fails_on_a_leaky_model(archives):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Models overflow on the scrambled month.
 def test_every_combination_is_unchanged_even_if_later_vintages_are_stored(archives, tmp_path):
     # A pooled combination reads only its own vintage, whose models are tested above.
-    learning = [name for name, each in registry.COMBINATIONS.items() if not each.pooled]
+    learning = [
+        name for name, each in registry.COMBINATIONS.items() if name not in registry.SIMULATING
+    ]
     models = Lineup(Folder(tmp_path)).of_backtest([*learning, "oilcast"])
     names = [model.name for model in models]
     month, answers = parse_month(DAY), []

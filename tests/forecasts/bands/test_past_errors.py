@@ -49,14 +49,19 @@ def test_outcomes_are_the_real_prices_published_so_far():
 
 
 @pytest.mark.parametrize("lead", [0, 0.3])
-def test_a_band_is_the_forecast_times_scaled_quantiles_of_a_longer_horizon(lead, monkeypatch):
-    shape = np.random.default_rng(0).normal(0, 0.01, (23, 24))
-    monkeypatch.setattr(second_pass, "standard_quantiles", lambda errors, horizons, levels: shape)
+def test_a_band_is_the_forecast_times_smoothed_scaled_quantiles_that_never_narrow(
+    lead, monkeypatch
+):
+    ragged = np.outer(np.arange(-11, 12), np.random.default_rng(0).uniform(0.001, 0.002, 24))
+    monkeypatch.setattr(second_pass, "standard_quantiles", lambda errors, horizons, levels: ragged)
+    kernels = [[exp(-(log(k / h) ** 2) / (2 * 0.25**2)) for k in H] for h in H]
+    shape = np.array([[np.average(z, weights=kernel) for kernel in kernels] for z in ragged])
     past = History.from_results(500, 500, {}), np.array([OUTCOME]), lead
-    expected = [
-        [A[h] * exp(SCALE[h] * ((1 - lead) * z[h] + lead * z[min(h + 1, 23)])) for h in range(24)]
+    distances = [
+        [SCALE[h] * ((1 - lead) * z[h] + lead * z[min(h + 1, 23)]) for h in range(24)]
         for z in shape
     ]
+    expected = [[A[h] * exp(max(row[: h + 1], key=abs)) for h in range(24)] for row in distances]
     assert second_pass._with_bands(Result(A, scale=SCALE), *past).quantiles == exactly(expected)
     for finished in Result(A), Result(scale=SCALE), Result(A, scale=SCALE, quantiles=shape):
         assert second_pass._with_bands(finished, *past) is finished

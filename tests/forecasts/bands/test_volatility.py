@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oilcast.forecasts.bands.volatility import error_scale, nowcast_scale
+from oilcast.forecasts.bands.volatility import OLD_OVX, error_scale, nowcast_scale
 from tests.forecasts.stand_in import RAC, WTI, H, StandIn, by_month, exactly, wander
 
 MONTHLY = {"wti": by_month(wander(0, 70), "2010-06"), "rac": by_month(wander(1, 70), "2010-06")}
@@ -30,10 +30,11 @@ def recent(squares):
     return sum(0.97**age * squares[-1 - age] for age in ages) / sum(0.97**age for age in ages)
 
 
-def deviations(closes, days_left, carried=()):
+def deviations(closes, days_left, carried=(), implied=None):
     """At horizons 0 to 24. Day 0 is the next month's first, and a month has 21 days."""
     past = squares(closes)
     usual, now = sum(past) / len(past), recent(past)
+    now = now if implied is None else (now + implied**2) / 2
     variances = [*carried, *(usual + (now - usual) * 0.985**n for n in range(days_left + 504))]
     by_day = list(enumerate(variances, start=-days_left - len(carried)))
     return [
@@ -50,6 +51,17 @@ def test_daily_variance_returns_to_its_mean_and_is_summed_by_weight(count, last,
     closes[9] = closes[8]
     known, expected = snapshot(wti_closes=daily(closes, last)), deviations(closes, days_left)
     assert [nowcast_scale(known, WTI), *error_scale(known, RAC)] == exactly(expected)
+
+
+@pytest.mark.parametrize(
+    ("ovx", "last", "implied"),
+    [(40, "2010-06-30", 0.4 / sqrt(252)), (325, "2010-06-30", 0.15), (40, "2010-05-28", None)],
+)
+def test_a_current_ovx_has_half_the_weight_in_todays_variance(ovx, last, implied):
+    closes = wander(2, 80)
+    known = snapshot(wti_closes=daily(closes), ovx=daily([20, ovx], last))
+    assert error_scale(known, WTI) == exactly(deviations(closes, 0, implied=implied)[1:])
+    assert known.notes == (set() if implied else {OLD_OVX})
 
 
 @pytest.mark.parametrize("shared_days", [30, 2])
