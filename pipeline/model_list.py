@@ -11,7 +11,6 @@ from oilcast.forecasts.structural import papers_with
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
 
-_IN_SAMPLE = ("pooled", "var_close", "oilcast_lag")
 _VAR_INPUTS = "RAC, world production, stocks, the activity index"
 # What each is, and what it needs beyond the CPI and the price that it forecasts.
 # A model with no entry is described by its docstring, or by its members.
@@ -92,7 +91,7 @@ def _about(name: str) -> tuple[str, str]:
         what, needs = _about_combination(COMBINATIONS[name])
     else:
         what, needs = _first_line(name), "not stated"
-    return what + " (its record is in sample)" * (name in _IN_SAMPLE), needs
+    return what + " (its record is in sample)" * (name in registry.IN_SAMPLE), needs
 
 
 def _first_line(name: str) -> str:

@@ -5,7 +5,6 @@ import re
 import pandas as pd
 
 from oilcast.forecasts.evaluation.marks import labels
-from oilcast.vintages.catalogue.targets import TARGETS
 
 TARGET_NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
 _HORIZONS_SHOWN = [1, 3, 6, 12, 24]
@@ -33,20 +32,6 @@ def accuracy_summary(scores: pd.DataFrame) -> pd.DataFrame:
         columns.append(ratios.add_prefix(f"{mark} "))
     assumed = by_model["assumed_share"].first().map("{:.0%}".format).rename("assumed")
     return pd.concat([*columns, assumed], axis=1).reset_index()
-
-
-def forecast_summary(forecast: pd.DataFrame) -> pd.DataFrame:
-    """A row a horizon, with the targets side by side and the nominal 90% band of each."""
-    by_target = forecast.set_index(["target", "horizon"])
-    targets = [name for name in TARGETS if name in set(forecast["target"])]
-    kinds = {"nominal": "nominal", "q05": "5%", "q95": "95%", "real": "real"}
-    columns = {
-        f"{name} {title}": by_target[kind][name]
-        for name in targets
-        for kind, title in kinds.items()
-    }
-    months = by_target["period"][targets[0]].dt.strftime("%Y-%m")
-    return pd.DataFrame({"period": months, **columns}).reset_index()
 
 
 def notes(forecast: pd.DataFrame) -> list[str]:

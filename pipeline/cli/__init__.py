@@ -12,6 +12,7 @@ from oilcast.models.errors import FitError
 from oilcast.pipeline.cli import (
     analysis,
     data,
+    evaluating,
     export,
     fit,
     forecasting,
@@ -38,7 +39,8 @@ app.command()(data.update)
 app.command()(data.build)
 app.command()(forecasting.backtest)
 app.command()(forecasting.forecast)
-app.command()(forecasting.evaluate)
+app.command()(forecasting.paths)
+app.command()(evaluating.evaluate)
 app.command()(analysis.scenario)
 app.command()(analysis.explain)
 app.command()(own_models.models)

@@ -5,15 +5,17 @@ from typing import Annotated, Literal
 
 import typer
 
-from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli import forecasting, options
 from oilcast.pipeline.cli.output import ProgressLine, say
+from oilcast.vintages.errors import InputError
 
 
 def export(
     what: Annotated[
         str,
         typer.Argument(
-            help="A series, `vintages`, `figures`, `forecasts`, `outcomes` or `database`."
+            help="A series, `vintages`, `figures`, `forecasts`, `outcomes`, `database` or `paths`; "
+            "`oilcast paths` has more options."
         ),
     ],
     output: Annotated[
@@ -35,9 +37,14 @@ def export(
     ] = "real",
     store: options.StorePath = None,
 ) -> None:
-    """Write vintages, figures of the data, the forecasts or outcomes, or a DuckDB file."""
+    """Write vintages, figures of the data, forecasts, paths or outcomes, or a DuckDB file."""
     from oilcast.pipeline.export import files
 
+    if what == "paths":
+        if first or strict:
+            raise InputError("paths are of one vintage: give --last, or use `oilcast paths`")
+        forecasting.paths(vintage=last, output=output, store=store)
+        return
     for caveat in files.export(
         options.open_folder(store), what, output, first, last, strict, prices, ProgressLine()
     ):

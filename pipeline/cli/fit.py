@@ -12,6 +12,9 @@ from oilcast.forecasts.structural import papers_with
 from oilcast.pipeline.cli import options
 from oilcast.pipeline.cli.output import say
 
+Vintage = Annotated[
+    str | None, typer.Option(metavar="YYYY-MM", help="[default: the last that the data allow]")
+]
 First = Annotated[str | None, typer.Option(metavar="DATE", help="The sample's first month or day.")]
 Last = Annotated[str | None, typer.Option(metavar="DATE", help="The sample's last month or day.")]
 Output = Annotated[
@@ -38,7 +41,7 @@ def _command(paper: str) -> Any:
     from oilcast.forecasts.structural.fitting import tables_of
 
     def command(
-        vintage: options.Vintage = None,
+        vintage: Vintage = None,
         first: First = None,
         last: Last = None,
         output: Output = None,

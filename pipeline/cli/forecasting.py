@@ -1,8 +1,8 @@
-"""Commands on forecasts: backtest, forecast and evaluate."""
+"""Commands on forecasts: backtest, forecast and paths."""
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
 import typer
 
@@ -11,12 +11,12 @@ from oilcast.pipeline.cli.data import report_work
 from oilcast.pipeline.cli.output import say, write_frame
 from oilcast.vintages.errors import InputError
 
-_TARGET = typer.Option("--target", help="wti, brent or rac.")
-_ONLY_IN_FILES = [
-    *("mspe", "benchmark", "dm_statistic", "coverage_50", "coverage_80", "pit_mean"),
-    *("first_period", "last_period"),
+Target = Annotated[str | None, typer.Option("--target", help="wti, brent or rac. [default: all]")]
+On = Annotated[
+    str | None,
+    typer.Option(metavar="YYYY-MM-DD", help="Compute it as of this day's end, or `today`."),
 ]
-_FINAL = typer.Option("--final", help="On today's revised data, to see what revisions are worth.")
+StrictOn = Annotated[bool, typer.Option("--strict", help="With --on: use no assumed release.")]
 
 
 def backtest(
@@ -25,7 +25,7 @@ def backtest(
     models: options.Models = None,
     strict: options.Strict = False,
     jobs: options.Jobs = None,
-    final: Annotated[bool, _FINAL] = False,
+    final: options.Final = False,
     inputs: options.Inputs = "all",
     prefect: options.Prefect = False,
     dask: options.Dask = None,
@@ -46,118 +46,89 @@ def backtest(
 
 def forecast(
     vintage: options.Vintage = None,
-    on: Annotated[
-        str | None,
-        typer.Option(metavar="YYYY-MM-DD", help="Compute it as of this day's end, or `today`."),
-    ] = None,
-    target: Annotated[str | None, _TARGET] = None,
+    on: On = None,
+    target: Target = None,
     model: options.Model = None,
+    frequency: Annotated[
+        options.Frequency | None,
+        typer.Option(
+            help="Show every such period. [default: a few of each; CSV and JSON: monthly]"
+        ),
+    ] = None,
     above: Annotated[
         float | None,
-        typer.Option(metavar="PRICE", help="Add the chance of a higher nominal price."),
+        typer.Option(metavar="PRICE", help="Add the chances of a higher nominal price."),
     ] = None,
-    inputs: options.Inputs = "all",
-    strict: Annotated[
-        bool, typer.Option("--strict", help="With --on: use no assumed release.")
+    below: Annotated[
+        float | None, typer.Option(metavar="PRICE", help="Add the chances of a lower one.")
+    ] = None,
+    real: Annotated[
+        bool,
+        typer.Option("--real", help="Real prices, in today's dollars: those of the vintage."),
     ] = False,
+    inputs: options.Inputs = "all",
+    strict: StrictOn = False,
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Show one model's forecast from a vintage or a day, with quantiles of the nominal price."""
-    from oilcast.pipeline.cli import summaries
+    """Show one model's forecast of the next months, quarters and years, with bands."""
+    from oilcast.pipeline.cli import forecast_text, summaries
 
-    opened = options.open_store(store)
+    opened, short = options.open_store(store), form == "table" and frequency is None
     frame = opened.forecast(
-        target, model=model, vintage=vintage, on=on, above=above, inputs=inputs, strict=strict
-    )
-    shown = (
-        frame.drop(columns=["strict", "note", "q10", "q90", "prices_from"])
-        if form == "table"
-        else frame
-    )
-    write_frame(summaries.labelled(opened, shown), form, digits=".2f")
-    summaries.describe_forecast(opened, frame, on, latest=vintage is None)
-    if on is None:
-        summaries.warn_if_unreliable(opened, inputs)
+        target, model=model, vintage=vintage, on=on, above=above, below=below, inputs=inputs,
+        strict=strict, frequency=list(forecast_text.SHORT) if short else [frequency or "monthly"],
+    )  # fmt: skip
+    if form == "table":
+        prices = {side: price for side, price in (("above", above), ("below", below)) if price}
+        title = summaries.title("Forecast", opened, frame, on, inputs)
+        rows = forecast_text.shortened(frame) if short else frame
+        forecast_text.print_forecast(rows, title, prices, real)
+    else:
+        table = frame.drop(columns="frequency")
+        if opened.simulated:
+            # Programs may read it by position.
+            table.insert(list(table).index("real_today"), "data", "simulated")
+        if real:
+            table = table.join(forecast_text.real_quantiles(frame).add_prefix("real_today_"))
+        write_frame(table, form)
+        say("Dollars per barrel; real is in 1982-84 dollars, real_today in those of the vintage.")
+    summaries.describe_forecast(opened, frame, on, as_todays=vintage is None)
+    summaries.describe_choice(opened, frame, target, vintage, on, inputs)
 
 
-def evaluate(
-    target: Annotated[str, _TARGET],
-    benchmark: Annotated[str, typer.Option(help="The model to compare with.")] = "no_change",
-    first: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="The first month forecast.")
-    ] = None,
-    last: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="The last month forecast.")
-    ] = None,
-    prices: Annotated[Literal["real", "nominal"], typer.Option(help="What is scored.")] = "real",
-    outcomes: Annotated[
-        Literal["latest", "first"], typer.Option(help="The release that counts as the outcome.")
-    ] = "latest",
-    frequency: Annotated[
-        Literal["monthly", "quarterly"], typer.Option(help="Quarterly horizons are in quarters.")
-    ] = "monthly",
-    table: Annotated[
-        Literal[
-            "paper",
-            "all",
-            "accuracy",
-            "recursive",
-            "rolling",
-            "fluctuation",
-            "pit",
-            "leave-one-out",
-        ]
-        | None,
-        typer.Option(
-            help="`all` has a row a model and horizon; `accuracy` is that without tests and "
-            "densities. [default: paper; for CSV and JSON, all]"
-        ),
-    ] = None,
-    models: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Show only these. [default: all]")
-    ] = None,
-    horizons: Annotated[
-        str | None,
-        typer.Option(metavar="1,3", help="[default: all; in the paper table 1,3,6,12,24]"),
-    ] = None,
-    window: Annotated[
-        int | None, typer.Option(help="The forecasts in a window of `rolling` or `fluctuation`.")
-    ] = None,
-    final: Annotated[bool, _FINAL] = False,
+def paths(
+    vintage: options.Vintage = None,
+    on: On = None,
+    target: Target = None,
+    model: options.Model = None,
+    count: Annotated[int, typer.Option(help="How many, up to 10,000.")] = 1000,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same paths.")] = 0,
     inputs: options.Inputs = "all",
-    issued: Annotated[
-        bool, typer.Option("--issued", help="Score what this store's runs issued at the time.")
-    ] = False,
-    form: Annotated[
-        Literal["table", "csv", "json", "latex", "markdown"],
-        typer.Option("--format", help="Output format."),
-    ] = "table",
+    strict: StrictOn = False,
+    output: Annotated[Path | None, typer.Option(help="Write them to a .csv or .xlsx file.")] = None,
+    form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Score the forecasts against a benchmark."""
-    from oilcast.forecasts.evaluation.tables import in_column_order
-    from oilcast.pipeline.cli import summaries
+    """Draw equally likely paths of the monthly price, for a risk model of your own."""
+    from oilcast.pipeline.cli import forecast_text, summaries
+    from oilcast.pipeline.export.files import write_table
 
-    opened, for_programs = options.open_store(store), form in ("csv", "json")
-    asked: dict[str, Any] = {
-        "benchmark": benchmark, "first": first, "last": last, "prices": prices,
-        "outcomes": outcomes, "frequency": frequency, "final": final, "inputs": inputs,
-        "issued": issued, "models": models, "horizons": horizons, "window": window,
-    }  # fmt: skip
-    table = table or ("all" if for_programs else "paper")
-    if table == "paper" and for_programs:
-        raise InputError(f"the paper table has no {form} form; `--table all` has its numbers")
-    if table == "paper":
-        paper = opened.paper_table(target, **asked)
-        print({"latex": paper.to_latex, "markdown": paper.to_markdown}.get(form, paper.__repr__)())
+    if output and form != "table":
+        raise InputError("give --output or --format, not both; the file's ending sets its format")
+    opened = options.open_store(store)
+    frame = opened.paths(
+        target, model=model, vintage=vintage, on=on, inputs=inputs, strict=strict, count=count,
+        seed=seed,
+    )  # fmt: skip
+    if output:
+        write_table(summaries.labelled(opened, frame), output)
+        say(f"Wrote {output}: {count:,} paths of {frame['model'].iloc[0]} a target.")
+    elif form == "table":
+        forecast_text.print_paths(frame, summaries.title("Paths", opened, frame, on, inputs))
+        say("`--output FILE.csv` or `.xlsx`, and `--format csv` or `json`, give them all.")
     else:
-        frame = in_column_order(
-            summaries.labelled(opened, opened.evaluate(target, table=table, **asked))
-        )
-        hidden = [] if for_programs else _ONLY_IN_FILES
-        write_frame(frame.drop(columns=hidden, errors="ignore"), form)
-        whose = ", made with all inputs" if inputs == "public" else ""
-        say(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}")
-    if not issued:
-        summaries.warn_if_unreliable(opened, inputs)
+        write_frame(summaries.labelled(opened, frame), form)
+    if output or form != "table":
+        say("Dollars per barrel; real is in 1982-84 dollars.")
+    summaries.describe_choice(opened, frame, target, vintage, on, inputs)

@@ -27,7 +27,12 @@ LastVintage = Annotated[
     str | None, typer.Option("--last", metavar="YYYY-MM", help="The last vintage.")
 ]
 Vintage = Annotated[
-    str | None, typer.Option("--vintage", metavar="YYYY-MM", help="[default: the latest]")
+    str | None,
+    typer.Option("--vintage", metavar="YYYY-MM", help="[default: the last with a stored forecast]"),
+]
+Frequency = Literal["monthly", "quarterly", "annual"]
+Final = Annotated[
+    bool, typer.Option("--final", help="On today's revised data, to see what revisions are worth.")
 ]
 Models = Annotated[
     str | None, typer.Option("--models", metavar="A,B", help="Run only these. [default: all]")
@@ -42,7 +47,9 @@ Inputs = Annotated[
     Literal["all", "public"],
     typer.Option("--inputs", help="`public`: only what a new install with no key would have had."),
 ]
-Model = Annotated[str | None, typer.Option("--model", help="A model or a combination.")]
+Model = Annotated[
+    str | None, typer.Option("--model", help="One of `oilcast models`. [default: oilcast]")
+]
 DateOrder = Annotated[
     Literal["day-first", "month-first"] | None, typer.Option(help="How to read 01/02/2020.")
 ]

@@ -1,5 +1,6 @@
 """What commands say about their results: caveats, skips, and the main job's closing tables."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -7,12 +8,14 @@ import pandas as pd
 from oilcast.forecasts.backtest.lineup import Lineup
 from oilcast.forecasts.backtest.registry import name_of
 from oilcast.pipeline import tables
-from oilcast.pipeline.cli.output import say, wrapped, write_frame
+from oilcast.pipeline.cli import forecast_text
+from oilcast.pipeline.cli.output import say, wrapped
 from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.contracts import are_old
 from oilcast.vintages.catalogue.months import first_day, last_day, month_of, parse_day, parse_month
 from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Inputs
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.folder import Folder
@@ -84,38 +87,70 @@ def _as_asked(skips: pd.DataFrame, store: Store, plan: "Plan") -> pd.DataFrame:
     return skips[skips["model"].isin(asked)]
 
 
-def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, latest: bool) -> None:
-    """The `latest` stored forecast will be read as today's, so its prices are judged as such."""
+def title(what: str, store: Store, frame: pd.DataFrame, on: str | None, inputs: Inputs) -> str:
+    vintage, model = frame[["vintage", "model"]].iloc[0]
+    source = f" as of {parse_day(on)}" if on else ""
+    source += ", on public inputs" * (inputs == "public")
+    return f"{mark(store)}{what} of {model} from the vintage {vintage:%Y-%m}{source}"
+
+
+def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, as_todays: bool) -> None:
+    """If no vintage was named, a forecast will be read `as_todays`, and its prices judged so."""
     vintage, today = frame["vintage"].iloc[0], clock.today()
-    say("Dollars per barrel, monthly means; real prices are in 1982-84 dollars.")
     day = parse_day(on) if on else min(last_day(month_of(vintage)), today)
     if day < last_day(month_of(vintage)) or day == today:
         say(f"The vintage {vintage:%Y-%m} is provisional: the month is not over.")
-    day = today if latest and not (on or store.simulated) else day
+    day = today if as_todays and not (on or store.simulated) else day
     for stamp, rows in frame.groupby("prices_from"):
         since, targets = parse_day(stamp), rows["target"].unique()
         say(f"Prices of {', '.join(targets)} are from {since}.")
         if any(are_old(TARGETS[name].market, since, day) for name in targets):
             remedy = "; `oilcast run` fetches any newer ones" * (day == today)
             say(f"warning: those prices are {(day - since).days} days old on {day}{remedy}")
+    if (assumed := frame["assumed_share"].max()) > 0:
+        share = f"{assumed:.0%}" if assumed >= 0.01 else "Under 1%"
+        say(f"{share} of the revised inputs are assumed: they come from later editions.")
+    if frame["strict"].any():
+        say("The forecast was made with --strict.")
     for note in tables.notes(frame):
         say(f"note on {note}")
 
 
+def describe_choice(
+    store: Store,
+    frame: pd.DataFrame,
+    target: str | None,
+    vintage: str | None,
+    on: str | None,
+    inputs: Inputs,
+) -> None:
+    """What a request for a forecast may have expected, and didn't get."""
+    month, model = f"{frame['vintage'].iloc[0]:%Y-%m}", frame["model"].iloc[0]
+    for name in [] if target else sorted(TARGETS.keys() - set(frame["target"])):
+        say(f"{model} has no forecast of {name} here; `--target {name}` says why.")
+    if on is not None:
+        return
+    command = f"`oilcast backtest{' --inputs public' * (inputs == 'public')}`"
+    if month in store.outdated_vintages(inputs=inputs):
+        say(f"warning: the forecasts of {month} are older than their data; run {command}")
+    with suppress(Unavailable):
+        if vintage is None and (last := str(store.snapshot().month)) > month:
+            say(f"This is {model}'s last stored forecast. The data reach {last}; see `--on`.")
+
+
 def print_forecast(store: Store, model: str, vintage: str, plan: "Plan") -> None:
+    """The short table, as of today if the vintage is the running month."""
     today = str(clock.today()) if parse_month(vintage) == month_of(clock.today()) else None
+    frequencies = list(forecast_text.SHORT)
     if today:
         spec = next((each for each in plan.models or () if name_of(each) == model), model)
-        frame = store.forecast(model=spec, on=today, strict=plan.strict)
+        frame = store.forecast(model=spec, on=today, strict=plan.strict, frequency=frequencies)
     else:
-        frame = store.forecast(model=model, vintage=vintage)
-    assumed = frame["assumed_share"].max()
-    print(
-        f"\n{mark(store)}Forecast of {model} from the vintage {vintage} "
-        f"({assumed:.0%} of its revised inputs assumed)"
-    )
-    write_frame(tables.forecast_summary(frame), "table", digits=".2f")
-    describe_forecast(store, frame, today, latest=plan.last is None)
+        frame = store.forecast(model=model, vintage=vintage, frequency=frequencies)
+    heading = title("Forecast", store, frame, today, "all")
+    forecast_text.print_forecast(forecast_text.shortened(frame), f"\n{heading}", {})
+    print()
+    describe_forecast(store, frame, today, as_todays=plan.last is None)
 
 
 def mark(store: Store) -> str:

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import pandas as pd
 
+from oilcast.forecasts.backtest.registry import IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.pipeline.cli.output import wrapped, write_table
 from oilcast.pipeline.cli.summaries import mark
@@ -69,3 +70,5 @@ def _print_table(store: Store, benchmark: str, scores: pd.DataFrame) -> None:
             "editions. `oilcast evaluate` has every horizon, with tests."
         )
     )
+    if "in_sample" in scores:
+        print(wrapped(IN_SAMPLE_NOTE))

@@ -59,9 +59,11 @@ def export(
     if prices not in ("real", "nominal"):
         raise InputError(f"prices must be real or nominal, not {prices!r}")
     series = with_own(folder.ledger().own_series)
+    if what == "paths" and what not in series:
+        raise InputError("paths are made on demand: use `Store.paths(...).to_csv(FILE)`")
     if what not in (*KINDS, *series):
-        advice = f"export takes a series, or {', '.join(KINDS)}"
-        raise unknown("export", what, [*KINDS, *series], advice)
+        advice = f"export takes a series, paths, {', '.join(KINDS)}"
+        raise unknown("export", what, [*KINDS, "paths", *series], advice)
     if what == "database":
         write_database(folder, output)
     elif what in ("forecasts", "outcomes"):

@@ -1,28 +1,14 @@
 import csv
 import io
 import json
-import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 
 import oilcast as api
-from oilcast.pipeline.cli import main
 from tests import files
 from tests.command import oilcast
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    """A command in this process: its exit code, standard output and standard error."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["oilcast", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code or 0, *capsys.readouterr()
-
-    return run
 
 
 def test_the_demo_says_that_it_is_simulated_on_every_output(simulated_store, run):
@@ -78,6 +64,11 @@ def test_run_names_the_models_that_it_could_not_run(run):
         (["forecast"], "run `oilcast backtest`"),
         (["evaluate", "--target", "wti"], "has an outcome"),
         (["sql", "SELECT nothing"], "nothing"),
+        (["fit", "bek"], "did you mean bekk?"),
+        (["paths", "--count", "0"], "from 1 to 10,000"),
+        (["paths", "--output", "a.csv", "--format", "json"], "not both"),
+        (["export", "paths", "a.csv", "--first", "2010-01"], "oilcast paths"),
+        (["export", "forecasts", "a.csv", "--first", "2010-01"], "no forecasts from 2010-01"),
     ],
 )
 def test_a_bad_request_gets_its_cause(arguments, cause, store, add, run):
@@ -99,6 +90,41 @@ def test_formats_hold_only_the_table_and_text_stays_text(store, add, run, monkey
     rows = list(csv.reader(io.StringIO(run("sql", query, "--format", "csv")[1])))
     assert rows[1:] == [["'=cmd().csv", "2010-01-01", "-70.125", ""]]
     assert "\x1b" not in run("sql", "SELECT chr(27) || '[2J'")[1]
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_sql_writes_rows_before_the_query_ends(form, store, add, run):
+    add(files.table("rac", "2010-01", [70.0]))
+    query = "SELECT if(range < 5e6, range, error('late')) AS number FROM range(6000000)"
+
+    class Head(io.StringIO):
+        def write(self, text):
+            if self.tell() > 200_000:
+                raise KeyboardInterrupt
+            return super().write(text)
+
+        def writelines(self, lines):
+            for line in lines:
+                self.write(line)
+
+    with redirect_stdout(Head()) as head:
+        _, _, err = run("sql", query, "--store", store.path, "--format", form)
+    assert "6000" in head.getvalue() and "late" not in err
+
+
+def test_a_later_longer_cell_is_not_cut(store, add, run):
+    add(files.table("rac", "2010-01", [70.0]))
+    query = "SELECT if(range < 5500, 'a', 'longer') AS b, range AS c FROM range(5501)"
+    lines = run("sql", query, "--store", store.path)[1].splitlines()
+    assert (len(lines), lines[2], lines[-1]) == (5503, "a     0", "longer  5500")
+
+
+def test_models_are_listed_with_no_store(run):
+    code, out, _ = run("models")
+    names = [row["model"] for row in json.loads(run("models", "--format", "json")[1])]
+    assert code == 0 and "oilcast" in names
+    assert all(f"\n  {name} " in out for name in names)
+    assert max(map(len, out.splitlines())) <= 100
 
 
 def test_an_unreadable_file_gets_one_line():

@@ -1,0 +1,129 @@
+"""`oilcast evaluate`."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli.output import say, write_frame, write_table
+from oilcast.vintages.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ONLY_IN_FILES = [
+    *("mspe", "benchmark", "dm_statistic", "coverage_50", "coverage_80", "pit_mean"),
+    *("first_period", "last_period", "outside", "in_sample"),
+]
+
+
+def evaluate(
+    target: Annotated[str, typer.Option("--target", help="wti, brent or rac.")],
+    benchmark: Annotated[str, typer.Option(help="The model to compare with.")] = "no_change",
+    first: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="The first month forecast.")
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="The last month forecast.")
+    ] = None,
+    prices: Annotated[
+        Literal["real", "nominal"], typer.Option(help="What is scored; real is in 1982-84 dollars.")
+    ] = "real",
+    outcomes: Annotated[
+        Literal["latest", "first"], typer.Option(help="Which release of a price is its outcome.")
+    ] = "latest",
+    frequency: Annotated[
+        options.Frequency, typer.Option(help="Horizons count months, quarters or years.")
+    ] = "monthly",
+    table: Annotated[
+        Literal[
+            "paper",
+            "all",
+            "accuracy",
+            "recursive",
+            "rolling",
+            "fluctuation",
+            "pit",
+            "leave-one-out",
+        ]
+        | None,
+        typer.Option(
+            help="`all` has a row a model and horizon; `accuracy` is that without tests and "
+            "densities. [default: paper; for CSV and JSON, all]"
+        ),
+    ] = None,
+    models: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Show only these. [default: all]")
+    ] = None,
+    horizons: Annotated[
+        str | None,
+        typer.Option(metavar="1,3", help="[default: all; in the paper table 1,3,6,12,24]"),
+    ] = None,
+    window: Annotated[
+        int | None, typer.Option(help="The forecasts in a window of `rolling` or `fluctuation`.")
+    ] = None,
+    final: options.Final = False,
+    inputs: options.Inputs = "all",
+    issued: Annotated[
+        bool, typer.Option("--issued", help="Score what this store's runs issued at the time.")
+    ] = False,
+    form: Annotated[
+        Literal["table", "csv", "json", "latex", "markdown"],
+        typer.Option("--format", help="Output format."),
+    ] = "table",
+    store: options.StorePath = None,
+) -> None:
+    """Score the forecasts against a benchmark."""
+    from oilcast.forecasts.evaluation.tables import in_column_order
+    from oilcast.pipeline.cli import summaries
+
+    opened, for_programs = options.open_store(store), form in ("csv", "json")
+    asked: dict[str, Any] = {
+        "benchmark": benchmark, "first": first, "last": last, "prices": prices,
+        "outcomes": outcomes, "frequency": frequency, "final": final, "inputs": inputs,
+        "issued": issued, "models": models, "horizons": horizons, "window": window,
+    }  # fmt: skip
+    table = table or ("all" if for_programs else "paper")
+    if table == "paper" and for_programs:
+        raise InputError(f"the paper table has no {form} form; `--table all` has its numbers")
+    if table == "paper":
+        paper = opened.paper_table(target, **asked)
+        print({"latex": paper.to_latex, "markdown": paper.to_markdown}.get(form, paper.__repr__)())
+        if form == "table" and frequency != "monthly":
+            _print_coverage(paper.scores, issued)
+    else:
+        frame = in_column_order(
+            summaries.labelled(opened, opened.evaluate(target, table=table, **asked))
+        )
+        (write_frame if for_programs else _print_scores)(frame, form)
+        whose = ", made with all inputs" if inputs == "public" else ""
+        say(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}")
+    if not issued:
+        summaries.warn_if_unreliable(opened, inputs)
+
+
+def _print_scores(scores: "pd.DataFrame", form: str) -> None:
+    from oilcast.forecasts.backtest.registry import IN_SAMPLE_NOTE
+    from oilcast.forecasts.evaluation.marks import labels
+
+    named = scores.assign(model=scores["model"].map(labels(scores)))
+    write_frame(named.drop(columns=_ONLY_IN_FILES, errors="ignore"), form)
+    if "in_sample" in scores:
+        say(IN_SAMPLE_NOTE)
+
+
+def _print_coverage(scores: "pd.DataFrame", issued: bool) -> None:
+    from oilcast.forecasts.evaluation.marks import labels
+    from oilcast.pipeline.cli.track_record import FEWEST_SCORED
+
+    enough = scores[scores["n"] >= FEWEST_SCORED].dropna(subset="coverage_90")
+    if enough.empty:
+        print(f"\nThe bands' coverage is not shown: it needs {FEWEST_SCORED} forecasts.")
+        return
+    shares = 100 * enough.pivot(index="model", columns="horizon", values="coverage_90")
+    rows = [[name, *shares.loc[model]] for model, name in labels(enough).items()]
+    print("\nPercent of outcomes inside the 90% band\n")
+    write_table(["model", *(f"h={horizon}" for horizon in shares)], rows, "table", ".0f")
+    print(f"\nNone is shown for fewer than {FEWEST_SCORED} forecasts.")
+    if not issued:
+        print("Coverage is in sample: the bands were designed with outcomes to 2025 in view.")
