@@ -52,7 +52,7 @@ def whole_runs(data, store, scratch):
         "The same month by `backtest` alone": lambda: timing.oilcast(*backtest, **cache),
     }
     runs = {
-        "The real data, 405 vintages, every model, compiling first": (full, 15 * 60),
+        "The market data, 405 vintages, every model, compiling first": (full, 15 * 60),
         "The same again, with nothing changed": (again, None),
         "`oilcast demo`, compiling first": (demo, 120),
     }

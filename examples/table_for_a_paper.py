@@ -1,6 +1,6 @@
 """From an empty folder to a table and a chart for a paper: python table_for_a_paper.py
 
-It runs offline, on the simulated market. For real data, call `store.run` in place of `store.demo`.
+It runs offline, on the simulated market. For market data, call `store.run`, not `store.demo`.
 """
 
 from pathlib import Path

@@ -6,6 +6,8 @@ import shutil
 import pytest
 
 import oilcast
+from oilcast.pipeline import jobs
+from oilcast.pipeline.cli import app
 from tests.command import ROOT
 
 
@@ -30,6 +32,18 @@ def test_the_python_and_sql_examples(simulated_path, capsys, monkeypatch):
 def test_the_estimators_examples(page, capsys):
     exec(blocks(page, "python")[0], {})
     assert capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_the_readme_shows_what_the_demo_prints_first(simulated_path, monkeypatch, capsys):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    shutil.copytree(simulated_path, "oilcast-demo")
+    monkeypatch.setattr(jobs, "main_job", stop)
+    with pytest.raises(SystemExit):
+        app(["demo"])
+    assert capsys.readouterr().out.strip() == blocks("../README.md", "text")[0].strip()
 
 
 def test_links():
