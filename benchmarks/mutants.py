@@ -26,7 +26,10 @@ CPU_SECONDS = 10
 PINNED = {
     "forecasters": {
         "forecasts/forecasters/oilcast.py": "test_oilcast_formula",
-        "forecasts/forecasters/[!o]*.py": "test_simple_formulas",
+        "forecasts/forecasters/[!ov]*.py": "test_simple_formulas",
+        "forecasts/forecasters/var.py": "test_simple_formulas",
+        "forecasts/forecasters/oilcast_lag.py": "test_pooled",
+        "forecasts/forecasters/var_close.py": "test_pooled",
         "models/drifting_regression.py training_prior _DRIFT_SHARE": "test_simple_formulas",
         "models/var.py": "test_var",
         "vintages/snapshot/view.py _INFLATION_SINCE expected_inflation price_level real_price "
@@ -45,6 +48,7 @@ PINNED = {
         "forecasts/combinations/weighting.py": "test_combinations",
     },
     "bands": {
+        "forecasts/bands/paths.py": "test_paths",
         "forecasts/bands/past_errors.py": "test_past_errors",
         "forecasts/bands/volatility.py": "test_volatility",
         "forecasts/backtest/second_pass.py _with_bands": "test_past_errors",
@@ -53,7 +57,7 @@ PINNED = {
         "forecasts/evaluation/accuracy.py": "test_score_formulas",
         "forecasts/evaluation/calibration.py": "test_score_formulas",
         "forecasts/evaluation/over_time.py": "test_score_formulas",
-        "forecasts/evaluation/scored.py by_quarter": "test_score_formulas",
+        "forecasts/evaluation/by_period.py by_period": "test_score_formulas",
         "forecasts/evaluation/tables.py against_real_time leave_one_out": "test_score_formulas",
         "forecasts/evaluation/significance.py": "test_significance",
         "pipeline/paper_table.py _LEVELS _marks best whole rivals": "test_paper_marks",

@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 import oilcast
 from benchmarks.curve_fill import fill_table
 from benchmarks.days_of_month import day_table
+from benchmarks.pool_members import member_table
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
 from oilcast.pipeline.cli.output import ProgressLine
 from oilcast.pipeline.tables import accuracy_summary
@@ -140,11 +141,70 @@ def public_tables(store, scores):
     ]
     models = ("oilcast", "futures_close", "last_close", "flat_close")
     return {
+        "pooled": pooled(scores | {("later, public", t): each for t, each in public.items()}),
         "headline_public": headline({("", t): each for t, each in public.items()}, "", models),
         "bar_public": pd.DataFrame(aims).reset_index(names=""),
         "structural_public": ran.merge(pd.DataFrame(ratios)),
         "days_public": day_table(store, first, last),
     }
+
+
+def pooled(scores):
+    rows = []
+    for window in ("design", "later", "later, public"):
+        for target in TARGETS:
+            own, plain, futures = (
+                of(scores[window, target], m) for m in ("pooled", "oilcast", "futures_close")
+            )
+            mean, rival = (each["mspe_ratio"].loc[:12].mean() for each in (own, futures))
+            rows.append(
+                {
+                    "window": window,
+                    "target": target,
+                    **{f"h = {h}": own["mspe_ratio"][h] for h in HORIZONS},
+                    "mean to 12, below `futures_close`'s": verdict(
+                        mean < rival, f"{mean:.3f} against {rival:.3f}"
+                    ),
+                    "`oilcast`'s": plain["mspe_ratio"].loc[:12].mean(),
+                    "CRPS to 3, over `oilcast`'s": (own["crps"] / plain["crps"]).loc[:3].mean(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def period_bands(store):
+    cases = {
+        "months 1-24": ("monthly", None),
+        "quarters 1-8": ("quarterly", None),
+        "quarters 0-7, from month 1": ("quarterly", 1),
+        "years 1-2": ("annual", None),
+        "years 0-1, from June": ("annual", 6),
+    }
+    rows = {}
+    for inputs, first in (("all", None), ("public", WINDOWS["later"][0])):
+        for name, (frequency, made_in) in cases.items():
+            row = rows[inputs, name] = {"inputs": inputs, "periods": name}
+            for target in TARGETS:
+                asked = {"frequency": frequency, "made_in": made_in, "inputs": inputs}
+                scores = store.evaluate(target, first=first, last=LAST, **asked)
+                row["n"] = scores["n"].max()
+                for model in ("oilcast", "pooled"):
+                    held = 100 * of(scores, model)["coverage_90"]
+                    row[f"{target}, `{model}`"] = f"{held.min():.0f}-{held.max():.0f}"
+    return pd.DataFrame(rows.values())
+
+
+def narrowing(store):
+    query = """SELECT model, avg(narrows::INT) AS share FROM (
+        SELECT model, bool_or(width < 0.99 * before) AS narrows FROM (
+            SELECT *, lag(width) OVER (PARTITION BY model, target, vintage ORDER BY horizon) before
+            FROM (
+                SELECT model, target, vintage, horizon, max(nominal) - min(nominal) AS width
+                FROM quantiles WHERE level IN (0.05, 0.95) AND model IN ? GROUP BY ALL
+            )
+        ) GROUP BY model, target, vintage) GROUP BY 1 ORDER BY 1"""
+    shares = store.sql(query, [["oilcast", "pooled", *STRUCTURAL]]).to_numpy()
+    return ", ".join(f"`{model}` {share:.1%}" for model, share in shares)
 
 
 def replication(scores):
@@ -224,7 +284,9 @@ def page(store):
         **{f"all_{target}": accuracy_summary(scores["whole", target]) for target in TARGETS},
         **public_tables(store, scores),
         "replication": replication(scores),
+        "members": member_table(store, LAST),
         "bands": bands(scores),
+        "period_bands": period_bands(store),
         "eia": against_eia(store),
         "final": final_data(store),
         "revisions": store.revisions(),
@@ -237,7 +299,7 @@ def page(store):
         loader=FileSystemLoader(HERE), undefined=StrictUndefined, keep_trailing_newline=True
     )
     return templates.get_template("results.md.jinja").render(
-        {name: markdown(table) for name, table in tables.items()}
+        {name: markdown(table) for name, table in tables.items()}, narrowing=narrowing(store)
     )
 
 
