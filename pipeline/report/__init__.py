@@ -1,44 +1,53 @@
 """The HTML report: one self-contained file on one vintage."""
 
+from functools import partial
 from pathlib import Path
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from oilcast.pipeline import tables
-from oilcast.pipeline.report import changes, inventory, outlook, track_record
-from oilcast.pipeline.report.subject import NAMES, Subject
+from oilcast.pipeline.report import (
+    causes,
+    changes,
+    inventory,
+    outlook,
+    prices_now,
+    readings,
+    risks,
+    scenarios,
+    track_record,
+    words,
+)
+from oilcast.pipeline.report.parts import attempted
+from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.store import Store
 from oilcast.vintages.store.files import write_bytes
 
-
-def _cell(value: object, digits: str) -> object:
-    if isinstance(value, float):
-        return "" if pd.isna(value) else format(value, digits.replace(".", "z.", 1))
-    return "" if value is None else value
-
-
 _PAGES = Environment(loader=PackageLoader(__name__, ""), autoescape=True, undefined=StrictUndefined)
-_PAGES.filters["cell"] = _cell
 
 
 def render_report(
     store: Store, vintage: str | None = None, model: str | None = None, served: bool = False
 ) -> str:
-    """A served page has a form to choose another vintage."""
+    """A served page has a form to choose another vintage, and a link to the explorer."""
     subject = Subject.of(store, vintage, model)
-    readings = store.sql("FROM readings WHERE vintage = ? AND target = 'wti'", [subject.first_day])
-    query = "SELECT DISTINCT model, note FROM forecasts WHERE vintage = ? AND target = 'wti'"
-    caveats = store.sql(query, [subject.first_day]).dropna()
+    moved = changes.since_last_month(subject)
     return _PAGES.get_template("report.html").render(
         subject=subject,
-        names=NAMES,
-        notes=tables.notes(subject.forecast),
-        outlook=outlook.section(subject),
-        changes=changes.section(subject),
+        words=words,
+        now=prices_now.sentences(subject.known, subject.targets),
+        outlook=outlook.section(subject, moved),
+        changes=changes.sentences(subject, moved),
+        chances=attempted("The chance of a large move", partial(risks.chances, subject)),
+        scenarios=attempted("What if", partial(scenarios.what_ifs, subject)),
+        causes=[
+            attempted(
+                "Supply, demand and speculation (Kilian and Murphy's VAR)",
+                partial(causes.kilian_murphy, subject),
+            ),
+            attempted("Storage and expectations (storage)", partial(causes.storage, subject)),
+        ],
+        readings=readings.section(subject),
         record=track_record.section(subject),
-        readings={name: rows[["name", "value"]] for name, rows in readings.groupby("model")},
-        caveats=dict(caveats.to_numpy()),
         data=inventory.section(subject),
         vintages=subject.stored_vintages() if served else [],
     )

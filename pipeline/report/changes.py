@@ -1,66 +1,71 @@
-"""What changed since the vintage before, for the same months, and which models moved it."""
-
-from dataclasses import dataclass
+"""What changed since the vintage before, for the same periods, and why."""
 
 import pandas as pd
 
-from oilcast.forecasts.evaluation.accuracy import in_order
-from oilcast.forecasts.forecasters.oilcast import futures_weight
-from oilcast.pipeline.report.subject import NAMES, Subject
+from oilcast.forecasts.backtest.lineup import own_combinations
+from oilcast.forecasts.backtest.registry import model_names
+from oilcast.pipeline.analysis import explain
+from oilcast.pipeline.report.subject import Subject, mean_over
+from oilcast.pipeline.report.words import dollars, listed, period_name
+from oilcast.vintages.errors import InputError
 
-_HORIZONS = [3, 12]
-_CHANGES = """
-    SELECT model, target, now.horizon, period, before.nominal AS before, now.nominal AS now
-    FROM forecasts now JOIN forecasts before USING (model, target, period)
-    WHERE now.vintage = $1 AND before.vintage = $1 - INTERVAL 1 MONTH AND now.horizon IN $2"""
-_WEIGHTS = (
-    "SELECT member AS model, target, horizon, weight FROM weights WHERE vintage = ? AND model = ?"
-)
-
-
-@dataclass(frozen=True)
-class Changes:
-    # A column a target and month. The rows after the change add up to it.
-    own: pd.DataFrame
-    every_model: pd.DataFrame
+Changes = dict[tuple[str, pd.Period], float]
+_CAUSES = {"close": "the move in the last close", "curve": "the futures curve", "rest": "all else"}
+_BEFORE = """SELECT target, period, nominal FROM forecasts
+    WHERE model = ? AND vintage = ?::DATE - INTERVAL 1 MONTH"""
 
 
-def section(subject: Subject) -> Changes | None:
-    rows = subject.store.sql(_CHANGES, [subject.first_day, _HORIZONS])
-    if subject.model not in set(rows["model"]):
-        return None
-    rows["change"] = rows["now"] - rows["before"]
-    rows["column"] = rows["target"].map(NAMES) + ", " + rows["period"].dt.strftime("%b %Y")
-    own = rows[rows["model"] == subject.model].sort_values(["target", "horizon"])
-    own = pd.concat([own[own["target"] == target] for target in subject.targets]).set_index(
-        "column"
-    )
-    lines = {
-        "Last month's forecast": own["before"],
-        "This forecast": own["now"],
-        "Change": own["change"],
-    }
-    parts = rows.merge(_weights(subject))
-    if len(parts):
-        moved = parts.assign(part=parts["weight"] * parts["change"])
-        by_model = moved.pivot(index="column", columns="model", values="part").reindex(own.index)
-        lines |= {f"from {model}": by_model[model] for model in by_model.columns}
-        lines["from all else"] = own["change"] - by_model.sum(axis=1)
-    every = rows.pivot(index="model", columns="column", values="change")[own.index]
-    return Changes(pd.DataFrame(lines).T.reset_index(names=""), in_order(every.reset_index()))
-
-
-def _weights(subject: Subject) -> pd.DataFrame:
-    if subject.model != "oilcast":
-        return subject.store.sql(_WEIGHTS, [subject.first_day, subject.model])
-    ran = subject.store.sql(
-        "FROM forecasts WHERE vintage = ? AND model = 'futures_close'", [subject.first_day]
-    )
-    rows = [
-        (model, target, horizon, weight)
+def since_last_month(subject: Subject) -> Changes:
+    """In dollars, where both forecasts cover the period."""
+    before = subject.store.sql(_BEFORE, [subject.model, subject.first_day]).set_index("period")
+    changes = {
+        (target, period): subject.by_period[target, period]["nominal"]
+        - mean_over(period, before.loc[before["target"] == target, "nominal"])
         for target in subject.targets
-        for horizon in _HORIZONS
-        for futures in [float(futures_weight(horizon)) * (target in set(ran["target"]))]
-        for model, weight in (("futures_close", futures), ("last_close", 1 - futures))
+        for period in subject.periods
+        if (target, period) in subject.by_period
+    }
+    return {key: change for key, change in changes.items() if pd.notna(change)}
+
+
+def sentences(subject: Subject, changes: Changes) -> str:
+    own = {period: change for (target, period), change in changes.items() if target == subject.lead}
+    if not own:
+        return "The store has no forecast of this model from the month before to compare with."
+    moves = [f"{_move(change)} for {period_name(period)}" for period, change in own.items()]
+    return f"Our forecast is {listed(moves)}. {_reasons(subject, next(iter(own)))}"
+
+
+def _reasons(subject: Subject, period: pd.Period) -> str:
+    """`explain` runs anew what is outdated or a user's own, and would explain another change."""
+    if {str(subject.month), str(subject.month - 1)} & set(subject.outdated):
+        return "The data has changed since, so the causes can't be told."
+    untraced = "This model's changes can't be traced to the close or the curve."
+    if subject.model not in (*model_names(), *own_combinations(subject.folder.ledger())):
+        return untraced
+    first, last = (period.asfreq("M", end).ordinal - subject.month.ordinal for end in ("S", "E"))
+    try:
+        rows = explain(
+            subject.store, subject.lead, vintage=str(subject.month), model=subject.model,
+            question="forecast", horizons=range(first, last + 1),
+        )  # fmt: skip
+    except InputError:
+        return untraced
+    parts = rows.groupby("part")["dollars"].mean().reindex([*_CAUSES, "total"]).fillna(0).round(2)
+    # So that the cents add up as they are printed.
+    parts["rest"] = parts["total"] - parts["close"] - parts["curve"]
+    if not rows.loc[rows["part"].isin(["close", "curve"]), "dollars"].any():
+        return untraced
+    effects = [
+        f"{name} {'added' if parts[part] > 0 else 'took off'} {dollars(parts[part], 2)}"
+        for part, name in _CAUSES.items()
+        if round(parts[part], 2)
     ]
-    return pd.DataFrame(rows, columns=["model", "target", "horizon", "weight"])
+    notes = "".join(f" ({note})" for note in rows["note"].dropna().unique())
+    return f"For {period_name(period)}, {listed(effects)}{notes}." if effects else ""
+
+
+def _move(change: float) -> str:
+    if not round(change, 2):
+        return "unchanged"
+    return f"{'up' if change > 0 else 'down'} {dollars(change, 2)}"

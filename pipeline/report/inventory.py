@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.pipeline import tables
+from oilcast.forecasts.backtest.lineup import own_combinations
+from oilcast.forecasts.backtest.registry import name_of
+from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
 from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.words import NAMES, listed
 from oilcast.pipeline.store import Store
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
@@ -18,39 +21,58 @@ from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.releases import load_archive
 
 _ORIGINS = ["published", "assumed", "derived", "backcast", "filled", "nowcast"]
-_REVISIONS = {
-    "series": "Series",
-    "periods": "Months",
-    "first": "By the next edition, %",
-    "in_report": "By later editions, %",
-    "revisions": "Times revised",
-}
 
 
 @dataclass(frozen=True)
 class Inventory:
-    last_price_day: str
+    text: str
+    skips: list[str]
     freshness: pd.DataFrame
     origins: pd.DataFrame
-    revisions: pd.DataFrame
-    skipped: pd.DataFrame
 
 
 def section(subject: Subject) -> Inventory:
-    archive, day = load_archive(Folder(subject.store.path)), subject.known.day
+    archive, day = load_archive(subject.folder), subject.known.day
     held = coverage(archive, day).query("state != 'missing'")
-    spot = held.loc[held["series"].isin(["wti_spot", "brent_spot"]), "last"]
-    try:
-        revisions = subject.store.revisions()[list(_REVISIONS)].rename(columns=_REVISIONS)
-    except Unavailable:
-        revisions = pd.DataFrame()
+    held = held[held["series"].map(is_main)]
     return Inventory(
-        f"{spot.max().day} {spot.max():%B %Y}" if len(spot) else "",
-        _freshness(held[held["series"].map(is_main)], archive),
+        _text(subject, held["state"] == "stale"),
+        _skips(subject),
+        _freshness(held, archive),
         _origins(tabulate(Cutoff(day, subject.strict).vintage(archive)).to_pandas()),
-        revisions,
-        tables.with_remedies(subject.store.skipped(str(subject.month))).rename(columns=str.title),
     )
+
+
+def _text(subject: Subject, is_stale: "pd.Series[bool]") -> str:
+    stale, count = is_stale.sum(), len(is_stale)
+    state = (
+        f"{stale} {'was' if stale == 1 else 'were'} out of date" if stale else "all were current"
+    )
+    said = f"Of the {count} main series in the store, {state} on this day."
+    share = subject.forecast["assumed_share"].max()
+    if pd.isna(share):
+        return said
+    if not share:
+        return f"{said} This forecast's revised inputs are all as they were published at the time."
+    return (
+        f"{said} Of this forecast's revised inputs, up to {max(share, 0.01):.0%} are assumed: we "
+        "hold no edition of their time, so they come from a later one and may carry its revisions."
+    )
+
+
+def _skips(subject: Subject) -> list[str]:
+    """Of this model and those that it combines. A structural model's part gives its own."""
+    combinations = {**COMBINATIONS, **own_combinations(subject.folder.ledger())}
+    bearing = [subject.model]
+    for name in bearing:
+        members = combinations[name].members if name in combinations else ()
+        bearing += [member for member in map(name_of, members) if member not in bearing]
+    skips = subject.skipped[subject.skipped["model"].isin(bearing)]
+    return [
+        f"{row.model} did not run for {listed(map(NAMES.get, str(row.targets).split(', ')))}: "
+        f"{row.reason}." + f" Try: {row.remedy}." * bool(row.remedy)
+        for row in skips.itertuples()
+    ]
 
 
 def _freshness(held: pd.DataFrame, archive: Archive) -> pd.DataFrame:
@@ -64,7 +86,7 @@ def _freshness(held: pd.DataFrame, archive: Archive) -> pd.DataFrame:
             "State": held["state"],
             "Description": [archive.catalogue[name].description for name in held["series"]],
         }
-    )
+    ).set_index("Series")
 
 
 def _origins(rows: pd.DataFrame) -> pd.DataFrame:
@@ -72,7 +94,7 @@ def _origins(rows: pd.DataFrame) -> pd.DataFrame:
     names = rows["series"].str.replace(r"_\d\d$", " (curve)", regex=True).rename("Series")
     counts = pd.crosstab(names, rows["origin"]).reindex(columns=_ORIGINS, fill_value=0)
     touched = counts[counts[_ORIGINS[1:]].sum(axis=1) > 0]
-    return touched.rename(columns=str.title).reset_index()
+    return touched.rename(columns=str.title)
 
 
 def revisions_chart(store: Store, name: str, triangle: pd.DataFrame) -> Chart:

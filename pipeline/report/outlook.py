@@ -1,4 +1,4 @@
-"""The outlook: fan charts, and the forecast by month and by quarter."""
+"""Where we expect prices to go, beside the futures curve and EIA."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,96 +6,147 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart
-from oilcast.pipeline.report.subject import NAMES, Subject
-from oilcast.vintages.catalogue.series import outlook_name
+from oilcast.pipeline import tables
+from oilcast.pipeline.report import rivals
+from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
+from oilcast.pipeline.report.rivals import Rival
+from oilcast.pipeline.report.subject import Subject, mean_over
+from oilcast.pipeline.report.words import NAMES, between, dollars, figure, listed, period_name
+from oilcast.vintages.errors import Unavailable
 
 _HISTORY_MONTHS = 30
-_BANDS = {"90% band": ("q05", "q95", 0.14), "50% band": ("q25", "q75", 0.26)}
-_FUTURES = """SELECT period, nominal FROM forecasts
-    WHERE model = 'futures_close' AND vintage = ? AND target = ? ORDER BY 1"""
-# An Outlook more than six months old is no longer EIA's view.
-_OUTLOOK = """SELECT period, arg_max(value, released) AS value, max(released) AS released
-    FROM releases WHERE series = $1 AND released <= $2 AND period > $2
-    GROUP BY 1 QUALIFY max(released) = max(max(released)) OVER ()
-        AND max(released) >= $2 - INTERVAL 6 MONTH ORDER BY 1"""
+_BANDS = {"90% range": ("q05", "q95", 0.14), "50% range": ("q25", "q75", 0.26)}
 
 
 @dataclass(frozen=True)
 class Outlook:
-    charts: list[Chart]
+    headline: str
+    ranges: str
+    others: str
+    fans: list[Chart]
     glance: pd.DataFrame
-    months: pd.DataFrame
     quarters: pd.DataFrame
+    months: pd.DataFrame
+    notes: list[str]
 
 
-def section(subject: Subject) -> Outlook:
-    paths = {target: _path(subject, target) for target in subject.targets}
-    months = pd.concat(
-        {
-            f"{NAMES[target]}{title}": path[column]
-            for column, title in (("nominal", ""), ("today", " real"))
-            for target, path in paths.items()
-        },
-        axis=1,
+def section(subject: Subject, changes: dict[tuple[str, pd.Period], float]) -> Outlook:
+    others = {target: _rivals(subject, target) for target in subject.targets}
+    prices = (
+        f"{dollars(subject.by_period[subject.lead, period]['nominal'])}"
+        f"{' a barrel' * (period == subject.periods[0])} in {period_name(period)}"
+        for period in subject.periods
     )
-    by_quarter = months.groupby(pd.PeriodIndex(months.index, freq="Q"))
-    quarters = by_quarter.mean()[by_quarter.size() == 3]
     return Outlook(
-        [fan(subject, target) for target in subject.targets],
-        _glance(subject, paths),
-        months.set_axis(pd.DatetimeIndex(months.index).strftime("%b %Y")).reset_index(
-            names="Month"
-        ),
-        quarters.set_axis(quarters.index.astype(str)).reset_index(names="Quarter"),
+        f"We expect {NAMES[subject.lead]} to average {listed(prices)}",
+        _ranges(subject),
+        _others(subject, *others[subject.lead]),
+        [fan(subject, target, others[target]) for target in subject.targets],
+        _glance(subject, others, changes),
+        _by_period(subject, "QY"),
+        _by_period(subject, "M"),
+        tables.notes(subject.forecast),
     )
 
 
-def fan(subject: Subject, target: str) -> Chart:
-    return Chart(
-        NAMES[target], "Dollars per barrel", subject.simulated, partial(_fan, subject, target)
+def fan(subject: Subject, target: str, others: tuple[Rival, Rival] | None = None) -> Chart:
+    draw = partial(_fan, subject, target, others or _rivals(subject, target))
+    return Chart(NAMES[target], "Dollars per barrel", subject.simulated, draw)
+
+
+def _rivals(subject: Subject, target: str) -> tuple[Rival, Rival]:
+    return rivals.futures(subject, target), rivals.eia(subject, target)
+
+
+def _ranges(subject: Subject) -> str:
+    rows = {period: subject.by_period[subject.lead, period] for period in subject.periods}
+    ranges = [
+        f"{dollars(row['q05'])} to {dollars(row['q95'])} for {period_name(period)}"
+        for period, row in rows.items()
+        if pd.notna(row["q05"])
+    ]
+    said = f"The 90% range is {listed(ranges)}." if ranges else "This forecast has no range."
+    if lacking := [period_name(period) for period in subject.wanted if period not in rows]:
+        said += f" It does not cover all of {' or '.join(lacking)}."
+    return said
+
+
+def _others(subject: Subject, futures: Rival, eia: Rival) -> str:
+    def view(rival: Rival, verb: str, who: str, none: str) -> str:
+        means = {period: mean_over(period, rival.path) for period in subject.periods}
+        prices = [f"{dollars(v)} for {period_name(p)}" for p, v in means.items() if pd.notna(v)]
+        if rival.path.empty:
+            return none
+        said = [f"{verb} {listed(prices)}"] if prices else []
+        if len(prices) < len(means):
+            said.append(f"ends in {rival.path.index[-1]:%B %Y}")
+        return f"{who} {', and '.join(said)}."
+
+    name, scaled = NAMES[subject.lead], "scaled" in futures.label
+    curve = f"The WTI futures curve, scaled to {name}," if scaled else "The futures curve"
+    outlook = eia.label.replace("EIA,", "EIA's Outlook of")
+    return " ".join(
+        [
+            view(futures, "gives", curve, "The store has no futures curve for this month."),
+            view(eia, "has", outlook, f"The store has no recent forecast of {name} by EIA."),
+        ]
     )
 
 
-def _path(subject: Subject, target: str) -> pd.DataFrame:
-    path = subject.of_target(target)
-    return path.assign(today=path["real"] * subject.known.latest("cpi") / 100)
-
-
-def _glance(subject: Subject, paths: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    def shown(row: "pd.Series[float]") -> str:
-        band = "" if pd.isna(row["q05"]) else f" ({row['q05']:.0f}\u2013{row['q95']:.0f})"
-        return f"{row['nominal']:.0f}{band}"
-
-    columns = {}
-    for target, path in paths.items():
-        ahead = path[path["horizon"].isin([1, 3, 6, 12, 18, 24])]
-        now = {subject.month.strftime("%b %Y"): f"{subject.known.latest(target):.0f}"}
-        columns[NAMES[target]] = now | {
-            f"{month:%b %Y}": shown(row) for month, row in ahead.iterrows()
+def _glance(
+    subject: Subject,
+    others: dict[str, tuple[Rival, Rival]],
+    changes: dict[tuple[str, pd.Period], float],
+) -> pd.DataFrame:
+    rows = {
+        f"{NAMES[target]}, {period_name(period)}": {
+            "Forecast": figure(row["nominal"]),
+            "90% range": between(row["q05"], row["q95"]),
+            "Change": figure(changes.get((target, period), float("nan")), "+.1f"),
+            "Futures": figure(mean_over(period, futures.path)),
+            "EIA": figure(mean_over(period, eia.path)),
         }
-    return pd.DataFrame(columns).reset_index(names="Month")
+        for target, (futures, eia) in others.items()
+        for period in subject.periods
+        if (row := subject.by_period.get((target, period))) is not None
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _fan(subject: Subject, target: str, axes: Axes) -> None:
-    path, store = subject.of_target(target), subject.store
-    history = subject.known.monthly(target)[-_HISTORY_MONTHS:].to_timestamp()
-    measured = history[: subject.known.measured(target).index[-1]]
-    axes.plot(measured, color=GREY, label="History")
-    if len(measured) < len(history):
-        axes.plot(history[max(len(measured) - 1, 0) :], ":", color=GREY)
-    axes.plot(path["nominal"], color=BLUE, linewidth=2.2, label="Forecast", zorder=3)
+def _by_period(subject: Subject, codes: str) -> pd.DataFrame:
+    rows: dict[str, dict[tuple[str, str], str]] = {}
+    for (target, period), row in subject.by_period.items():
+        if period.freqstr[0] in codes:
+            rows.setdefault(period_name(period), {}).update(
+                {
+                    (NAMES[target], "Forecast"): figure(row["nominal"]),
+                    (NAMES[target], "90% range"): between(row["q05"], row["q95"]),
+                    (NAMES[target], "Real"): figure(row["real_today"]),
+                }
+            )
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def _fan(subject: Subject, target: str, others: tuple[Rival, Rival], axes: Axes) -> None:
+    path = subject.of_target(target)
+    try:
+        history = subject.known.monthly(target)[-_HISTORY_MONTHS:].to_timestamp()
+        measured = history[history.index <= subject.known.measured(target).index.max()]
+    except Unavailable:
+        pass
+    else:
+        axes.plot(measured, color=GREY, label="Monthly mean")
+        if len(measured) < len(history):
+            estimated = history[max(len(measured) - 1, 0) :]
+            axes.plot(estimated, ":", color=GREY, label="Estimated")
+    # A line through one month would not show.
+    marker = "o" if len(path) < 6 else ""
+    axes.plot(path["nominal"], color=BLUE, lw=2.2, marker=marker, label="Forecast", zorder=3)
     for label, (low, high, shade) in _BANDS.items():
-        axes.fill_between(
-            path.index, path[low], path[high], color=BLUE, alpha=shade, lw=0, label=label
-        )
-    futures = store.sql(_FUTURES, [subject.first_day, target])
-    if len(futures):
-        label = "WTI futures, scaled" if target == "rac" else "Futures"
-        axes.plot(futures["period"], futures["nominal"], "--", color=RED, label=label, zorder=4)
-    eia = store.sql(_OUTLOOK, [outlook_name(target), subject.known.day])
-    if len(eia):
-        label = f"EIA, {eia['released'].iloc[0]:%b %Y}"
-        axes.plot(eia["period"], eia["value"], "-.", color=GREEN, label=label)
-    years = pd.date_range(history.index[0], path.index[-1], freq="YS")
-    axes.set_xticks(years, years.strftime("%Y"))
+        if path[low].notna().any():
+            band = path.index, path[low], path[high]
+            axes.fill_between(*band, color=BLUE, alpha=shade, lw=0, label=label)
+    for rival, style, colour in zip(others, ("--", "-."), (RED, GREEN), strict=True):
+        if len(rival.path):
+            axes.plot(rival.path, style, color=colour, label=rival.label, zorder=4)
+    mark_years(axes)

@@ -6,11 +6,16 @@ from functools import cached_property
 
 import pandas as pd
 
+from oilcast.forecasts.bands.periods import Frequency
+from oilcast.forecasts.evaluation.marks import labels, marked
+from oilcast.pipeline import tables
 from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store.folder import Folder
 
-NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
+_CODES: dict[Frequency, str] = {"quarterly": "Q", "annual": "Y", "monthly": "M"}
 
 
 @dataclass(frozen=True)
@@ -33,8 +38,17 @@ class Subject:
         return self.month.start_time.date()
 
     @property
+    def folder(self) -> Folder:
+        return Folder(self.store.path)
+
+    @cached_property
     def targets(self) -> list[str]:
         return [name for name in TARGETS if name in set(self.forecast["target"])]
+
+    @property
+    def lead(self) -> str:
+        """The target that the sentences speak of."""
+        return self.targets[0]
 
     @property
     def strict(self) -> bool:
@@ -49,8 +63,53 @@ class Subject:
         return self.store.snapshot(str(self.month), strict=self.strict)
 
     @cached_property
+    def outdated(self) -> list[str]:
+        return self.store.outdated_vintages()
+
+    @property
     def is_outdated(self) -> bool:
-        return str(self.month) in self.store.outdated_vintages()
+        return str(self.month) in self.outdated
+
+    @cached_property
+    def skipped(self) -> pd.DataFrame:
+        return tables.with_remedies(self.store.skipped(str(self.month)))
+
+    def require_run(self, model: str) -> None:
+        """That the backtest has its forecast of WTI from this vintage."""
+        for _, skip in self.skipped[self.skipped["model"] == model].iterrows():
+            if "wti" in skip["targets"]:
+                raise Unavailable(". Try: ".join(filter(None, skip[["reason", "remedy"]])))
+        query = "FROM runs WHERE vintage = ? AND model = ?"
+        if self.store.sql(query, [self.first_day, model]).empty:
+            raise Unavailable(f"{model} was not among the models run on this vintage")
+
+    @cached_property
+    def label(self) -> str:
+        return self.labels(pd.DataFrame({"model": [self.model]}))[self.model]
+
+    def labels(self, models: pd.DataFrame) -> dict[str, str]:
+        """The models' names, marked where they are in sample or from outside."""
+        return labels(marked(models, self.folder.ledger(), "no_change"))
+
+    @cached_property
+    def by_period(self) -> dict[tuple[str, pd.Period], "pd.Series[float]"]:
+        """The forecast of each target for every quarter, year and month that it covers."""
+        table = self.store.forecast(model=self.model, vintage=str(self.month), frequency=[*_CODES])
+        return {
+            (row["target"], pd.Period(row["period"], _CODES[row["frequency"]])): row
+            for _, row in table.iterrows()
+        }
+
+    @property
+    def wanted(self) -> list[pd.Period]:
+        """Next quarter and next year."""
+        return [self.month.asfreq("Q") + 1, self.month.asfreq("Y") + 1]
+
+    @cached_property
+    def periods(self) -> list[pd.Period]:
+        """Those that the forecast covers; failing both, its first month."""
+        covered = [period for period in self.wanted if (self.lead, period) in self.by_period]
+        return covered or [pd.Period(self.of_target(self.lead).index[0], "M")]
 
     def of_target(self, target: str) -> pd.DataFrame:
         return self.forecast[self.forecast["target"] == target].set_index("period")
@@ -60,3 +119,9 @@ class Subject:
             "SELECT DISTINCT strftime(vintage, '%Y-%m') FROM runs WHERE model = ? ORDER BY 1 DESC"
         )
         return list(self.store.sql(query, [self.model]).iloc[:, 0])
+
+
+def mean_over(period: pd.Period, by_month: "pd.Series[float]") -> float:
+    """NaN unless all its months are there."""
+    months = pd.date_range(period.start_time, period.end_time, freq="MS")
+    return float(by_month.reindex(months).mean(skipna=False))

@@ -1,170 +1,262 @@
-"""How the forecast has done, on the months up to the vintage."""
+"""How the forecast has done, on the months that had been published by the vintage."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.forecasts.evaluation.accuracy import accuracy
+from oilcast.forecasts.backtest.registry import BENCHMARKS, IN_SAMPLE_NOTE
+from oilcast.forecasts.evaluation.accuracy import accuracy, in_order, paired
 from oilcast.forecasts.evaluation.calibration import density_scores
-from oilcast.forecasts.evaluation.marks import marked
-from oilcast.forecasts.evaluation.over_time import recursive_ratios
+from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
 from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
-from oilcast.pipeline import tables
-from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart
-from oilcast.pipeline.report.subject import NAMES, Subject
+from oilcast.models.forecast_tests import diebold_mariano
+from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
+from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.words import NAMES, NOTHING, figure, months_ahead
 from oilcast.vintages.errors import InputError, Unavailable
-from oilcast.vintages.store.folder import Folder
 
-_Draw = Callable[[str, pd.DataFrame, Axes], None]
 # A ratio from fewer errors than this is noise.
-_LEAST_ERRORS = 24
-_AHEAD = {1: "one month ahead", 12: "a year ahead"}
-_NO_RECORD = (
-    "This forecast has too short a record in this store to be compared with the last close."
+LEAST_ERRORS = 24
+_HORIZONS = [1, 3, 6, 12, 24]
+_LEVEL = 0.05
+_RIVALS = {
+    "last_close": "the last close",
+    "flat_close": "the close held flat",
+    "futures_close": "the futures curve",
+    "no_change": "the monthly mean",
+}
+_TO_BEAT = ("last_close", "flat_close", "futures_close")
+_TOO_SHORT = (
+    f"This forecast has too short a record in this store to be judged: it takes {LEAST_ERRORS} "
+    "earlier forecasts whose outcomes were known."
 )
 
 
 @dataclass(frozen=True)
 class TrackRecord:
-    sentence: str
-    span: str
-    by_horizon: list[Chart]
-    over_time: list[Chart]
-    past_forecasts: list[Chart]
-    coverage: pd.DataFrame
-    every_model: dict[str, pd.DataFrame]
+    summary: str
+    comparisons: list[str] = field(default_factory=list)
+    # What limits the record as a whole.
+    doubts: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    every_model: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def section(subject: Subject) -> TrackRecord:
-    folder, scored, coverage = Folder(subject.store.path), {}, []
-    for target in subject.targets:
-        scope = Scope(target, last=subject.month.ordinal)
-        try:
-            rows = scored_forecasts(folder, scope)
-        except Unavailable:
-            continue
-        own = rows[rows["model"] == subject.model]
-        if len(own):
-            scored[target] = rows
-            coverage.append(_coverage(target, with_quantiles(folder, scope, own), subject.model))
-    scores = {
-        target: marked(accuracy(rows), folder.ledger(), "no_change")
-        for target, rows in scored.items()
-    }
-
-    def charts(title: str, unit: str, draw: _Draw, data: dict[str, pd.DataFrame]) -> list[Chart]:
-        return [
-            Chart(
-                f"{NAMES[target]}: {title}",
-                unit,
-                subject.simulated,
-                partial(draw, subject.model, rows),
-            )
-            for target, rows in data.items()
-        ]
-
-    compared = {
-        target: rows for target, rows in scored.items() if rows["model"].eq("last_close").any()
-    }
-    lengthy = {
-        target: rows
-        for target, rows in compared.items()
-        if rows.loc[rows["model"] == subject.model, "vintage"].nunique() > _LEAST_ERRORS
-    }
-    months = pd.concat([rows["period"] for rows in scored.values()]) if scored else None
+    scored = {name: rows for name in subject.targets if len(rows := _scored(subject, name))}
+    if not scored:
+        return TrackRecord(_TOO_SHORT)
+    # The months on which the design was chosen would flatter it.
+    designed = subject.model == "oilcast" and not subject.simulated
+    later = {name: rows[rows["period"] > DESIGNED_UP_TO] for name, rows in scored.items()}
+    unseen = designed and all(len(_long_enough(subject.model, rows)) for rows in later.values())
+    scored = later if unseen else scored
+    mark = " (in sample)" if designed and not unseen else subject.label.removeprefix(subject.model)
+    scores = {name: _scores(subject, name, rows) for name, rows in scored.items()}
+    lead, rows = next(iter(scored.items()))
+    own = rows[rows["model"] == subject.model]
+    span = f"{own['period'].min():%B %Y} to {own['period'].max():%B %Y}"
     return TrackRecord(
-        _sentence(subject, compared),
-        "" if months is None else f"{months.min():%B %Y} to {months.max():%B %Y}",
-        [by_horizon(t, subject.model, table, subject.simulated) for t, table in scores.items()],
-        charts("over time", "MSPE ratio to the last close, to date", _over_time, lengthy),
-        charts("past forecasts", "1982-84 dollars per barrel", _past_forecasts, scored),
-        pd.concat(coverage) if coverage else pd.DataFrame(),
-        {NAMES[target]: tables.accuracy_summary(table) for target, table in scores.items()},
+        _summary(f"In a backtest from {span}{mark},", lead, scores[lead], subject.simulated),
+        [_against(rival, lead, scores[lead]) for rival in _TO_BEAT if rival in scores[lead]],
+        _doubts(subject, span, designed, unseen),
+        _charts(subject, lead, rows, mark),
+        {f"{NAMES[name]}{mark}": _table(table) for name, table in scores.items()},
+        _every_model(subject, scored, unseen),
     )
 
 
-def by_horizon(target: str, model: str, scores: pd.DataFrame, simulated: bool) -> Chart:
+def by_horizon(
+    target: str, model: str, scores: pd.DataFrame, simulated: bool, mark: str | None = None
+) -> Chart:
     if not scores["model"].eq(model).any():
         raise InputError(
             f"{model} has no scores; these have: {', '.join(scores['model'].unique())}"
         )
-    title, unit = f"{NAMES[target]}: by horizon", "MSPE ratio (below 1 is better)"
+    mark = labels(scores)[model].removeprefix(model) if mark is None else mark
+    title, unit = f"{NAMES[target]}: squared error{mark}", "Ratio (below 1 is better)"
     return Chart(title, unit, simulated, partial(_by_horizon, model, scores))
 
 
-def _sentence(subject: Subject, scored: dict[str, pd.DataFrame]) -> str:
-    if not scored:
-        return _NO_RECORD
-    target, rows = next(iter(scored.items()))
-    # The months on which the design was chosen would flatter it.
-    designed = subject.model == "oilcast" and not subject.simulated
-    rows = rows[rows["period"] > DESIGNED_UP_TO] if designed else rows
-    if not {subject.model, "last_close"} <= set(rows["model"].unique()):
-        return _NO_RECORD
-    table = accuracy(rows, "last_close").set_index("horizon")
-    table = table[table["n"] >= _LEAST_ERRORS]
-    own, futures = (
-        _gains(table[table["model"] == name]) for name in (subject.model, "futures_close")
+def _scored(subject: Subject, target: str) -> pd.DataFrame:
+    """Empty unless this model has a record."""
+    try:
+        last = min(subject.known.measured(name).index.max() for name in (target, "cpi"))
+        if pd.isna(last):
+            return pd.DataFrame()
+        rows = scored_forecasts(subject.folder, Scope(target, last=last.to_period("M").ordinal))
+    except Unavailable:
+        return pd.DataFrame()
+    return rows if len(_long_enough(subject.model, rows)) else pd.DataFrame()
+
+
+def _long_enough(model: str, scored: pd.DataFrame) -> pd.DataFrame:
+    own = scored[scored["model"] == model]
+    return own[own.groupby("horizon")["vintage"].transform("size") >= LEAST_ERRORS]
+
+
+def _scores(subject: Subject, target: str, scored: pd.DataFrame) -> pd.DataFrame:
+    """A row a horizon. Each rival has a column of MSPE ratios, and one of their p-values."""
+    own = _long_enough(subject.model, scored)
+    shown = [h for h in _HORIZONS if h in set(own["horizon"])] or [own["horizon"].min()]
+    own = own[own["horizon"].isin(shown)]
+    misses = (own["forecast"] / own["outcome"] - 1).abs().groupby(own["horizon"])
+    scores = pd.DataFrame({"n": misses.size(), "miss": misses.median()})
+    bands = density_scores(with_quantiles(subject.folder, Scope(target), own), subject.model)
+    scores = scores.join(bands.set_index("horizon")[["coverage_50", "coverage_90"]])
+    for rival in _RIVALS:
+        base = scored.loc[scored["model"] == rival, ["vintage", "horizon", "forecast"]]
+        for _, pairs in own.merge(base.rename(columns={"forecast": "base"})).groupby("horizon"):
+            ours, theirs = ((pairs[name] - pairs["outcome"]) ** 2 for name in ("forecast", "base"))
+            if rival != subject.model and len(pairs) >= LEAST_ERRORS and theirs.any():
+                horizon = int(pairs["horizon"].iloc[0])
+                test = diebold_mariano((ours - theirs).to_numpy(), horizon)
+                scores.loc[horizon, rival] = ours.sum() / theirs.sum()
+                scores.loc[horizon, f"{rival} p"] = test.p_value
+    return scores
+
+
+def _summary(opening: str, target: str, scores: pd.DataFrame, simulated: bool) -> str:
+    horizon = 12 if 12 in scores.index else scores.index[-1]
+    miss, held = scores["miss"][horizon], scores["coverage_90"][horizon]
+    said = (
+        f"{opening} the typical miss for {NAMES[target]} {months_ahead([horizon])} was {miss:.0%}"
     )
-    if not own:
-        return _NO_RECORD
-    gains = " and ".join(f"{gain} {_AHEAD[horizon]}" for horizon, gain in own.items())
-    rival = f" (the futures curve alone: {' and '.join(futures.values())})"
-    flat = _gains(table[table["model"] == subject.model], "mspe_vs_flat_close")
-    against_flat = " and ".join(f"{gain} {_AHEAD[horizon]}" for horizon, gain in flat.items())
+    if pd.notna(held):
+        said += f", and the 90% range held {held:.0%} of outcomes"
+        said += " (in sample)" * ("in sample" not in opening and not simulated)
+    rivals = [rival for rival in ("last_close", "futures_close") if rival in scores]
+    return " ".join([f"{said}.", *(verdict(rival, scores) for rival in rivals)])
+
+
+def verdict(rival: str, scores: pd.DataFrame) -> str:
+    """Every loss is owned, and a lead is claimed only as far as the test bears it out."""
+    ratios, name = scores[rival].dropna(), _RIVALS[rival]
+    if len(lost := ratios.index[ratios > 1]):
+        return f"{name[0].upper()}{name[1:]} did better {months_ahead(lost)}."
+    if (ratios == 1).all():
+        return f"It did just as well as {name}."
+    p_values = scores.loc[ratios.index, f"{rival} p"]
+    if (p_values < _LEVEL).all():
+        return f"It beat {name} {months_ahead(ratios.index)}."
+    return f"It erred less than {name} at the horizons tested, but {_luck(p_values)}."
+
+
+def _against(rival: str, target: str, scores: pd.DataFrame) -> str:
+    ratios = scores[rival].dropna()
+    best, worst = (
+        f"{abs(1 - r):.0%} {'lower' if r < 1 else 'higher'}" for r in (ratios.min(), ratios.max())
+    )
+    gap = best if best == worst else f"from {best} to {worst}"
     return (
-        f"In a backtest from {rows['period'].min():%B %Y}, this forecast's mean squared error for "
-        f"{NAMES[target]}, against that of the last daily close, was {gains}"
-        f"{rival if futures.keys() == own.keys() and subject.model != 'futures_close' else ''}."
-    ) + f" Against that close held flat in dollars, it was {against_flat}." * bool(flat)
+        f"Against {_RIVALS[rival]}, the mean squared error for {NAMES[target]} was {gap}; "
+        f"{_luck(scores.loc[ratios.index, f'{rival} p'])}."
+    )
 
 
-def _gains(scores: pd.DataFrame, column: str = "mspe_ratio") -> dict[int, str]:
-    known = scores[column].dropna()
-    ratios = {h: known[h] for h in _AHEAD if h in known.index}
-    return {h: f"{abs(1 - r):.0%} {'lower' if r < 1 else 'higher'}" for h, r in ratios.items()}
+def _luck(p_values: "pd.Series[float]") -> str:
+    if len(clear := p_values.index[p_values < _LEVEL]):
+        only = "only " * (len(clear) < len(p_values))
+        return f"the gap is beyond luck {only}{months_ahead(clear)}"
+    if p_values.isna().all():
+        return "there are too few forecasts to tell the gap from luck"
+    return "the gap could be luck"
 
 
-def _coverage(target: str, own: pd.DataFrame, model: str) -> pd.DataFrame:
-    scores = density_scores(own, model).set_index("horizon")
-    shown = scores[scores.index.isin([1, 3, 6, 12, 24])]
-    bands = {f"{NAMES[target]}, {band}% band": shown[f"coverage_{band}"] for band in (50, 90)}
-    return pd.DataFrame(bands).T.add_suffix(" mo").reset_index(names="")
+def _doubts(subject: Subject, span: str, designed: bool, unseen: bool) -> list[str]:
+    design = f"The forecast was designed on outcomes up to {pd.Period(DESIGNED_UP_TO):%B %Y}"
+    mark = subject.label.removeprefix(subject.model)
+    doubts = {
+        f"{design}, so only later months count here.": unseen,
+        f"{design}, so this record is in sample, and optimistic.": designed and not unseen,
+        IN_SAMPLE_NOTE: "in sample" in mark,
+        "These forecasts come from outside, and we can't tell what they knew.": "outside" in mark,
+        f"The backtest covers {span}, and is scored on real prices as last revised.": True,
+    }
+    return [text for text, applies in doubts.items() if applies]
+
+
+def _table(scores: pd.DataFrame) -> pd.DataFrame:
+    rows = {
+        "Forecasts scored": scores["n"].map(str),
+        "Typical miss": scores["miss"].map(partial(figure, spec=".0%")),
+    }
+    for rival, name in _RIVALS.items():
+        if rival in scores:
+            stars = (scores[f"{rival} p"] < _LEVEL).map({True: "*", False: ""})
+            rows[f"Ratio to {name}"] = stars + scores[rival].map(partial(figure, spec=".2f"))
+    for band in (50, 90):
+        shares = scores[f"coverage_{band}"].astype(float)
+        rows[f"Inside the {band}% range"] = shares.map(partial(figure, spec=".0%"))
+    return pd.DataFrame(rows).T.rename_axis("Months ahead")
+
+
+def _every_model(subject: Subject, scored: dict[str, pd.DataFrame], unseen: bool) -> pd.DataFrame:
+    columns = {}
+    for target, rows in scored.items():
+        if rows["model"].eq("last_close").any():
+            pairs = paired(rows[rows["horizon"].isin([1, 3, 12])], "last_close")
+            squares = (pairs[["error", "base_error"]] ** 2).assign(n=1)
+            sums = squares.groupby([pairs["model"], pairs["horizon"]]).sum()
+            sums = sums[sums["n"] >= LEAST_ERRORS]
+            if len(sums):
+                columns[NAMES[target]] = (sums["error"] / sums["base_error"]).unstack()
+    if not columns:
+        return pd.DataFrame()
+    table = pd.concat(columns, axis=1).map(partial(figure, spec=".2f")).fillna(NOTHING)
+    names = subject.labels(in_order(table.index.to_frame(index=False)))
+    if "oilcast" in names and not (unseen or subject.simulated):
+        names["oilcast"] = "oilcast (in sample)"
+    return table.loc[list(names)].rename(index=names).rename_axis("Months ahead")
+
+
+def _charts(subject: Subject, target: str, scored: pd.DataFrame, mark: str) -> list[Chart]:
+    own = scored[scored["model"] == subject.model]
+    hairs = Chart(
+        f"{NAMES[target]}: past forecasts{mark}",
+        f"Dollars of {subject.month.strftime('%b %Y')}",
+        subject.simulated,
+        partial(_past_forecasts, own, _price_level(subject)),
+    )
+    if not {"no_change", "last_close"} <= set(scored["model"].unique()):
+        return [hairs]
+    rows = scored[scored["model"].isin([subject.model, "futures_close", *BENCHMARKS])]
+    scores = accuracy(rows, "last_close").query(f"n >= {LEAST_ERRORS}")
+    if not scores["model"].eq(subject.model).any():
+        return [hairs]
+    return [by_horizon(target, subject.model, scores, subject.simulated, mark), hairs]
+
+
+def _price_level(subject: Subject) -> float:
+    """Of the vintage month, over that of 1982-84."""
+    first = subject.forecast.iloc[0]
+    return float(first["real_today"] / first["real"])
 
 
 def _by_horizon(model: str, scores: pd.DataFrame, axes: Axes) -> None:
     own = scores[scores["model"] == model].set_index("horizon")
-    axes.plot(own["mspe_vs_last_close"], color=BLUE, linewidth=2, label="To the last close")
+    style = "o-" if len(own) < 6 else "-"
+    axes.plot(own["mspe_vs_last_close"], style, color=BLUE, lw=2, label="To the last close")
     if own["mspe_vs_flat_close"].notna().any():
         axes.plot(own["mspe_vs_flat_close"], "-.", color=BLUE, label="To the close held flat")
-    axes.plot(own["mspe_vs_no_change"], "--", color=RED, label="To the monthly mean")
+    axes.plot(own["mspe_vs_no_change"], ":", color=GREEN, label="To the monthly mean")
     futures = scores[scores["model"] == "futures_close"].set_index("horizon")["mspe_vs_last_close"]
     if len(futures) and model != "futures_close":
-        axes.plot(futures, ":", color=GREEN, label="Futures curve, to the last close")
+        axes.plot(futures, "--", color=RED, label="Futures, to the last close")
     axes.axhline(1, color=GREY, linewidth=1)
     axes.set(xlabel="Months ahead", xticks=[1, 6, 12, 18, 24])
 
 
-def _over_time(model: str, scored: pd.DataFrame, axes: Axes) -> None:
-    pair = scored[scored["model"].isin([model, "last_close"])]
-    ratios = recursive_ratios(pair, "last_close")
-    ratios = ratios[(ratios["model"] == model) & (ratios["n"] >= _LEAST_ERRORS)].set_index("period")
-    for horizon, colour, style in ((1, GREEN, ":"), (3, RED, "--"), (12, BLUE, "-")):
-        path = ratios.loc[ratios["horizon"] == horizon, "mspe_ratio"]
-        axes.plot(path, style, color=colour, label=f"{horizon} month{'s' * (horizon > 1)}")
-    axes.axhline(1, color=GREY, linewidth=1)
-
-
-def _past_forecasts(model: str, scored: pd.DataFrame, axes: Axes) -> None:
-    own = scored[scored["model"] == model]
-    axes.plot(own.groupby("period")["outcome"].first(), color=GREY, linewidth=1, label="Outcome")
+def _past_forecasts(own: pd.DataFrame, price_level: float, axes: Axes) -> None:
+    outcomes = own.groupby("period")["outcome"].first()
+    axes.plot(price_level * outcomes, color=GREY, linewidth=1, label="Outcome")
     vintages = own["vintage"].sort_values().unique()
     for count, vintage in enumerate(vintages[:: 12 if len(vintages) > 96 else 6]):
-        path = own[own["vintage"] == vintage]
-        axes.plot(
-            path["period"], path["forecast"], color=BLUE, label=None if count else "Forecasts"
-        )
+        path = own[own["vintage"] == vintage].set_index("period")["forecast"]
+        style, label = ".-" if len(path) < 3 else "-", None if count else "Forecasts"
+        axes.plot(price_level * path, style, color=BLUE, label=label)
+    mark_years(axes)

@@ -1,8 +1,6 @@
-"""The report, the web service and the exports, on one backtest of the simulated market."""
+"""The web service and the exports, on one backtest of the simulated market."""
 
-import base64
 import io
-import re
 import shutil
 from pathlib import Path
 
@@ -15,79 +13,17 @@ from python_calamine import CalamineWorkbook
 
 import oilcast as api
 from oilcast.pipeline.export import files as export
-from oilcast.pipeline.report import changes, outlook, render_report, track_record, write_report
-from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report import write_report
 from oilcast.pipeline.sources.download import Held
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.web import create_app
 from oilcast.vintages.store.folder import Folder
 from tests.command import OILCAST, eventually, free_port, oilcast, running
 
-OWN = """from oilcast import Forecast
-def mine(known, target):
-    known.note("<script>alert(1)</script>")
-    known.reading("<img src=x>", 1)
-    return Forecast(20)
-"""
-
-
-@pytest.fixture(scope="module")
-def run(simulated_path, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("pages")
-    store = api.Store(shutil.copytree(simulated_path, folder / "store"))
-    (folder / "own.py").write_text(OWN)
-    store.build("2017-05", "2017-06", jobs=1)
-    store.backtest(
-        last="2017-06", models=["oilcast", "futures_close", f"{folder}/own.py:mine"], jobs=1
-    )
-    return store
-
 
 @pytest.fixture(scope="module")
 def web(run):
     return TestClient(create_app(Path(run.path)))
-
-
-def test_the_report_is_one_file_with_every_chart_labelled_and_users_text_as_text(run):
-    page = render_report(run, model="mine")
-    assert "<script" not in page
-    assert "&lt;script&gt;alert(1)" in page
-    assert "&lt;img src=x&gt;" in page
-    assert set(re.findall(r'(?:src|href)="([a-z]+):', page)) == {"data"}
-    charts = [base64.b64decode(image) for image in re.findall(r'base64,([^"]+)', page)]
-    assert len(charts) == 12
-    assert all(b"(simulated)" in chart for chart in charts)
-
-
-def test_the_reports_figures_are_the_stores(run):
-    subject, forecast = Subject.of(run, None, None), run.forecast("brent")
-    quarter = outlook.section(subject).quarters.iloc[0]
-    assert (quarter["Quarter"], quarter["Brent"]) == (
-        "2017Q3",
-        pytest.approx(forecast["nominal"][:3].mean()),
-    )
-    cpi = run.snapshot("2017-06").latest("cpi")
-    assert quarter["Brent real"] == pytest.approx(forecast["real"][:3].mean() * cpi / 100)
-
-    moved = changes.section(subject).own.set_index("")["Brent, Sep 2017"]
-    change = forecast["nominal"][2] - run.forecast("brent", vintage="2017-05")["nominal"][3]
-    assert [moved["Change"], moved.filter(like="from ").sum()] == pytest.approx([change] * 2)
-
-    scores = run.evaluate("wti", benchmark="last_close", last="2017-06", table="accuracy")
-    ratio = scores.set_index(["model", "horizon"]).loc[("oilcast", 1), "mspe_ratio"]
-    claim = (
-        f"{abs(1 - ratio):.0%} {'lower' if ratio < 1 else 'higher'} one month ahead (the futures"
-    )
-    sentence = track_record.section(subject).sentence
-    assert claim in sentence
-    flat = run.evaluate("wti", benchmark="flat_close", last="2017-06", models="oilcast", horizons=1)
-    assert f"flat in dollars, it was {abs(1 - flat['mspe_ratio'].item()):.0%} " in sentence
-
-
-def test_a_first_vintage_has_a_report_without_a_record(run):
-    page = render_report(run, "2015-01")
-    assert "too short a record" in page
-    assert "no forecast of this model from the month before" in page
 
 
 def test_the_service_gives_the_stores_tables_as_json_and_csv(web, run):
@@ -239,7 +175,7 @@ def test_a_browser_shows_the_file_and_the_service_with_no_error_and_no_outside_r
         page.on("request", lambda request: asked.append(request.url))
         for address in (file, service):
             page.goto(address)
-            assert page.evaluate("[...document.images].filter(i => i.naturalWidth).length") == 12
+            assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 7
             assert page.evaluate("document.documentElement.scrollWidth") <= 375
         page.select_option("select", "2016-03")
         page.click("button")

@@ -1,0 +1,60 @@
+"""What moved the price in the last twelve months, by the two models that can tell."""
+
+from functools import partial
+
+import pandas as pd
+
+from oilcast.forecasts.causes.price_change import by_kilian_murphy
+from oilcast.forecasts.structural.kilian_murphy.estimates import Options
+from oilcast.pipeline.analysis import PARTS, explain
+from oilcast.pipeline.report.charts import Chart, draw_bars
+from oilcast.pipeline.report.parts import Part
+from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
+from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.errors import Unavailable
+
+# They are no shocks, and are shown as one.
+_ACCOUNTING = ["spread", "inflation", "trend", "rest"]
+
+
+def kilian_murphy(subject: Subject, title: str) -> Part:
+    """Not through `explain`, which would also fit a storage model that the backtest left out."""
+    rows = by_kilian_murphy(subject.known, TARGETS[subject.lead], Options())
+    return _part(subject, title, rows)
+
+
+def storage(subject: Subject, title: str) -> Part:
+    subject.require_run("storage")
+    rows = explain(subject.store, subject.lead, vintage=str(subject.month), question="price")
+    return _part(subject, title, rows[rows["method"] == "storage"])
+
+
+def _part(subject: Subject, title: str, rows: pd.DataFrame) -> Part:
+    notes = [note for note in rows["note"].dropna().unique() if note]
+    if rows["dollars"].isna().all():
+        raise Unavailable("; ".join(notes))
+    rows = rows.set_index("part")
+    shocks, total = rows.drop([*_ACCOUNTING, "total"], errors="ignore"), rows["dollars"]["total"]
+    largest = shocks.iloc[shocks["dollars"].abs().argmax()]
+    cause, size = PARTS[str(largest.name)], largest["dollars"]
+    doubt = ", though the models differ even on its sign" * bool(
+        largest["low"] < 0 < largest["high"]
+    )
+    text = (
+        f"{NAMES[subject.lead]}'s monthly mean is {dollars(total, 2)} "
+        f"{'higher' if total > 0 else 'lower'} than in {period_name(subject.month - 12)}. The "
+        f"largest push, {dollars(size, 2)} {'up' if size > 0 else 'down'}, came from "
+        f"{cause[0].lower()}{cause[1:]}{doubt}."
+    )
+    bars = shocks["dollars"].rename(PARTS)
+    bars["Inflation and all else"] = total - bars.sum()
+    ranges = [
+        "" if pd.isna(low) else f" ({between(low, high)})"
+        for low, high in zip(shocks["low"], shocks["high"], strict=True)
+    ]
+    texts = [figure(v, "+.1f") + span for v, span in zip(bars, [*ranges, ""], strict=True)]
+    name = "Change in twelve months, dollars"
+    key = ["Means over the admissible models, with their range."] * any(ranges)
+    chart = Chart(name, "", subject.simulated, partial(draw_bars, bars, texts))
+    return Part(title, text, chart, notes=[" ".join([*key, *(f"Note: {n}." for n in notes)])])

@@ -1,0 +1,53 @@
+"""The chances of passing round prices near today's."""
+
+import pandas as pd
+
+from oilcast.pipeline.report.parts import Part
+from oilcast.pipeline.report.prices_now import last_price
+from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.words import NAMES, chance, dollars, period_name
+from oilcast.vintages.errors import Unavailable
+
+_HORIZONS = [3, 6, 12]
+_FACTORS = (1.25, 1.6)
+
+
+def round_prices(price: float) -> list[tuple[int, int]]:
+    """A near pair and a far one, each a price below and a price above."""
+    step = 10 if price >= 45 else 5 if price >= 18 else 1
+    return [
+        (max(round(price / factor / step), 1) * step, max(round(price * factor / step), 2) * step)
+        for factor in _FACTORS
+    ]
+
+
+def chances(subject: Subject, title: str) -> Part:
+    target, path = subject.lead, subject.of_target(subject.lead).dropna(subset="q05")
+    if path.empty:
+        raise Unavailable("this forecast has no range")
+    horizons = [h for h in _HORIZONS if h in set(path["horizon"])] or [path["horizon"].max()]
+    pairs, found = round_prices(last_price(subject.known, target)), {}
+    for below, above in pairs:
+        rows = subject.store.forecast(
+            target, model=subject.model, vintage=str(subject.month), above=above, below=below
+        ).set_index("horizon")
+        found[above, "Above"] = rows.loc[horizons, "chance_ever_above"]
+        found[below, "Below"] = rows.loc[horizons, "chance_ever_below"]
+    (below, above), last = pairs[0], horizons[-1]
+    text = (
+        f"The chance that {NAMES[target]} averages over {dollars(above)} in some month up to "
+        f"{period_name(subject.month + last)} is {chance(found[above, 'Above'][last])}; under "
+        f"{dollars(below)}, {chance(found[below, 'Below'][last])}."
+    )
+    table = pd.DataFrame(
+        {
+            f"{side} {dollars(price)}": found[price, side].map(chance)
+            for price, side in sorted(found, reverse=True)
+        }
+    ).T
+    table.columns = pd.Index([(subject.month + h).strftime("By %b %Y") for h in horizons])
+    note = (
+        "A single day passes a price more easily than a month's mean does. These chances come "
+        "from the same distribution as the ranges, and have no track record of their own."
+    )
+    return Part(title, text, table=table.rename_axis("Some month's mean"), notes=[note])

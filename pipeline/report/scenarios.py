@@ -1,0 +1,105 @@
+"""A few what-ifs by Kilian and Murphy's VAR, on top of the report's forecast."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from oilcast.pipeline.analysis import EPISODES, scenario
+from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
+from oilcast.pipeline.report.parts import Part
+from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
+from oilcast.vintages.errors import OilcastError, Unavailable
+
+_LOSS = "Supply 2% lower"
+_WHAT_IFS: dict[str, dict[str, Any]] = {
+    _LOSS: {"supply": -2},
+    "Activity 20 points lower": {"activity": -20},
+    "1990's Gulf War again": {"episode": "gulf_war"},
+    "2008's crisis again": {"episode": "financial_crisis"},
+}
+_HORIZONS = [3, 12]
+_PRICES = ["nominal", "low", "high"]
+_KEY = (
+    "Supply is world production, and activity an index of the world's business cycle from freight "
+    "rates; both stay lower for good. Each price is the median over the models that Kilian and "
+    "Murphy's VAR admits, with their range in brackets. That range leaves out the forecast's own."
+)
+
+
+def what_ifs(subject: Subject, title: str) -> Part:
+    forecast = subject.of_target(subject.lead).reset_index().set_index("horizon")
+    paths, notes = {}, {}
+    for name, what_if in _WHAT_IFS.items():
+        episode = EPISODES.get(what_if.get("episode", ""))
+        if episode and (subject.simulated or episode[-1] >= str(subject.month)):
+            continue
+        try:
+            paths[name], notes[name] = _moved(subject, forecast, what_if)
+        except OilcastError as error:
+            notes[name] = str(error)
+    if not paths:
+        raise Unavailable(notes[_LOSS])
+    shown = forecast.index.intersection(_HORIZONS).tolist() or [forecast.index[-1]]
+    table = pd.DataFrame(
+        {
+            (subject.month + h).strftime("%b %Y"): {
+                "Our forecast": figure(forecast["nominal"][h], ".0f"),
+                **{name: _cell(path.loc[h]) for name, path in paths.items()},
+            }
+            for h in shown
+        }
+    )
+    draw = partial(_draw, forecast, paths)
+    chart = Chart(
+        f"{NAMES[subject.lead]} in each scenario", "Dollars per barrel", subject.simulated, draw
+    )
+    text = _sentence(subject, shown[-1], forecast, paths[_LOSS]) if _LOSS in paths else ""
+    return Part(title, text, chart, table, [_KEY, *_warnings(notes)])
+
+
+def _moved(
+    subject: Subject, forecast: pd.DataFrame, what_if: dict[str, Any]
+) -> tuple[pd.DataFrame, str]:
+    """A scenario scales any baseline alike, so this needs no model's code to be at hand."""
+    found = scenario(
+        subject.store, subject.lead, on=subject.known.day, model="no_change", **what_if
+    ).set_index("horizon")
+    path = found[_PRICES].mul(forecast["nominal"] / found["baseline"], axis=0)
+    return path.loc[forecast.index], "; ".join(found["note"].dropna().unique())
+
+
+def _cell(prices: "pd.Series[float]") -> str:
+    return f"{prices['nominal']:.0f} ({between(prices['low'], prices['high'])})"
+
+
+def _sentence(subject: Subject, horizon: int, forecast: pd.DataFrame, loss: pd.DataFrame) -> str:
+    middle, low, high = (dollars(loss[name][horizon]) for name in _PRICES)
+    return (
+        f"A lasting loss of 2% of world supply would put {NAMES[subject.lead]} at about {middle} "
+        f"in {period_name(subject.month + horizon)}, in place of "
+        f"{dollars(forecast['nominal'][horizon])}; the models range from {low} to {high}."
+    )
+
+
+def _warnings(notes: dict[str, str]) -> list[str]:
+    """Each once, with the scenarios that it is about."""
+    about: dict[str, list[str]] = {}
+    for name, note in notes.items():
+        for warning in filter(None, note.split("; ")):
+            about.setdefault(warning, []).append(name)
+    grouped: dict[str, list[str]] = {}
+    for warning, names in about.items():
+        which = "All scenarios" if len(names) == len(notes) else ", ".join(names)
+        grouped.setdefault(which, []).append(warning)
+    return [f"{which}: {'; '.join(warnings)}." for which, warnings in grouped.items()]
+
+
+def _draw(forecast: pd.DataFrame, paths: dict[str, pd.DataFrame], axes: Axes) -> None:
+    months, marker = forecast["period"], "o" if len(forecast) < 6 else ""
+    axes.plot(months, forecast["nominal"], color=BLUE, lw=2.2, marker=marker, label="Our forecast")
+    looks = zip((RED, GREEN, PINK, GREY), ("-", "--", "-.", ":"), strict=True)
+    for (name, path), (colour, style) in zip(paths.items(), looks, strict=False):
+        axes.plot(months, path["nominal"], style, color=colour, marker=marker, label=name)
