@@ -12,6 +12,7 @@ import oilcast
 from benchmarks import (
     bekk_speed,
     job_speed,
+    kilian_murphy_speed,
     ms_svar_speed,
     state_space_speed,
     store_speed,
@@ -47,6 +48,7 @@ def measure(data, store, scratch):
         estimators = state_space_speed.likelihood() + state_space_speed.fit()
         estimators += var_speed.recursive(store, vintages) + ms_svar_speed.fit()
         estimators += bekk_speed.fit(data.parent / BEKK_CASE)
+        estimators += kilian_murphy_speed.rotations(store)
     return {"runs": runs, "jobs": jobs, "estimators": estimators}
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from oilcast.models.arrays import Floats, as_floats
 from oilcast.models.kilian_murphy.reduced_form import ReducedForm
+from oilcast.models.kilian_murphy.rejection import search
 from oilcast.models.kilian_murphy.restrictions import (
     DEMAND,
     PRICE,
@@ -17,10 +18,10 @@ from oilcast.models.kilian_murphy.restrictions import (
     in_levels,
     reach,
 )
-from oilcast.models.kilian_murphy.rotations import search
+from oilcast.models.kilian_murphy.splitting import split
 
-# About two seconds.
-MOST_TRIES = 40_000_000
+# Beyond this, splitting is quicker.
+_MOST_TRIES_A_MODEL = 15_000
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class AdmissibleSet:
     use: Floats
     # B, as (model, variable, shock).
     impacts: Floats
-    tries: int
+    # Of all rotations, the share that is admissible once columns may change their signs.
+    share: float
 
     def __len__(self) -> int:
         return len(self.impacts)
@@ -70,17 +72,16 @@ class AdmissibleSet:
 
 
 def identify(
-    form: ReducedForm,
-    use: Floats,
-    limits: Restrictions,
-    wanted: int,
-    rng: np.random.Generator,
-    most_tries: int = MOST_TRIES,
+    form: ReducedForm, use: Floats, limits: Restrictions, wanted: int, rng: np.random.Generator
 ) -> AdmissibleSet:
-    """Search until there are `wanted` models, or the tries run out."""
+    """`wanted` models or none: by rejection, which is exact, unless too few tries pass."""
     first, second, third = map(as_floats, cones(form, use, limits))
-    named, tries = search(first, second, third, reach(form, limits), wanted, most_tries, rng)
+    side = reach(form, limits)
+    named, tries = search(first, second, third, side, wanted, _MOST_TRIES_A_MODEL * wanted, rng)
+    share = len(named) / tries * (2 * side) ** 2 / np.pi
+    if len(named) < wanted:
+        named, share = split((first, second, third), wanted, rng)
     # The first three columns fix the fourth, but for its sign.
     impacts = form.factor @ np.concatenate([named, np.linalg.svd(named)[2][:, 3:]], axis=1).mT
     impacts[:, :, 3] *= np.where(impacts[:, PRICE, 3:] < 0, -1, 1)
-    return AdmissibleSet(form, use, impacts, tries)
+    return AdmissibleSet(form, use, impacts, share)

@@ -11,28 +11,29 @@ from oilcast.forecasts.structural.fit_options import FitOptions, Option
 from oilcast.forecasts.structural.kilian_murphy.inputs import Observations, observations
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
-from oilcast.models.kilian_murphy.identification import MOST_TRIES, AdmissibleSet, identify
+from oilcast.models.kilian_murphy.identification import AdmissibleSet, identify
 from oilcast.models.kilian_murphy.reduced_form import fit_reduced_form
 from oilcast.models.kilian_murphy.restrictions import STOCKS, Restrictions, use_weights
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
-_FEW_MODELS = 100
+# Of all rotations. Since 2000 the vintages have had over ten times as many.
+_TINY_SHARE = 1e-8
 
 
 @dataclass(frozen=True)
 class Options(FitOptions):
     max_supply_elasticity: Annotated[
-        float, Option("The bound on the impact elasticity of supply.", 0, 100)
+        float, Option("The bound on the impact elasticity of supply.", 0.001, 100)
     ] = Restrictions.max_supply_elasticity
     max_demand_elasticity: Annotated[
-        float, Option("The bound on that of demand in use, without its sign.", 0, 100)
+        float, Option("The bound on that of demand in use, without its sign.", 0.001, 100)
     ] = Restrictions.max_demand_elasticity
     sign_months: Annotated[
         int, Option("For how many months the signs of a supply shock must hold.", 1, 24)
     ] = Restrictions.sign_months
     lags: Annotated[int, Option("In months.", 1, 36)] = 24
-    draws: Annotated[int, Option("How many admissible models to look for.", 1, 10_000)] = 1000
+    draws: Annotated[int, Option("How many admissible models to draw.", 20, 10_000)] = 1000
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,11 @@ class Estimates:
 
     @property
     def caveats(self) -> list[str]:
-        if len(self.models) >= min(_FEW_MODELS, self.options.draws):
+        if self.models.share >= _TINY_SHARE:
             return []
         return [
-            f"only {len(self.models)} admissible models were found in {self.models.tries:,} tries: "
-            "the data barely allow the restrictions, and the range is too narrow to trust"
+            f"only one rotation in {1 / self.models.share:.0e} is admissible: the data barely "
+            "allow the restrictions, so the range over the models is too narrow to trust"
         ]
 
 
@@ -79,23 +80,21 @@ def estimate(known: Snapshot, options: Options) -> Estimates:
         raise Unavailable(f"Kilian and Murphy's VAR can't be fitted: {error}") from None
     if not len(models):
         raise Unavailable(
-            f"Kilian and Murphy's VAR has no admissible model in {models.tries:,} tries on the "
-            f"vintage {known.month}; {_remedy(sample, options, seed)}"
+            f"Kilian and Murphy's VAR has no admissible model on the vintage {known.month}; "
+            f"{_remedy(sample, options, seed)}"
         )
     return Estimates(data, models, options)
 
 
 def _remedy(sample: bytes, options: Options, seed: int) -> str:
-    for months in (months for months in (9, 6, 3, 1) if months < options.sign_months):
-        if len(_admissible(sample, replace(options, sign_months=months), seed, MOST_TRIES // 20)):
+    for months in (months for months in (6, 1) if months < options.sign_months):
+        if len(_admissible(sample, replace(options, sign_months=months), seed)):
             return f"there are some with --sign-months {months}"
     return "try a higher --max-supply-elasticity or --max-demand-elasticity"
 
 
 @lru_cache(maxsize=32)
-def _admissible(
-    sample: bytes, options: Options, seed: int, most_tries: int = MOST_TRIES
-) -> AdmissibleSet:
+def _admissible(sample: bytes, options: Options, seed: int) -> AdmissibleSet:
     """Keyed by the data's content, so the cache saves time and can change no result."""
     table = np.frombuffer(sample).reshape(-1, 5)
     form = fit_reduced_form(table[:, :-1], options.lags)
@@ -103,4 +102,4 @@ def _admissible(
         options.max_supply_elasticity, options.max_demand_elasticity, options.sign_months
     )
     use, rng = use_weights(table[:, -1], table[:, STOCKS]), np.random.default_rng(seed)
-    return identify(form, use, limits, options.draws, rng, most_tries)
+    return identify(form, use, limits, options.draws, rng)

@@ -47,7 +47,7 @@ def observations(
         raise Unavailable(f"Kilian and Murphy's VAR lacks data: {error}") from None
     start, end = pd.Period(first or FIRST_DAY, "M"), pd.Period(last or known.day, "M")
     frame = pd.concat(columns, axis=1).reindex(pd.period_range(start, min(end, known.month)))
-    frame = frame[np.isfinite(frame).all(axis=1)[::-1].cummin()[::-1]]
+    frame = frame[frame.notna().all(axis=1)[::-1].cummin()[::-1]]
     if frame.empty:
         raise Unavailable(f"Kilian and Murphy's VAR has no data from {start} to {end}")
     months, values = pd.PeriodIndex(frame.index), frame.to_numpy()

@@ -12,8 +12,7 @@ import numpy as np
 
 from oilcast.models.arrays import Floats
 from oilcast.models.compiler import compiled
-
-Vector = tuple[float, float, float, float]
+from oilcast.models.kilian_murphy.vectors import Vector, dot, inside, mix
 
 
 @compiled
@@ -41,18 +40,18 @@ def search(
         # Marsaglia's point on the sphere.
         u = (0.0, a * root, b * root, 1 - 2 * spare)
         middle = (x, rest * u[1], rest * u[2], rest * u[3])
-        if not _inside(second, middle):
+        if not inside(second, middle, 0.0):
             continue
         # With `middle`, `upward` spans the plane of u and the first axis.
         upward, lift = (rest, -x * u[1], -x * u[2], -x * u[3]), y / rest
         sideways = _at_right_angles(middle, upward, rng)
-        last = _sum(lift, upward, math.sqrt(1 - lift * lift), sideways)
-        if not _inside(third, last):
+        last = mix(lift, upward, math.sqrt(1 - lift * lift), sideways)
+        if not inside(third, last, 0.0):
             continue
         leading = _at_right_angles(middle, last, rng)
-        if not _inside(first, leading):
-            leading = _sum(-1.0, leading, 0.0, leading)
-            if not _inside(first, leading):
+        if not inside(first, leading, 0.0):
+            leading = mix(-1.0, leading, 0.0, leading)
+            if not inside(first, leading, 0.0):
                 continue
         for element in range(4):
             found[count, 0, element] = leading[element]
@@ -75,23 +74,5 @@ def _in_disc(rng: np.random.Generator) -> tuple[float, float, float]:
 def _at_right_angles(one: Vector, other: Vector, rng: np.random.Generator) -> Vector:
     """A uniform unit vector at right angles to two orthonormal ones."""
     z = (rng.standard_normal(), rng.standard_normal(), rng.standard_normal(), rng.standard_normal())
-    z = _sum(1.0, z, -1.0, _sum(_dot(z, one), one, _dot(z, other), other))
-    return _sum(1 / math.sqrt(_dot(z, z)), z, 0.0, z)
-
-
-@compiled
-def _inside(cone: Floats, q: Vector) -> bool:
-    for row in range(len(cone)):
-        if _dot((cone[row, 0], cone[row, 1], cone[row, 2], cone[row, 3]), q) < 0:
-            return False
-    return True
-
-
-@compiled
-def _dot(v: Vector, w: Vector) -> float:
-    return v[0] * w[0] + v[1] * w[1] + v[2] * w[2] + v[3] * w[3]
-
-
-@compiled
-def _sum(a: float, v: Vector, b: float, w: Vector) -> Vector:
-    return (a * v[0] + b * w[0], a * v[1] + b * w[1], a * v[2] + b * w[2], a * v[3] + b * w[3])
+    z = mix(1.0, z, -1.0, mix(dot(z, one), one, dot(z, other), other))
+    return mix(1 / math.sqrt(dot(z, z)), z, 0.0, z)
