@@ -83,7 +83,8 @@ def test_an_edit_changes_the_keys_of_the_models_that_it_can_change(tmp_path):
     )
     before = set(python("-c", program, path=package.parent).splitlines())
     edits = {"models/var.py": "# A remark.", "models/bekk/search.py": "STEP = 1"}
-    edits |= dict.fromkeys(["pipeline/web.py", "forecasts/structural/storage/figures.py"], "A = 1")
+    unkeyed = ["pipeline/web/pages.py", "forecasts/structural/storage/figures.py"]
+    edits |= dict.fromkeys(unkeyed, "A = 1")
     for file, line in edits.items():
         with (package / file).open("a") as source:
             source.write(line)

@@ -1,0 +1,81 @@
+"""Scenarios and explanations."""
+
+from dataclasses import asdict, dataclass
+from typing import Annotated
+
+import pandas as pd
+from fastapi import Depends, FastAPI, Query, Response
+
+from oilcast.pipeline import analysis
+from oilcast.pipeline.web.parameters import Day, Model, Month, Number, Target
+from oilcast.pipeline.web.replies import Reply
+from oilcast.pipeline.web.service import Service
+from oilcast.vintages.snapshot.cutoff import Inputs
+
+
+@dataclass(frozen=True)
+class _Baseline:
+    """A forecast, and the restrictions on the VAR. The number of draws is not a caller's to set."""
+
+    target: Target = "wti"
+    model: Model = None
+    vintage: Month = None
+    on: Day = None
+    inputs: Inputs = "all"
+    max_supply_elasticity: Number = None
+    max_demand_elasticity: Number = None
+    sign_months: int | None = None
+    lags: int | None = None
+
+
+Baseline = Annotated[_Baseline, Depends()]
+
+
+def add(app: FastAPI, service: Service) -> None:
+    store = service.store
+
+    @app.get("/scenario")
+    def scenario(
+        reply: Reply,
+        base: Baseline,
+        supply: Number = None,
+        supply_mbd: Number = None,
+        months: int | None = None,
+        activity: Number = None,
+        episode: str | None = None,
+        shocks: str | None = None,
+    ) -> Response:
+        """A forecast as the baseline, and its path under a what-if in each admissible model."""
+
+        def computed() -> pd.DataFrame:
+            store.catch_up(base.model, base.vintage, base.on, base.inputs)
+            return analysis.scenario(
+                store, supply=supply, supply_mbd=supply_mbd, months=months, activity=activity,
+                episode=episode, shocks=shocks, **asdict(base),
+            )  # fmt: skip
+
+        return reply.table(service, computed, slow=True)
+
+    @app.get("/episodes")
+    def episodes(reply: Reply) -> Response:
+        """The past episodes whose shocks a scenario can repeat by name."""
+        rows = [(name, *months) for name, months in analysis.EPISODES.items()]
+        return reply.table(
+            service, lambda: pd.DataFrame(rows, columns=["episode", "first", "last"])
+        )
+
+    @app.get("/explain")
+    def explain(
+        reply: Reply,
+        base: Baseline,
+        question: analysis.Question | None = None,
+        horizons: Annotated[str, Query(pattern=r"^[0-9]{1,2}(,[0-9]{1,2})*$")] = "1,3,6,12",
+    ) -> Response:
+        """What moved the price in the last 12 months, and the forecast since last month."""
+
+        def computed() -> pd.DataFrame:
+            store.catch_up(base.model, base.vintage, base.on, base.inputs)
+            steps = map(int, horizons.split(","))
+            return analysis.explain(store, question=question, horizons=steps, **asdict(base))
+
+        return reply.table(service, computed, slow=True)

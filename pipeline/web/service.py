@@ -1,0 +1,120 @@
+"""The store as the service uses it: never written, a bounded amount of work, answers remembered."""
+
+import logging
+import shutil
+import sys
+import tempfile
+import threading
+import time
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cachetools import LRUCache
+
+from oilcast.pipeline.store import Store
+from oilcast.vintages.catalogue import clock
+from oilcast.vintages.errors import OilcastError, Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.workers import Workers, run_task
+
+# How long a request may catch up on earlier vintages. It may wait twice that for its turn.
+PATIENCE_IN_SECONDS = 60.0
+CACHE_IN_BYTES = 128 * 2**20
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+_log = logging.getLogger("uvicorn.error")
+
+
+class Busy(OilcastError):
+    """The same request will get further if it is made again."""
+
+
+class Service:
+    def __init__(self, path: Path) -> None:
+        self.store, self.folder = _ServedStore(path), Folder(path)
+        self._answers: LRUCache[object, Any] = LRUCache(CACHE_IN_BYTES, sys.getsizeof)
+        self._remembering, self._estimating = threading.Lock(), threading.Lock()
+
+    def answer(self, question: object, compute: Callable[[], _Result], slow: bool) -> _Result:
+        """Slow questions take turns, which leaves the rest of the machine to quick ones."""
+        key = question, self._state()
+        answer: _Result | None = self._recall(key)
+        if answer is not None:
+            return answer
+        with self._turn() if slow else nullcontext():
+            if (answer := self._recall(key)) is None:
+                answer = compute()
+                self._remember(key, answer)
+        return answer
+
+    def _recall(self, key: object) -> Any:
+        with self._remembering:
+            return self._answers.get(key)
+
+    def _remember(self, key: object, answer: object) -> None:
+        if sys.getsizeof(answer) <= CACHE_IN_BYTES / 4:
+            with self._remembering:
+                self._answers[key] = answer
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        if not self._estimating.acquire(timeout=2 * PATIENCE_IN_SECONDS):
+            raise Busy("the service is busy with other estimates; ask again")
+        try:
+            yield
+        finally:
+            self._estimating.release()
+
+    def _state(self) -> object:
+        """Every write is a rename, which also changes the time of the folder that holds it."""
+        folder = self.folder
+        files = [folder.ledger_file, folder.vintages, folder.issued, *folder.path.glob("*.parquet")]
+        found = {file.name: file.stat() for file in files if file.exists()}
+        return clock.today(), frozenset((n, s.st_ino, s.st_mtime_ns) for n, s in found.items())
+
+
+class _ServedStore(Store):
+    """A forecast on a day first runs the earlier vintages that no backtest has stored.
+
+    Here that happens in the request's own thread, and the checkpoints are kept outside the store.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._folder.unfinished = Path(tempfile.mkdtemp(prefix="oilcast-service-"))
+        weakref.finalize(self, shutil.rmtree, self._folder.unfinished, ignore_errors=True)
+
+    def catch_up(
+        self, model: str | None, vintage: str | None, on: date | None, inputs: Inputs
+    ) -> None:
+        """Run the vintages that learned weights need, for which an analysis would start a pool."""
+        members = self._lineup([]).of([model] if model else [])
+        if any(each.combination and each.combination.learned for each in members):
+            with suppress(Unavailable):
+                self.forecast(model=model, on=on or self.snapshot(vintage).day, inputs=inputs)
+
+    def _workers(self, jobs: int | None) -> Workers:
+        return _ForAWhile()
+
+
+class _ForAWhile:
+    def map(
+        self, work: Callable[[Archive, _Task], _Result], archive: Archive, tasks: Sequence[_Task]
+    ) -> Iterator[_Result]:
+        if tasks:
+            _log.warning("A request runs %d vintages that no backtest has stored", len(tasks))
+        deadline = time.monotonic() + PATIENCE_IN_SECONDS
+        for done, task in enumerate(tasks):
+            if done and time.monotonic() > deadline:
+                raise Busy(
+                    f"a forecast on this day rests on earlier vintages, and {len(tasks) - done} "
+                    "have yet to be run; ask again to go on, or run `oilcast backtest` once"
+                )
+            yield run_task(work, archive, task)

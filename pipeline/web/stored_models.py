@@ -1,0 +1,42 @@
+"""The models, with the reach of their stored forecasts and what a chart must say of them."""
+
+import pandas as pd
+
+from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.lineup import resting_on
+from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
+from oilcast.pipeline.store import Store
+from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.vintages.store.folder import Folder
+
+_OUTSIDE = "It rests on imported forecasts, which may have seen the future."
+_DESIGNED = f"Its design was chosen on outcomes to {DESIGNED_UP_TO}, so only later ones test it."
+
+
+def stored_models(store: Store, inputs: Inputs) -> pd.DataFrame:
+    query = """
+        SELECT model, min(vintage) AS first_vintage, max(vintage) AS last_vintage
+        FROM runs GROUP BY model ORDER BY model"""
+    reach, listed = store.sql(query, inputs=inputs), store.models()
+    # A user's function is known only by the forecasts that it left.
+    functions = reach.loc[~reach["model"].isin(listed["model"]), ["model"]]
+    rows = pd.concat([listed, functions.assign(kind="your function")]).merge(reach, how="left")
+    ledger = Folder(store.path).ledger()
+    outside, in_sample = resting_on(ledger, ledger.outside), resting_on(ledger, registry.IN_SAMPLE)
+    designed = {} if ledger.simulated else {"oilcast": DESIGNED_UP_TO}
+
+    def caveat(model: str) -> str | None:
+        texts = {
+            registry.IN_SAMPLE_NOTE: model in in_sample,
+            _OUTSIDE: model in outside,
+            _DESIGNED: model in designed,
+        }
+        return " ".join(text for text, applies in texts.items() if applies) or None
+
+    names = rows["model"]
+    return rows.assign(
+        in_sample=names.isin(in_sample),
+        outside=names.isin(outside),
+        designed_up_to=names.map(designed),
+        caveat=names.map(caveat),
+    )
