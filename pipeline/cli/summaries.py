@@ -126,8 +126,8 @@ def describe_choice(
 ) -> None:
     """What a request for a forecast may have expected, and didn't get."""
     month, model = f"{frame['vintage'].iloc[0]:%Y-%m}", frame["model"].iloc[0]
-    for name in [] if target else sorted(TARGETS.keys() - set(frame["target"])):
-        say(f"{model} has no forecast of {name} here; `--target {name}` says why.")
+    if not target and (absent := sorted(TARGETS.keys() - set(frame["target"]))):
+        say(f"{model} has no forecast of {' or '.join(absent)} here; `--target` says why.")
     if on is not None:
         return
     command = f"`oilcast backtest{' --inputs public' * (inputs == 'public')}`"

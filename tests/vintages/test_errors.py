@@ -1,9 +1,11 @@
+import pandas as pd
 import pytest
 
 import oilcast
 from oilcast.vintages.errors import unknown
 
 MODELS = ["var", "futures_close", "futures_spread", "no_change"]
+PRICES = pd.DataFrame({"date": ["2020-01-02"], "Open": [1.0], "Schluss": [2.0]})
 
 
 @pytest.mark.parametrize(
@@ -27,6 +29,9 @@ def test_the_nearest_name_or_else_all(name, known, ending):
         (lambda store: store.forecast("brnt"), "brent"),
         (lambda store: store.as_of("2015-01-31", "cpii"), "cpi"),
         (lambda store: store.sql("FROM forecast"), "forecasts"),
+        (lambda store: store.sql("FROM asof('2015-01-31')"), "as_of"),
+        (lambda store: store.import_files(PRICES, series="brent_spto"), "brent_spot"),
+        (lambda store: store.import_files(PRICES, series="vix", column="Schlus"), "'Schluss'"),
         (lambda store: store.export("outcome", "out.csv"), "outcomes"),
         (lambda store: store.fit("bek"), "bekk"),
         (lambda store: store.fit("bekk", from_="full"), "form"),

@@ -9,10 +9,11 @@ from functools import partial
 
 import pandas as pd
 
-from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.series import CATALOGUE, lookup
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.document import Document, documents
 from oilcast.vintages.readers.checks import checked, weekends
+from oilcast.vintages.readers.codes import is_known
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.publishers import (
     cftc,
@@ -66,6 +67,9 @@ def read(name: str, content: bytes, options: ReadOptions | None = None) -> Readi
         )
         return Reading(placed_in_time(frame, options), warnings + weekends(frame), layouts)
     except InputError as error:
+        # A misspelt series would otherwise be reported as a fault of the file.
+        if options.series and not is_known(options.series):
+            lookup(options.series)
         raise InputError(f"{name}: {error}") from None
 
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import duckdb
 
-from oilcast.vintages.errors import InputError, StoreError, unknown
+from oilcast.vintages.errors import InputError, StoreError, nearest, unknown
 from oilcast.vintages.store import views
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
@@ -21,7 +21,9 @@ _Answer = TypeVar("_Answer")
 _ATTEMPTS = 10
 _ROWS_AT_ONCE = 2048
 _VERIFY = "`oilcast verify` tells whether the store is damaged."
-_MISSING_TABLE = re.compile(r"Catalog Error: Table with name (.+?) does not exist")
+_MISSING_TABLE = re.compile(
+    r"Catalog Error: Table (?P<function>Function )?with name (?P<name>.+?) does not exist"
+)
 _USERS_FAULT = (duckdb.ProgrammingError, duckdb.DataError)
 
 
@@ -77,8 +79,9 @@ def answer(
         if isinstance(error, StoreError):
             raise
         # DuckDB can't suggest a view, as only those that the query names were made.
-        if missing := _MISSING_TABLE.match(str(error)):
-            raise unknown("view", missing[1], [*views.NAMES, "inputs", "catalogue"]) from None
+        missing = _MISSING_TABLE.match(str(error))
+        if missing and (not missing["function"] or nearest(missing["name"], ["as_of"])):
+            raise unknown("view", missing["name"], [*views.NAMES, "inputs", "catalogue"]) from None
         hint = "" if isinstance(error, _USERS_FAULT) else f"\n{_VERIFY}"
         raise InputError(f"{error}{hint}") from None
 

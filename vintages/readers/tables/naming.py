@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import PurePath
 
 from oilcast.vintages.catalogue.series import CATALOGUE
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, nearest
 from oilcast.vintages.readers.cells import headings
 from oilcast.vintages.readers.cells.dates import looks_like_date
 from oilcast.vintages.readers.cells.document import Document
@@ -67,7 +67,9 @@ def columns_of(tables: list[Table]) -> list[Column]:
         each for each in columns if each.table.letter(each.at) == wanted.upper()
     ]
     if not chosen:
-        raise NoSeries(f"it has no column {wanted!r}, only {_shown(columns)}")
+        near = nearest(wanted, dict.fromkeys(name for each in columns for name in _names(each)))
+        hint = f"; did you mean {near[0]!r}?" if near else ""
+        raise NoSeries(f"it has no column {wanted!r}, only {_shown(columns)}{hint}")
     return chosen
 
 
