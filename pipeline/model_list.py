@@ -21,7 +21,7 @@ _ABOUT = {
         "daily spot prices; futures and raw materials if there are any",
     ),
     "pooled": (
-        "A pool, with fixed weights, of oilcast, var_close and the four structural models",
+        "A pool, with fixed weights, of oilcast_lag, var_close and the four structural models",
         "any member",
     ),
     "oilcast_lag": ("oilcast's WTI and Brent, with RAC following them with a lag", "as oilcast"),

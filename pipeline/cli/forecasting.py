@@ -131,4 +131,6 @@ def paths(
         write_frame(summaries.labelled(opened, frame), form)
     if output or form != "table":
         say("Dollars per barrel; real is in 1982-84 dollars.")
+    if frame["target"].nunique() > 1:
+        say("The targets share their random numbers, so these paths say nothing of spreads.")
     summaries.describe_choice(opened, frame, target, vintage, on, inputs)
