@@ -39,6 +39,16 @@ def sql_start(store):
     ]
 
 
+def wide_table(path, days=46_000):
+    """Simulated: 24 futures prices of each market on every day from 1900, as CSV."""
+    rng, dates = np.random.default_rng(0), pd.date_range("1900-01-01", periods=days, name="date")
+    names = [f"{market}_settle_{rank:02}" for market in ("wti", "brent") for rank in range(1, 25)]
+    level = 60 * np.exp(rng.normal(0, 0.004, days).cumsum())
+    prices = level[:, None] * rng.uniform(0.98, 1.02, (days, len(names)))
+    pd.DataFrame(prices.round(2), dates, names).to_csv(path)
+    return path
+
+
 def _write_editions(folder, count):
     """Simulated: a file an edition, each revising 50 years of five series. Returns the last."""
     rng, months = np.random.default_rng(0), pd.date_range("1965-01", periods=600, freq="MS")
