@@ -1,11 +1,16 @@
 """The main job as a user runs it."""
 
+import os
 import shutil
+import sys
+import time
 from dataclasses import replace
 from datetime import date
+from subprocess import DEVNULL, PIPE
 
 import numpy as np
 import pandas as pd
+import psutil
 import pyarrow.compute as pc
 
 import oilcast
@@ -24,6 +29,8 @@ def whole_runs(data, store, scratch):
     demo = timing.oilcast(
         "demo", "--store", scratch / "demo", NUMBA_CACHE_DIR=str(scratch / "cold")
     )
+
+    first = _until_a_forecast(scratch)
 
     def run(source):
         return timing.oilcast(
@@ -55,11 +62,23 @@ def whole_runs(data, store, scratch):
         "The market data, 405 vintages, every model, compiling first": (full, 15 * 60),
         "The same again, with nothing changed": (again, None),
         "`oilcast demo`, compiling first": (demo, 120),
+        "The same, until its first forecast": (first, 60),
     }
     return runs, [
         Comparison(work, "the full run", with_last_month_undone(command), full.seconds, most=0.03)
         for work, command in months.items()
     ]
+
+
+def _until_a_forecast(scratch):
+    """The demo starts no worker before it."""
+    command = [sys.executable, "-m", "oilcast", "demo", "--store", scratch / "first"]
+    variables, start = os.environ | {"NUMBA_CACHE_DIR": str(scratch / "none")}, time.perf_counter()
+    with psutil.Popen(command, stdout=PIPE, stderr=DEVNULL, text=True, env=variables) as process:
+        title = next(line for line in process.stdout if "Forecast of" in line)
+        run = timing.Run(time.perf_counter() - start, process.memory_info().rss / 1e9, title)
+        process.kill()
+    return run
 
 
 def _forget_last_month(folder):
