@@ -41,8 +41,10 @@ def _part(subject: Subject, title: str, rows: pd.DataFrame) -> Part:
     doubt = ", though the models differ even on its sign" * bool(
         largest["low"] < 0 < largest["high"]
     )
+    running = subject.known.day.day < subject.month.days_in_month
+    estimated = ", as we estimate it," * (running or subject.lead == "rac")
     text = (
-        f"{NAMES[subject.lead]}'s monthly mean is {dollars(total, 2)} "
+        f"{NAMES[subject.lead]}'s monthly mean{estimated} is {dollars(total, 2)} "
         f"{'higher' if total > 0 else 'lower'} than in {period_name(subject.month - 12)}. The "
         f"largest push, {dollars(size, 2)} {'up' if size > 0 else 'down'}, came from "
         f"{cause[0].lower()}{cause[1:]}{doubt}."

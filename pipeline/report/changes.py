@@ -33,7 +33,7 @@ def sentences(subject: Subject, changes: Changes) -> str:
     if not own:
         return "The store has no forecast of this model from the month before to compare with."
     moves = [f"{_move(change)} for {period_name(period)}" for period, change in own.items()]
-    return f"Our forecast is {listed(moves)}. {_reasons(subject, next(iter(own)))}"
+    return f"The forecast is {listed(moves)}. {_reasons(subject, next(iter(own)))}"
 
 
 def _reasons(subject: Subject, period: pd.Period) -> str:

@@ -50,10 +50,10 @@ def _text(subject: Subject, is_stale: "pd.Series[bool]") -> str:
     )
     said = f"Of the {count} main series in the store, {state} on this day."
     share = subject.forecast["assumed_share"].max()
-    if pd.isna(share):
+    if "outside" in subject.mark:
+        return f"{said} The store can't tell what data an outside forecast was made from."
+    if not share > 0:
         return said
-    if not share:
-        return f"{said} This forecast's revised inputs are all as they were published at the time."
     return (
         f"{said} Of this forecast's revised inputs, up to {max(share, 0.01):.0%} are assumed: we "
         "hold no edition of their time, so they come from a later one and may carry its revisions."
@@ -69,7 +69,7 @@ def _skips(subject: Subject) -> list[str]:
         bearing += [member for member in map(name_of, members) if member not in bearing]
     skips = subject.skipped[subject.skipped["model"].isin(bearing)]
     return [
-        f"{row.model} did not run for {listed(map(NAMES.get, str(row.targets).split(', ')))}: "
+        f"{row.model} did not run for {listed(NAMES[n] for n in NAMES if n in str(row.targets))}: "
         f"{row.reason}." + f" Try: {row.remedy}." * bool(row.remedy)
         for row in skips.itertuples()
     ]

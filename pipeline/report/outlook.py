@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
+from oilcast.forecasts.backtest.registry import DEFAULT_MODEL
 from oilcast.pipeline import tables
 from oilcast.pipeline.report import rivals
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
@@ -37,8 +38,9 @@ def section(subject: Subject, changes: dict[tuple[str, pd.Period], float]) -> Ou
         f"{' a barrel' * (period == subject.periods[0])} in {period_name(period)}"
         for period in subject.periods
     )
+    who = "We expect" if subject.model == DEFAULT_MODEL else f"The model {subject.label} expects"
     return Outlook(
-        f"We expect {NAMES[subject.lead]} to average {listed(prices)}",
+        f"{who} {NAMES[subject.lead]} to average {listed(prices)}",
         _ranges(subject),
         _others(subject, *others[subject.lead]),
         [fan(subject, target, others[target]) for target in subject.targets],
@@ -87,7 +89,9 @@ def _others(subject: Subject, futures: Rival, eia: Rival) -> str:
     outlook = eia.label.replace("EIA,", "EIA's Outlook of")
     return " ".join(
         [
-            view(futures, "gives", curve, "The store has no futures curve for this month."),
+            view(
+                futures, "gives", curve, f"The store has no futures curve for {name} in this month."
+            ),
             view(eia, "has", outlook, f"The store has no recent forecast of {name} by EIA."),
         ]
     )

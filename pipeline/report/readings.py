@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from oilcast.forecasts.backtest.registry import model_names
 from oilcast.pipeline.report.charts import BLUE, RED, Chart, draw_bars, mark_years
 from oilcast.pipeline.report.parts import Part, attempted
 from oilcast.pipeline.report.subject import Subject
@@ -41,7 +42,7 @@ def section(subject: Subject) -> list[Part]:
         attempted(f"{title} ({model})", partial(part, model, make))
         for model, (title, make) in _MODELS.items()
     ]
-    others = [model for model in current["model"].unique() if model not in (*_MODELS, "storage")]
+    others = [model for model in current["model"].unique() if model not in model_names()]
     return parts + [part(model, _listed, f"Readings of {model}") for model in others]
 
 
@@ -63,7 +64,7 @@ def _bekk(title: str, subject: Subject, history: pd.DataFrame) -> Part:
     volatility = history[list(names)].rename(columns=names)
     hedge = history.filter(like="Hedge ratio").iloc[-1].item()
     text = (
-        f"WTI's volatility is {volatility['WTI'].iloc[-1]:.0f}% a year"
+        f"The model puts WTI's volatility at {volatility['WTI'].iloc[-1]:.0f}% a year"
         f"{_against_history(volatility['WTI'])}, and a dollar of WTI is best hedged by "
         f"{'selling' if hedge >= 0 else 'buying'} {dollars(hedge, 2)} of Brent."
     )
@@ -79,8 +80,8 @@ def _ms_svar(title: str, subject: Subject, history: pd.DataFrame) -> Part:
     kinds = ["calmest", *["second calmest", "third calmest"][: len(levels) - 2], "most turbulent"]
     likeliest = chances.argmax()
     text = (
-        f"The model puts the chance at {chance(chances[likeliest] / 100)} that the market is in "
-        f"the {kinds[likeliest]} of its {len(levels)} regimes, in which WTI's volatility is "
+        f"The model puts the chance at {chance(chances[likeliest] / 100)} that the market was last "
+        f"in the {kinds[likeliest]} of its {len(levels)} regimes, in which WTI's volatility is "
         f"{levels[likeliest]}% a year."
     )
     names = [

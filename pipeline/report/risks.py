@@ -6,9 +6,10 @@ from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.prices_now import last_price
 from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.report.words import NAMES, chance, dollars, period_name
+from oilcast.vintages.catalogue.targets import HORIZONS
 from oilcast.vintages.errors import Unavailable
 
-_HORIZONS = [3, 6, 12]
+_SHOWN = [3, 6, 12]
 _FACTORS = (1.25, 1.6)
 
 
@@ -23,9 +24,10 @@ def round_prices(price: float) -> list[tuple[int, int]]:
 
 def chances(subject: Subject, title: str) -> Part:
     target, path = subject.lead, subject.of_target(subject.lead).dropna(subset="q05")
+    path = path[path["horizon"] == HORIZONS[: len(path)]]
     if path.empty:
-        raise Unavailable("this forecast has no range")
-    horizons = [h for h in _HORIZONS if h in set(path["horizon"])] or [path["horizon"].max()]
+        raise Unavailable("it takes a range for every month from the next one on")
+    horizons = [h for h in _SHOWN if h in set(path["horizon"])] or [path["horizon"].max()]
     pairs, found = round_prices(last_price(subject.known, target)), {}
     for below, above in pairs:
         rows = subject.store.forecast(

@@ -17,15 +17,15 @@ _LOSS = "Supply 2% lower"
 _WHAT_IFS: dict[str, dict[str, Any]] = {
     _LOSS: {"supply": -2},
     "Activity 20 points lower": {"activity": -20},
-    "1990's Gulf War again": {"episode": "gulf_war"},
-    "2008's crisis again": {"episode": "financial_crisis"},
+    "The 1990 Gulf crisis again": {"episode": "gulf_war"},
+    "The 2008 crash again": {"episode": "financial_crisis"},
 }
 _HORIZONS = [3, 12]
 _PRICES = ["nominal", "low", "high"]
 _KEY = (
     "Supply is world production, and activity an index of the world's business cycle from freight "
-    "rates; both stay lower for good. Each price is the median over the models that Kilian and "
-    "Murphy's VAR admits, with their range in brackets. That range leaves out the forecast's own."
+    "rates; both stay lower for good. Each price is the median over the models that the VAR "
+    "admits. Their range, in brackets, comes on top of the forecast's own."
 )
 
 
@@ -46,7 +46,7 @@ def what_ifs(subject: Subject, title: str) -> Part:
     table = pd.DataFrame(
         {
             (subject.month + h).strftime("%b %Y"): {
-                "Our forecast": figure(forecast["nominal"][h], ".0f"),
+                "The forecast": figure(forecast["nominal"][h], ".0f"),
                 **{name: _cell(path.loc[h]) for name, path in paths.items()},
             }
             for h in shown
@@ -65,7 +65,7 @@ def _moved(
 ) -> tuple[pd.DataFrame, str]:
     """A scenario scales any baseline alike, so this needs no model's code to be at hand."""
     found = scenario(
-        subject.store, subject.lead, on=subject.known.day, model="no_change", **what_if
+        subject.store, subject.lead, vintage=str(subject.month), model="no_change", **what_if
     ).set_index("horizon")
     path = found[_PRICES].mul(forecast["nominal"] / found["baseline"], axis=0)
     return path.loc[forecast.index], "; ".join(found["note"].dropna().unique())
@@ -78,9 +78,9 @@ def _cell(prices: "pd.Series[float]") -> str:
 def _sentence(subject: Subject, horizon: int, forecast: pd.DataFrame, loss: pd.DataFrame) -> str:
     middle, low, high = (dollars(loss[name][horizon]) for name in _PRICES)
     return (
-        f"A lasting loss of 2% of world supply would put {NAMES[subject.lead]} at about {middle} "
-        f"in {period_name(subject.month + horizon)}, in place of "
-        f"{dollars(forecast['nominal'][horizon])}; the models range from {low} to {high}."
+        f"By Kilian and Murphy's VAR, a lasting loss of 2% of world supply would put "
+        f"{NAMES[subject.lead]} at about {middle} in {period_name(subject.month + horizon)}, in "
+        f"place of {dollars(forecast['nominal'][horizon])}; the models range from {low} to {high}."
     )
 
 
@@ -99,7 +99,7 @@ def _warnings(notes: dict[str, str]) -> list[str]:
 
 def _draw(forecast: pd.DataFrame, paths: dict[str, pd.DataFrame], axes: Axes) -> None:
     months, marker = forecast["period"], "o" if len(forecast) < 6 else ""
-    axes.plot(months, forecast["nominal"], color=BLUE, lw=2.2, marker=marker, label="Our forecast")
+    axes.plot(months, forecast["nominal"], color=BLUE, lw=2.2, marker=marker, label="The forecast")
     looks = zip((RED, GREEN, PINK, GREY), ("-", "--", "-.", ":"), strict=True)
     for (name, path), (colour, style) in zip(paths.items(), looks, strict=False):
         axes.plot(months, path["nominal"], style, color=colour, marker=marker, label=name)

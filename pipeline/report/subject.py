@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from oilcast.forecasts.backtest.finding import stored_forecast
 from oilcast.forecasts.bands.periods import Frequency
 from oilcast.forecasts.evaluation.marks import labels, marked
 from oilcast.pipeline import tables
@@ -60,7 +61,9 @@ class Subject:
 
     @cached_property
     def known(self) -> Snapshot:
-        return self.store.snapshot(str(self.month), strict=self.strict)
+        """On the forecast's own day, which in a running month may be before today."""
+        cutoff, _ = stored_forecast(self.folder, self.model, self.month.ordinal, public=False)
+        return self.store.snapshot(on=cutoff.day, strict=self.strict)
 
     @cached_property
     def outdated(self) -> list[str]:
@@ -86,6 +89,11 @@ class Subject:
     @cached_property
     def label(self) -> str:
         return self.labels(pd.DataFrame({"model": [self.model]}))[self.model]
+
+    @property
+    def mark(self) -> str:
+        """What its label adds to the model's name."""
+        return self.label.removeprefix(self.model)
 
     def labels(self, models: pd.DataFrame) -> dict[str, str]:
         """The models' names, marked where they are in sample or from outside."""

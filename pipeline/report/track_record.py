@@ -15,7 +15,7 @@ from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
 from oilcast.models.forecast_tests import diebold_mariano
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.subject import Subject
-from oilcast.pipeline.report.words import NAMES, NOTHING, figure, months_ahead
+from oilcast.pipeline.report.words import NAMES, NOTHING, figure, listed, months_ahead
 from oilcast.vintages.errors import InputError, Unavailable
 
 # A ratio from fewer errors than this is noise.
@@ -55,7 +55,7 @@ def section(subject: Subject) -> TrackRecord:
     later = {name: rows[rows["period"] > DESIGNED_UP_TO] for name, rows in scored.items()}
     unseen = designed and all(len(_long_enough(subject.model, rows)) for rows in later.values())
     scored = later if unseen else scored
-    mark = " (in sample)" if designed and not unseen else subject.label.removeprefix(subject.model)
+    mark = " (in sample)" if designed and not unseen else subject.mark
     scores = {name: _scores(subject, name, rows) for name, rows in scored.items()}
     lead, rows = next(iter(scored.items()))
     own = rows[rows["model"] == subject.model]
@@ -123,9 +123,7 @@ def _scores(subject: Subject, target: str, scored: pd.DataFrame) -> pd.DataFrame
 def _summary(opening: str, target: str, scores: pd.DataFrame, simulated: bool) -> str:
     horizon = 12 if 12 in scores.index else scores.index[-1]
     miss, held = scores["miss"][horizon], scores["coverage_90"][horizon]
-    said = (
-        f"{opening} the typical miss for {NAMES[target]} {months_ahead([horizon])} was {miss:.0%}"
-    )
+    said = f"{opening} the median miss for {NAMES[target]} {months_ahead([horizon])} was {miss:.0%}"
     if pd.notna(held):
         said += f", and the 90% range held {held:.0%} of outcomes"
         said += " (in sample)" * ("in sample" not in opening and not simulated)
@@ -139,37 +137,46 @@ def verdict(rival: str, scores: pd.DataFrame) -> str:
     if len(lost := ratios.index[ratios > 1]):
         return f"{name[0].upper()}{name[1:]} did better {months_ahead(lost)}."
     if (ratios == 1).all():
-        return f"It did just as well as {name}."
+        return f"This forecast did just as well as {name}."
     p_values = scores.loc[ratios.index, f"{rival} p"]
     if (p_values < _LEVEL).all():
-        return f"It beat {name} {months_ahead(ratios.index)}."
-    return f"It erred less than {name} at the horizons tested, but {_luck(p_values)}."
+        return f"This forecast beat {name} {months_ahead(ratios.index)}."
+    doubt = _luck(ratios, p_values)
+    return f"This forecast erred less than {name} at the horizons tested, but {doubt}."
 
 
 def _against(rival: str, target: str, scores: pd.DataFrame) -> str:
     ratios = scores[rival].dropna()
-    best, worst = (
-        f"{abs(1 - r):.0%} {'lower' if r < 1 else 'higher'}" for r in (ratios.min(), ratios.max())
-    )
-    gap = best if best == worst else f"from {best} to {worst}"
     return (
-        f"Against {_RIVALS[rival]}, the mean squared error for {NAMES[target]} was {gap}; "
-        f"{_luck(scores.loc[ratios.index, f'{rival} p'])}."
+        f"Against {_RIVALS[rival]}, the mean squared error for {NAMES[target]} was "
+        f"{_gaps(ratios)}; {_luck(ratios, scores.loc[ratios.index, f'{rival} p'])}."
     )
 
 
-def _luck(p_values: "pd.Series[float]") -> str:
-    if len(clear := p_values.index[p_values < _LEVEL]):
-        only = "only " * (len(clear) < len(p_values))
-        return f"the gap is beyond luck {only}{months_ahead(clear)}"
+def _gaps(ratios: "pd.Series[float]") -> str:
+    """From the best horizon to the worst."""
+    ends = dict.fromkeys([round(ratios.min(), 2), round(ratios.max(), 2)])
+    gaps = [f"{abs(1 - end):.0%} {'lower' if end < 1 else 'higher'}" for end in ends if end != 1]
+    if len(gaps) == 2:
+        return f"between {listed(gaps)}"
+    return "up to " * (len(ends) - 1) + gaps[0] if gaps else "about the same"
+
+
+def _luck(ratios: "pd.Series[float]", p_values: "pd.Series[float]") -> str:
     if p_values.isna().all():
         return "there are too few forecasts to tell the gap from luck"
-    return "the gap could be luck"
+    sides = {"lead": ratios < 1, "loss": ratios > 1}
+    clear = [
+        f"the {gap} is beyond luck {'only ' if len(at) < side.sum() else ''}{months_ahead(at)}"
+        for gap, side in sides.items()
+        if len(at := ratios.index[side & (p_values < _LEVEL)])
+    ]
+    return ", and ".join(clear) or "the gap could be luck"
 
 
 def _doubts(subject: Subject, span: str, designed: bool, unseen: bool) -> list[str]:
     design = f"The forecast was designed on outcomes up to {pd.Period(DESIGNED_UP_TO):%B %Y}"
-    mark = subject.label.removeprefix(subject.model)
+    mark = subject.mark
     doubts = {
         f"{design}, so only later months count here.": unseen,
         f"{design}, so this record is in sample, and optimistic.": designed and not unseen,
@@ -183,7 +190,7 @@ def _doubts(subject: Subject, span: str, designed: bool, unseen: bool) -> list[s
 def _table(scores: pd.DataFrame) -> pd.DataFrame:
     rows = {
         "Forecasts scored": scores["n"].map(str),
-        "Typical miss": scores["miss"].map(partial(figure, spec=".0%")),
+        "Median miss": scores["miss"].map(partial(figure, spec=".0%")),
     }
     for rival, name in _RIVALS.items():
         if rival in scores:

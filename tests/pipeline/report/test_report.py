@@ -4,6 +4,7 @@ import base64
 import html
 import re
 import shutil
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from oilcast.pipeline.report import (
     write_report,
 )
 from oilcast.pipeline.report.subject import Subject
+from oilcast.vintages.catalogue import clock
 from tests import files
 
 
@@ -113,7 +115,7 @@ def test_risks_scenarios_and_causes_are_the_apis(run, page):
         f"the models range from ${loss.low:.0f} to ${loss.high:.0f}."
     ) in said
     assert loss.note.split("; ")[0] in said
-    assert "Gulf War" not in said
+    assert "Gulf" not in said
     assert "storage was not among the models run" in text_of(page, "models")
 
 
@@ -141,8 +143,8 @@ def test_the_record_is_evaluates_on_the_months_published_by_then(run, page):
 @pytest.mark.parametrize(
     ("ratios", "p_values", "claim"),
     [
-        ([0.8, 0.7], [0.01, 0.04], "It beat the futures curve 1 and 12 months ahead."),
-        ([0.8, 0.7], [0.01, 0.06], "but the gap is beyond luck only 1 month ahead."),
+        ([0.8, 0.7], [0.01, 0.04], "This forecast beat the futures curve 1 and 12 months ahead."),
+        ([0.8, 0.7], [0.01, 0.06], "but the lead is beyond luck only 1 month ahead."),
         ([0.8, 0.7], [0.2, np.nan], "but the gap could be luck."),
         ([0.8, 0.7], [np.nan, np.nan], "too few forecasts to tell the gap from luck."),
         ([0.8, 1.001], [0.01, 0.9], "The futures curve did better 12 months ahead."),
@@ -180,13 +182,26 @@ def test_a_first_vintage_of_one_monthly_price_says_what_it_lacks(store, add):
 
 
 @pytest.mark.slow
+def test_a_running_month_is_reported_as_of_the_day_of_its_forecast(copy, monkeypatch):
+    monkeypatch.setattr(clock, "today", lambda: date(2017, 7, 12))
+    copy.backtest("2017-07", "2017-07", models="oilcast", jobs=1)
+    close = copy.snapshot().last_close("wti")
+    monkeypatch.setattr(clock, "today", lambda: date(2017, 7, 20))
+    page = render_report(copy)
+    assert "Data as of 12 July 2017; the month is not over" in page
+    assert "The data has changed" in page
+    assert f"WTI closed at ${close:.2f}" in page
+    assert "a barrel in Q4 2017" in page
+
+
+@pytest.mark.slow
 def test_a_short_outside_record_is_marked_everywhere(copy):
     months = pd.period_range("2015-01", "2017-06", freq="M")
     rows = {"vintage": months.astype(str), "period": (months + 1).astype(str)}
     copy.import_forecasts(pd.DataFrame(rows).assign(target="rac", nominal=50.0), "desk")
     page = render_report(copy, model="desk")
     said = text_of(page, "summary")
-    assert "We expect RAC to average $50 a barrel in July 2017" in said
+    assert "desk (outside) expects RAC to average $50 a barrel in July 2017" in said
     assert "does not cover all of Q3 2017 or 2018" in said
     assert "April 2017 (outside)" in said
     assert "RAC (outside)" in text_of(page, "record")
@@ -200,7 +215,7 @@ def test_the_structural_parts_are_the_models_and_later_vintages_change_nothing(c
     page = render_report(copy, "2017-05")
     said = text_of(page, "models")
     values = copy.sql("FROM readings WHERE target = 'wti'").set_index("name")["value"]
-    assert f"volatility is {values['Volatility of WTI, % a year']:.0f}% a year, and" in said
+    assert f"volatility at {values['Volatility of WTI, % a year']:.0f}% a year, and" in said
     assert f"about {values['Risk premium on contract 12, %']:z.0f}% by expiry." in said
     likeliest = values.filter(like="Chance of regime").idxmax()
     assert f"volatility is {re.search(r'[0-9]+% a year', likeliest)[0]}." in said
