@@ -141,6 +141,23 @@ def test_the_record_is_evaluates_on_the_months_published_by_then(run, page):
 
 
 @pytest.mark.parametrize(
+    ("designed_up_to", "span"),
+    [("2015-03", "April 2015 to May 2017,"), ("2016-12", "February 2015 to May 2017 (in sample),")],
+)
+def test_months_of_the_design_are_left_out_or_marked(designed_up_to, span, run, monkeypatch):
+    monkeypatch.setattr(track_record, "DESIGNED_UP_TO", designed_up_to)
+    monkeypatch.setattr(Subject, "simulated", False)
+    record = track_record.section(Subject.of(run, None, None, "wti"))
+    assert span in record.summary
+    titles = [
+        *record.tables,
+        *(chart.title for chart in record.charts),
+        record.every_model.index[0],
+    ]
+    assert ["in sample" in title for title in titles] == ["in sample" in span] * 4
+
+
+@pytest.mark.parametrize(
     ("ratios", "p_values", "claim"),
     [
         ([0.8, 0.7], [0.01, 0.04], "This forecast beat the futures curve 1 and 12 months ahead."),
