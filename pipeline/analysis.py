@@ -1,20 +1,18 @@
 """`scenario` and `explain` on a store. Neither needs a backtest."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from datetime import date
 from typing import Any, Literal, get_args
 
 import pandas as pd
 
 from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.finding import stored_forecast
 from oilcast.forecasts.backtest.registry import Model, Spec
 from oilcast.forecasts.causes import forecast_change, price_change
 from oilcast.forecasts.causes.episodes import EPISODES
 from oilcast.forecasts.causes.parts import PARTS
 from oilcast.forecasts.causes.scenario import scenario_paths
-from oilcast.forecasts.causes.sources import Sources
+from oilcast.forecasts.causes.sources import Sources, find_stored
 from oilcast.forecasts.causes.what_if import WhatIf
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options, estimate
 from oilcast.pipeline.store import Month, Store
@@ -55,11 +53,12 @@ def scenario(
     are those of `fit kilian_murphy`, such as `max_supply_elasticity`.
     """
     what_if, chosen = WhatIf(supply, supply_mbd, activity, months, episode, shocks), _of(options)
-    priced, (sources, base) = target_named(target), _open(store, model, vintage, on, inputs)
+    priced, base = target_named(target), model or registry.DEFAULT_MODEL
+    sources, name = _open(store, base, vintage, on, inputs), registry.name_of(base)
     found = estimate(sources.known, chosen)
     frame, notes = scenario_paths(found, what_if, sources.nominal(base, priced))
     frame.insert(1, "period", _periods(sources, frame["horizon"]))
-    return _labelled(frame.assign(note="; ".join(notes), model=base.name), sources, priced)
+    return _labelled(frame.assign(note="; ".join(notes), model=name), sources, priced)
 
 
 def explain(
@@ -82,17 +81,18 @@ def explain(
     if question not in (None, *get_args(Question)):
         raise InputError(f"the question is price or forecast, not {question!r}")
     steps, chosen = _checked_horizons(horizons), _of(options)
-    priced, (sources, base) = target_named(target), _open(store, model, vintage, on, inputs)
+    priced, base = target_named(target), model or registry.DEFAULT_MODEL
+    sources, name = _open(store, base, vintage, on, inputs), registry.name_of(base)
     methods: dict[tuple[str, str], Callable[[], pd.DataFrame]] = {
         ("price", "kilian_murphy"): lambda: price_change.by_kilian_murphy(
             sources.known, priced, chosen
         ),
         ("price", "storage"): lambda: price_change.by_storage(sources, priced),
-        ("forecast", base.name): lambda: forecast_change.by_input(sources, base, priced, steps),
+        ("forecast", name): lambda: forecast_change.by_input(sources, base, priced, steps),
     }
     frame = pd.concat(
-        _answer(method).assign(question=asked, method=name)
-        for (asked, name), method in methods.items()
+        _answer(method).assign(question=asked, method=by)
+        for (asked, by), method in methods.items()
         if question in (None, asked)
     ).reindex(columns=_EXPLANATION)
     frame["horizon"] = frame["horizon"].fillna(0).astype(int)
@@ -108,27 +108,25 @@ def _answer(method: Callable[[], pd.DataFrame]) -> pd.DataFrame:
 
 
 def _open(
-    store: Store, model: Spec | None, vintage: Month | None, on: str | date | None, inputs: Inputs
-) -> tuple[Sources, Model]:
-    """By default the vintage that `forecast` shows, or without a backtest the latest."""
+    store: Store, model: Spec, vintage: Month | None, on: str | date | None, inputs: Inputs
+) -> Sources:
+    """By default at the vintage that `forecast` shows, or without a backtest at the latest."""
     if on is not None and vintage is not None:
         raise InputError("give a vintage or a day, not both")
-    spec, month, public = (
-        model or registry.DEFAULT_MODEL,
-        optional_month(vintage),
-        is_public(inputs),
-    )
+    month, public = optional_month(vintage), is_public(inputs)
     folder, archive = store._forecasts_on(inputs), load_archive(store._folder)
-    base = store._lineup([spec]).of([spec])[-1]
-    cutoff = None if on is None else Cutoff.of_day(parse_day(on), public=public)
-    with suppress(Unavailable):
-        cutoff = cutoff or stored_forecast(folder, base.name, month, public)[0]
-    cutoff = cutoff or Cutoff.of_month(vintage_range(archive, 0, month, month)[-1], public=public)
 
-    def lineup(specs: list[Spec]) -> list[Model]:
-        return store._lineup(specs).of(specs)
+    def lineup(spec: Spec) -> list[Model]:
+        return store._lineup([spec]).of([spec])
 
-    return Sources(folder, archive, cutoff, lineup, store._progress, on is None), base
+    if on is None and (stored := find_stored(folder, model, month, public)):
+        cutoff = stored[0]
+    else:
+        lineup(model)  # Raises if there is no such model.
+        day = None if on is None else Cutoff.of_day(parse_day(on), public=public)
+        cutoff = day or Cutoff.of_month(vintage_range(archive, 0, month, month)[-1], public=public)
+    how = lineup, store._workers(None), store._progress
+    return Sources(folder, archive, cutoff, *how, use_stored=on is None)
 
 
 def _of(options: dict[str, Any]) -> Options:
@@ -152,6 +150,7 @@ def _periods(sources: Sources, horizons: Iterable[int]) -> list[date]:
 
 def _labelled(frame: pd.DataFrame, sources: Sources, target: Target) -> pd.DataFrame:
     frame = frame.assign(vintage=first_day(sources.cutoff.month), target=target.name)
-    frame["note"] = frame["note"].astype("str").mask(frame["note"] == "")
+    notes = ["; ".join(filter(None, [note, *sources.notes])) or None for note in frame["note"]]
+    frame["note"] = pd.array(notes, "str")
     types = {"vintage": "datetime64[us]", "period": "datetime64[us]", "horizon": "int32"}
     return frame.astype(types).reset_index(drop=True)

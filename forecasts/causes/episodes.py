@@ -4,7 +4,7 @@ import pandas as pd
 
 from oilcast.vintages.catalogue.months import label, parse_month
 from oilcast.vintages.catalogue.targets import HORIZONS
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 
 # The first and the last month.
 EPISODES = {
@@ -27,10 +27,7 @@ def episode_months(episode: str) -> pd.PeriodIndex:
     """Of a name in EPISODES, of FIRST:LAST, or of one month."""
     text = str(episode).strip().lower()
     if not text[:1].isdigit() and text not in EPISODES:
-        raise InputError(
-            f"there is no episode {episode!r}; give months such as 1990-08:1990-10, "
-            f"or choose from {', '.join(EPISODES)}"
-        )
+        raise unknown("episode", episode, EPISODES, "or give months, such as 1990-08:1990-10")
     ends = EPISODES.get(text) or text.split(":", 1)
     first, last = parse_month(ends[0]), parse_month(ends[-1])
     if not 0 <= last - first < len(HORIZONS):

@@ -36,7 +36,7 @@ def by_kilian_murphy(known: Snapshot, target: Target, options: Options) -> pd.Da
 
 
 def by_storage(sources: Sources, target: Target) -> pd.DataFrame:
-    result = sources.result(sources.model("storage"), TARGETS["wti"])
+    result = sources.result("storage", TARGETS["wti"])
     if result.reason:
         raise Unavailable(result.reason)
     readings = dict(zip(result.reading_names or (), result.reading_values or (), strict=True))

@@ -25,6 +25,8 @@ from oilcast.vintages.errors import InputError, Unavailable
 _LEVELS = {"nominal": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "low": 0, "high": 1}
 # In 100 x log. Beyond it a price would overflow.
 _LARGEST_EFFECT = 50_000
+# With this share of the models kept, their count says enough and needs no warning.
+_NEARLY_ALL = 0.95
 
 
 def scenario_paths(
@@ -81,7 +83,7 @@ def _steady_models(
     if not kept.any():
         raise Unavailable(f"in every admissible model, {why}")
     left_out = f"{np.sum(~kept)} of {len(kept)} admissible models are left out, in which {why}"
-    return kept, [] if kept.all() else [left_out]
+    return kept, [] if kept.mean() >= _NEARLY_ALL else [left_out]
 
 
 def _repeated(past: Floats, months: pd.PeriodIndex, what_if: WhatIf) -> Floats:
@@ -101,13 +103,15 @@ def _repeated(past: Floats, months: pd.PeriodIndex, what_if: WhatIf) -> Floats:
 def _beyond_the_sample(shocks: Floats, past: Floats) -> list[str]:
     """Each direction has its own record: production has fallen much faster than it has risen."""
     notes = []
-    for sign, verb in ((1, "raises"), (-1, "lowers")):
-        asked, record = (sign * shocks).max(axis=1), (sign * past).max(axis=1)
-        for shock in np.flatnonzero(np.mean(asked > record, axis=0) >= 0.5):
+    signs = np.array([1, -1])[:, None, None, None]
+    asked, record = (signs * shocks).max(axis=2), (signs * past).max(axis=2)
+    for shock, excess in enumerate(np.median(asked - record, axis=1).T):
+        if excess[way := excess.argmax()] > 0:
             notes.append(
-                f"a {SHOCKS[shock]} shock that {verb} the price is larger than any in the sample "
-                f"({np.median(asked[:, shock]):.1f} standard deviations against "
-                f"{np.median(record[:, shock]):.1f}), so the result is an extrapolation"
+                f"a {SHOCKS[shock]} shock that {('raises', 'lowers')[way]} the price is larger "
+                f"than any in the sample ({np.median(asked[way, :, shock]):.1f} standard "
+                f"deviations against {np.median(record[way, :, shock]):.1f}), so the result is an "
+                "extrapolation"
             )
     return notes
 

@@ -1,26 +1,24 @@
 """The forecasts that scenarios and explanations start from: stored, or else made on the spot."""
 
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from oilcast.forecasts.backtest.any_day import forecast_on
 from oilcast.forecasts.backtest.finding import stored_forecast
 from oilcast.forecasts.backtest.first_pass import run_forecaster
-from oilcast.forecasts.backtest.registry import Model, Spec
+from oilcast.forecasts.backtest.forecast_rows import Entry
+from oilcast.forecasts.backtest.registry import Model, Spec, is_code, name_of
 from oilcast.forecasts.combinations.weighting import combine
 from oilcast.forecasts.result import Result
 from oilcast.models.arrays import Floats
-from oilcast.vintages.catalogue.months import last_day
 from oilcast.vintages.catalogue.targets import TARGETS, Target
-from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
 from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.workers import LocalWorkers, Progress
+from oilcast.vintages.workers import Progress, Workers
 
 
 @dataclass(frozen=True)
@@ -30,66 +28,77 @@ class Sources:
     folder: Folder
     archive: Archive
     cutoff: Cutoff
-    # From models to those that must run for them, members first.
-    lineup: Callable[[list[Spec]], Sequence[Model]]
+    # From a model to those that must run for it, members first.
+    lineup: Callable[[Spec], Sequence[Model]]
+    workers: Workers
     progress: Progress
-    # Whether a forecast that is stored for the month serves, as it does in `forecast --vintage`.
+    # Whether a stored forecast serves, as it does in `forecast --vintage` and not with `--on`.
     use_stored: bool
+    # Warnings about the forecasts read so far.
+    notes: set[str] = field(default_factory=set)
 
     @property
     def known(self) -> Snapshot:
-        return Snapshot(self._vintage())
+        return Snapshot(self.cutoff.vintage(self.archive))
 
-    def month_before(self) -> "Sources":
-        cutoff = replace(self.cutoff, day=last_day(self.cutoff.month - 1))
+    def month_before(self, model: Spec) -> "Sources":
+        month, public = self.cutoff.month - 1, self.cutoff.public
+        stored = find_stored(self.folder, model, month, public)
+        cutoff = stored[0] if stored else Cutoff.of_month(month, self.cutoff.strict, public)
         return replace(self, cutoff=cutoff, use_stored=True)
 
-    def result(self, model: Model, target: Target) -> Result:
-        return self._stored(model, target) or self._made(model, target)
-
-    def nominal(self, model: Model, target: Target) -> Floats:
+    def nominal(self, model: Spec, target: Target) -> Floats:
         result = self.result(model, target)
         if result.real is None or result.price_level is None:
-            raise Unavailable(f"{model.name} has no forecast on {self.cutoff.day}: {result.reason}")
+            name, day = name_of(model), self.cutoff.day
+            raise Unavailable(f"{name} has no forecast on {day}: {result.reason}")
         return result.real * result.price_level
 
-    def model(self, spec: Spec) -> Model:
-        return self.lineup([spec])[-1]
+    def result(self, model: Spec, target: Target) -> Result:
+        where = self.cutoff.month, self.cutoff.public
+        stored = find_stored(self.folder, model, *where) if self.use_stored else None
+        if not stored or stored[0] != self.cutoff:
+            return self._made(self.lineup(model), target)
+        if stored[1].inputs != self.cutoff.inputs(self.archive):
+            self.notes.add("stored forecasts are older than their data: run `oilcast backtest`")
+        return stored[1].results[target.name]
 
-    def _stored(self, model: Model, target: Target) -> Result | None:
-        """One that is older than its data is made anew, to agree with what is set beside it."""
-        with suppress(Unavailable):
-            if self.use_stored and (model.is_ours or model.combination):
-                _, entry = stored_forecast(
-                    self.folder, model.name, self.cutoff.month, self.cutoff.public
-                )
-                if entry.inputs == self.cutoff.inputs(self.archive):
-                    return entry.results[target.name]
-        return None
-
-    def _made(self, model: Model, target: Target) -> Result:
+    def _made(self, models: Sequence[Model], target: Target) -> Result:
+        """Of the last of `models`."""
+        model = models[-1]
         if not model.covers(self.cutoff.month):
             return Result(reason="its record lacks this vintage")
         if (combination := model.combination) is None:
             return self._run(model)[target.name]
-        models = self.lineup([model.name])
         if combination.learned:
-            how = models, LocalWorkers(None), self.progress
+            how = models, self.workers, self.progress
             return forecast_on(self.folder, self.archive, self.cutoff, *how)[target.name]
-        members = [each for each in models if each.name in combination.members]
-        return combine(combination, {each.name: self.result(each, target) for each in members}, {})
+        given = dict(zip(combination.members, combination.given or (), strict=False))
+        results = dict.fromkeys(combination.members, Result(reason="it has no weight"))
+        for member in models:
+            if member.name in results and given.get(member.name, 1):
+                needed = self.lineup(member.name) if member.combination else [member]
+                results[member.name] = self._made(needed, target)
+        return combine(combination, results, {})
 
     def _run(self, model: Model) -> dict[str, Result]:
         """For all targets, which share their fits. A user's function may change between calls."""
         key = self.cutoff.inputs(self.archive), model.name
         results = _kept_results(key) if model.is_ours else {}
         if not results:
-            run = model.function(), self._vintage()
+            run = model.function(), self.cutoff.vintage(self.archive)
             results |= {n: run_forecaster(*run, t, bool(model.months)) for n, t in TARGETS.items()}
         return results
 
-    def _vintage(self) -> Vintage:
-        return self.cutoff.vintage(self.archive)
+
+def find_stored(
+    folder: Folder, model: Spec, month: int | None, public: bool
+) -> tuple[Cutoff, Entry] | None:
+    """A function that is at hand is run, since it may have changed."""
+    try:
+        return None if is_code(model) else stored_forecast(folder, name_of(model), month, public)
+    except Unavailable:
+        return None
 
 
 @lru_cache(maxsize=64)

@@ -6,7 +6,7 @@ from numbers import Real
 from oilcast.forecasts.causes.episodes import episode_months
 from oilcast.models.kilian_murphy.restrictions import OTHER, SHOCKS
 from oilcast.vintages.catalogue.targets import HORIZONS
-from oilcast.vintages.errors import InputError
+from oilcast.vintages.errors import InputError, unknown
 
 # Twice the whole range of rea.
 _MOST_ACTIVITY = 700
@@ -49,7 +49,7 @@ class WhatIf:
         if self.episode is not None:
             episode_months(self.episode)
         for name in set(self.repeated) - set(SHOCKS):
-            raise InputError(f"there is no shock {name!r}; choose from {', '.join(SHOCKS)}")
+            raise unknown("shock", name, SHOCKS)
 
     @property
     def repeated(self) -> list[str]:

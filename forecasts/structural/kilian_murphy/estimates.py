@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from numbers import Integral, Real
 from typing import Annotated
 
 import numpy as np
@@ -14,7 +15,7 @@ from oilcast.models.errors import FitError
 from oilcast.models.kilian_murphy.identification import AdmissibleSet, identify
 from oilcast.models.kilian_murphy.reduced_form import fit_reduced_form
 from oilcast.models.kilian_murphy.restrictions import STOCKS, Restrictions, use_weights
-from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
 # Of all rotations. Since 2000 the vintages have had over ten times as many.
@@ -34,6 +35,13 @@ class Options(FitOptions):
     ] = Restrictions.sign_months
     lags: Annotated[int, Option("In months.", 1, 36)] = 24
     draws: Annotated[int, Option("How many admissible models to draw.", 20, 10_000)] = 1000
+
+    def __post_init__(self) -> None:
+        for name, (kind, _) in self.declared().items():
+            if not isinstance(value := getattr(self, name), Integral if kind is int else Real):
+                number = "a whole number" if kind is int else "a number"
+                raise InputError(f"--{name.replace('_', '-')} must be {number}, not {value!r}")
+        super().__post_init__()
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def test_the_true_model_lies_in_the_set(models):
     assert likeness[:, :3].min(axis=1).max() > 0.95
 
 
-@pytest.mark.parametrize("method", ["rejection", "splitting"])
+@pytest.mark.parametrize("method", ["rejection", pytest.param("splitting", marks=pytest.mark.slow)])
 def test_the_draws_are_those_of_brute_force(method, brute_force):
     expected, share = brute_force
     if method == "rejection":
@@ -112,12 +112,13 @@ def test_the_shortcut_just_reaches_the_edge_of_the_bound():
     assert reach(replace(FORM, factor=np.abs(FORM.factor)), Restrictions(100)) == 1
 
 
+@pytest.mark.slow
 def test_a_set_too_thin_for_rejection_is_found_and_an_empty_one_is_not():
     thin = Restrictions(max_demand_elasticity=1e-5)
     found = identify(FORM, USE, thin, 50, rng())
     assert len(found) == 50 and found.share < 1e-8
     assert admissible(found.impacts, FORM, USE, thin).all()
-    # Production would have to fall and use with it, were use its opposite.
+    # With these weights use rises whenever production falls, which no model may have.
     assert not len(identify(FORM, np.array([-1.0, 0, 0, 0]), Restrictions(), 20, rng()))
 
 
