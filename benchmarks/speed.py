@@ -36,7 +36,7 @@ def ratio(row):
         return f"{multiple:.1%} of its time", f"{row.most:.0%}"
     if row.most:
         return f"{multiple:.1f}x its time", f"{row.most:g}x"
-    return f"{1 / multiple:.3g}x as fast", f"{row.least:g}x" if row.least else ""
+    return f"{float(f'{1 / multiple:.3g}'):g}x as fast", f"{row.least:g}x" if row.least else ""
 
 
 def measure(data, store, scratch):

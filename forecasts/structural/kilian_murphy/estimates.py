@@ -68,11 +68,16 @@ class Estimates:
         return self.models.shocks(self.residuals[: len(self.measured_months)])
 
     @property
+    def odds(self) -> str:
+        """One rotation in so many is admissible, to two digits."""
+        return f"{float(f'{1 / self.models.share:.2g}'):,.0f}"
+
+    @property
     def caveats(self) -> list[str]:
         if self.models.share >= _TINY_SHARE:
             return []
         return [
-            f"only one rotation in {1 / self.models.share:.0e} is admissible: the data barely "
+            f"only one rotation in {self.odds} is admissible: the data barely "
             "allow the restrictions, so the range over the models is too narrow to trust"
         ]
 

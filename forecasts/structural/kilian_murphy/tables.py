@@ -72,7 +72,7 @@ def _summary(found: Estimates) -> list[str]:
     low, median, high = np.quantile(models.demand_elasticities, [0, 0.5, 1])
     return [
         f"VAR({found.options.lags}) with seasonal dummies, {months[0]} to {months[-1]}",
-        f"{len(models):,} admissible models; one rotation in {1 / models.share:.1e} passes",
+        f"{len(models):,} admissible models; one rotation in {found.odds} passes",
         f"Elasticity of demand in use: median {median:.2f}, from {low:.2f} to {high:.2f}",
         f"Elasticity of supply: median {np.median(models.supply_elasticities):.4f}",
     ]
