@@ -30,6 +30,11 @@ Lags = Annotated[int | None, typer.Option(help="Of the VAR, in months. [default:
 _SCENARIO_SHOWN = ["horizon", "period", "baseline", "nominal", "low", "q05", "q95", "high"]
 _SCENARIO_SHOWN += ["production_percent", "activity_points"]
 _EXPLANATION_SHOWN = ["question", "method", "period", "part", "dollars", "low", "high"]
+_LEGENDS = {
+    "price": "The price is set against that of 12 months before; low to high is the range over "
+    "the admissible models.",
+    "forecast": "Each month's forecast is set against last month's.",
+}
 
 
 def scenario(
@@ -119,10 +124,7 @@ def explain(
     if frame["dollars"].isna().all():
         raise Unavailable("\n".join(["nothing can be explained", *notes]))
     _write(opened, frame, _EXPLANATION_SHOWN, form)
-    say(
-        f"{_subject(frame)} The price is set against that of 12 months before, and each month's "
-        "forecast against last month's. Low to high is the range over the admissible models."
-    )
+    say(" ".join([_subject(frame), *(_LEGENDS[each] for each in frame["question"].unique())]))
     for note in notes:
         say(f"note: {note}")
 
@@ -131,7 +133,8 @@ def _write(store: "Store", frame: "pd.DataFrame", shown: list[str], form: str) -
     from oilcast.pipeline.cli import summaries
 
     if form == "table":
-        frame = frame[shown].assign(period=frame["period"].dt.strftime("%Y-%m"))
+        months = frame["period"].dt.strftime("%Y-%m")
+        frame = frame[shown].assign(period=months).dropna(axis=1, how="all")
     write_frame(summaries.labelled(store, frame), form, digits="z.2f")
 
 

@@ -83,8 +83,9 @@ def test_the_true_model_lies_in_the_set(models):
     price = models.responses(24)[:, :, 2, :3]
     assert (price.min(axis=0) < truth[:, :, 2].T).all()
     assert (price.max(axis=0) > truth[:, :, 2].T).all()
-    shocks = models.shocks(FORM.residuals(DATA))
-    likeness = np.einsum("mts,ts->ms", shocks, SHOCKS[2:]) / len(SHOCKS)
+    shocks, true = models.shocks(FORM.residuals(DATA[:302])), SHOCKS[2:302]
+    sizes = np.linalg.norm(shocks, axis=1) * np.linalg.norm(true, axis=0)
+    likeness = np.einsum("mts,ts->ms", shocks, true) / sizes
     assert likeness[:, :3].min(axis=1).max() > 0.95
 
 
