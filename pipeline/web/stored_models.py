@@ -15,7 +15,8 @@ _DESIGNED = f"Its design was chosen on outcomes to {DESIGNED_UP_TO}, so only lat
 
 def stored_models(store: Store, inputs: Inputs) -> pd.DataFrame:
     query = """
-        SELECT model, min(vintage) AS first_vintage, max(vintage) AS last_vintage
+        SELECT model, min(vintage) AS first_vintage, max(vintage) AS last_vintage,
+            max(inputs[:10])::DATE AS last_day
         FROM runs GROUP BY model ORDER BY model"""
     reach, listed = store.sql(query, inputs=inputs), store.models()
     # A user's function is known only by the forecasts that it left.

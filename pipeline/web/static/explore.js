@@ -1,16 +1,29 @@
 // The URL is the page's only state: a control changes it, and `show` draws whatever it says.
 import { draw, legendOf } from "./chart.js";
 import { monthEnd } from "./dates.js";
-import { VIEWS } from "./views.js";
+import { fan } from "./views/fan.js";
+import { hair } from "./views/hair.js";
+import { record } from "./views/record.js";
+import { revisions } from "./views/revisions.js";
+import { scenario } from "./views/scenario.js";
 
+const VIEWS = { fan, hair, record, revisions, scenario };
 const DEFAULTS = {
-  view: "fan", target: "wti", models: "oilcast", frequency: "monthly", inputs: "all",
-  benchmark: "last_close", horizon: "1", supply: "-2", activity: "0",
+  view: "fan",
+  target: "wti",
+  models: "oilcast",
+  frequency: "monthly",
+  inputs: "all",
+  benchmark: "last_close",
+  horizon: "1",
+  supply: "-2",
+  activity: "0",
 };
 const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
 const filled = (values) => Object.entries(values).filter(([, value]) => value);
-const asked = () => Object.fromEntries(filled(Object.fromEntries(new URLSearchParams(location.search))));
+const asked = () =>
+  Object.fromEntries(filled(Object.fromEntries(new URLSearchParams(location.search))));
 const current = () => ({ ...DEFAULTS, ...asked() });
 const address = (changes) => `?${new URLSearchParams(filled({ ...asked(), ...changes }))}`;
 
@@ -32,7 +45,9 @@ function go(url) {
 async function fetchRows(url, signal) {
   for (;;) {
     const reply = await fetch(url, { signal });
-    const body = await reply.json().catch(() => ({ reason: `the service answered ${reply.status}` }));
+    const body = await reply
+      .json()
+      .catch(() => ({ reason: `the service answered ${reply.status}` }));
     signal.throwIfAborted();
     if (reply.ok && Array.isArray(body)) return body;
     const reason = body.reason ?? body.detail.map?.((e) => `${e.loc.at(-1)}: ${e.msg}`).join("; ");
@@ -47,7 +62,9 @@ async function show() {
   const { signal } = (loading = new AbortController());
   const state = current();
   const page = { downloads: [], simulated: false, models: [] };
-  const unknown = Object.keys(state).filter((name) => !(name in DEFAULTS || one(`[data-sets="${CSS.escape(name)}"]`)));
+  const unknown = Object.keys(state).filter(
+    (name) => !(name in DEFAULTS || one(`[data-sets="${CSS.escape(name)}"]`)),
+  );
   const problems = unknown.map((name) => `The unknown parameter “${name}” was ignored.`);
   const api = {
     // Rows with a `label` are the view's numbers, and get a download.
@@ -66,14 +83,19 @@ async function show() {
   };
   setControls(state);
   one("section").ariaBusy = "true";
-  one("#status").textContent = state.on ? "Loading… A day's first forecast may take a minute." : "Loading…";
+  one("#status").textContent = state.on
+    ? "Loading… A day's first forecast may take a minute."
+    : "Loading…";
   let view = { title: "No chart for these choices" };
   try {
     if (!Object.hasOwn(VIEWS, state.view)) throw new Error(`there is no view “${state.view}”`);
     const models = await api.get("models", { inputs: state.inputs });
     offerModels(models, state);
     const chosen = state.models.split(",").map((name) => described(models, name));
-    view = await VIEWS[state.view]({ ...state, models: chosen }, api);
+    view = await VIEWS[state.view](
+      { ...state, models: chosen, base: described(models, state.benchmark) },
+      api,
+    );
   } catch (error) {
     problems.push(error.message);
   }
@@ -89,8 +111,13 @@ function described(models, name) {
 
 function offerModels(models, state) {
   const boxes = models.map(({ model, description }) =>
-    element("label", { title: description ?? "" },
-      element("input", { type: "checkbox", value: model }), described(models, model).label));
+    element(
+      "label",
+      { title: description ?? "" },
+      element("input", { type: "checkbox", value: model }),
+      described(models, model).label,
+    ),
+  );
   // Replacing the same boxes would take the keyboard's focus away.
   if (one("#models").textContent !== boxes.map((box) => box.textContent).join("")) {
     one("#models").replaceChildren(...boxes);
@@ -107,7 +134,8 @@ function setControls(state) {
     link.href = address({ view: link.dataset.view });
     link.ariaCurrent = link.dataset.view === state.view ? "page" : null;
   }
-  for (const part of all("[data-in]")) part.hidden = !part.dataset.in.split(" ").includes(state.view);
+  for (const part of all("[data-in]"))
+    part.hidden = !part.dataset.in.split(" ").includes(state.view);
   for (const control of all(":is(input, select)[data-sets]")) {
     const value = state[control.dataset.sets] ?? "";
     // Setting a date, even to what it is, would interrupt its typing.
@@ -116,7 +144,8 @@ function setControls(state) {
   tickModels(state);
   one("#chosen").textContent = state.models.replaceAll(",", ", ");
   for (const output of all("output")) output.value = state[output.htmlFor];
-  for (const control of all("#supply, #activity, #months")) control.disabled = Boolean(state.episode);
+  for (const control of all("#supply, #activity, #months"))
+    control.disabled = Boolean(state.episode);
 }
 
 async function present(view, { downloads, simulated }, problems) {
@@ -128,11 +157,30 @@ async function present(view, { downloads, simulated }, problems) {
   one("#status").textContent = "";
   one("#simulated").hidden = !simulated;
   one("#problems").replaceChildren(...[...new Set(problems)].map((text) => element("p", {}, text)));
-  one("#notes").replaceChildren(...[...new Set(view.notes)].filter(Boolean).map((text) => element("li", {}, text)));
-  one("#downloads").replaceChildren(...downloads.sort().map(([label, href]) =>
-    element("a", { href, download: `${current().view}-${label}.csv` }, `Download ${label} (CSV)`)));
-  one("#legend").replaceChildren(...legendOf(view.traces ?? []).map(({ name, meta }) =>
-    element("li", {}, element("i", { className: meta.mark, style: `background: ${meta.fill}` }), name)));
+  one("#notes").replaceChildren(
+    ...[...new Set(view.notes)].filter(Boolean).map((text) => element("li", {}, text)),
+  );
+  one("#downloads").replaceChildren(
+    ...downloads
+      .sort()
+      .map(([label, href]) =>
+        element(
+          "a",
+          { href, download: `${current().view}-${label}.csv` },
+          `Download ${label} (CSV)`,
+        ),
+      ),
+  );
+  one("#legend").replaceChildren(
+    ...legendOf(view.traces ?? []).map(({ name, meta }) =>
+      element(
+        "li",
+        {},
+        element("i", { className: meta.mark, style: `background: ${meta.fill}` }),
+        name,
+      ),
+    ),
+  );
   one("#chart").hidden = one("#numbers").hidden = one("#downloads").hidden = !view.traces;
   if (!view.traces) return;
   one("#chart").ariaLabel = `${title}. Its numbers are in the table below.`;
@@ -144,13 +192,23 @@ async function present(view, { downloads, simulated }, problems) {
 // Only while it is open: it may have tens of thousands of cells.
 function fillTable() {
   const { columns, rows = [], digits = 2 } = shown;
-  const text = (value) => (typeof value === "number" ? value.toFixed(digits) : value ?? "");
+  const text = (value) => (typeof value === "number" ? value.toFixed(digits) : (value ?? ""));
   const line = ([head, ...cells]) =>
-    element("tr", {}, element("th", { scope: "row" }, head), ...cells.map((cell) => element("td", {}, text(cell))));
+    element(
+      "tr",
+      {},
+      element("th", { scope: "row" }, head),
+      ...cells.map((cell) => element("td", {}, text(cell))),
+    );
   if (!one("#numbers").open || !columns) return one("table").replaceChildren();
   one("table").replaceChildren(
-    element("thead", {}, element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name)))),
-    element("tbody", {}, ...rows.map(line)));
+    element(
+      "thead",
+      {},
+      element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name))),
+    ),
+    element("tbody", {}, ...rows.map(line)),
+  );
 }
 
 function changed({ target: control }) {
@@ -159,7 +217,9 @@ function changed({ target: control }) {
     if (/date|month/.test(control.type) && control.validity.rangeUnderflow) return;
     return go(address({ [control.dataset.sets]: control.value }));
   }
-  const others = current().models.split(",").filter((name) => name !== control.value);
+  const others = current()
+    .models.split(",")
+    .filter((name) => name !== control.value);
   go(address({ models: (control.checked ? [...others, control.value] : others).join(",") }));
 }
 

@@ -93,6 +93,7 @@ def test_the_keyboard_sets_the_url_and_the_back_button_undoes_it(page):
     page.wait_for_selector("#title:text('WTI')")
     assert page.input_value("#target") == "wti"
     page.press("form summary", "Enter")
+    assert "pooled (in sample)" in page.inner_text("#models")
     page.press("#models [value=bank]", "Space")
     settled(page)
     assert drawn(page, "bank (outside)") == pytest.approx([41, 42])

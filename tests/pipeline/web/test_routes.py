@@ -70,6 +70,8 @@ def test_models_say_how_far_they_reach_and_how_far_to_trust_them(web):
     assert (reach["oilcast"], reach["var"]) == (("2015-01-01", "2016-06-01"), (None, None))
     assert [name for name, row in rows.items() if row["outside"]] == ["bank"]
     assert "may have seen the future" in rows["bank"]["caveat"]
+    assert rows["pooled"]["in_sample"] and "In sample" in rows["pooled"]["caveat"]
+    assert (rows["oilcast"]["in_sample"], rows["oilcast"]["last_day"]) == (False, "2016-06-30")
     assert not any(row["last_vintage"] for row in web.get("/models?inputs=public").json())
 
 

@@ -1,5 +1,6 @@
 """What a request may cost, and what is remembered."""
 
+import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -46,6 +47,21 @@ def test_an_answer_is_remembered_until_the_store_changes(store, add, monkeypatch
     assert len(calls) == 1
     add("DATE,CPIAUCSL\n2019-02-01,251\n", "later.csv")
     assert [row["value"] for row in web.get("/series/cpi").json()] == [250, 251]
+
+
+def test_a_request_whose_caller_has_left_is_not_computed(served, monkeypatch):
+    monkeypatch.setattr(service.Store, "paths", lambda *_, **__: pytest.fail("it was computed"))
+    scope = {"type": "http", "method": "GET", "path": "/paths", "query_string": b"", "headers": []}
+    sent = []
+
+    async def gone():
+        return {"type": "http.disconnect"}
+
+    async def send(message):
+        sent.append(message)
+
+    asyncio.run(create_app(Path(served.path))(scope, gone, send))
+    assert sent[0]["status"] == 503
 
 
 def test_the_oldest_answers_are_forgotten(tmp_path, monkeypatch):
