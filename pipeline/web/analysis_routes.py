@@ -1,6 +1,7 @@
 """Scenarios and explanations."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Annotated
 
 import pandas as pd
@@ -46,15 +47,11 @@ def add(app: FastAPI, service: Service) -> None:
         shocks: str | None = None,
     ) -> Response:
         """A forecast as the baseline, and its path under a what-if in each admissible model."""
-
-        def computed() -> pd.DataFrame:
-            store.catch_up(base.model, base.vintage, base.on, base.inputs)
-            return analysis.scenario(
-                store, supply=supply, supply_mbd=supply_mbd, months=months, activity=activity,
-                episode=episode, shocks=shocks, **asdict(base),
-            )  # fmt: skip
-
-        return reply.table(service, computed, slow=True)
+        paths = partial(
+            analysis.scenario, store, supply=supply, supply_mbd=supply_mbd, months=months,
+            activity=activity, episode=episode, shocks=shocks, **asdict(base),
+        )  # fmt: skip
+        return reply.table(service, paths, slow=True)
 
     @app.get("/episodes")
     def episodes(reply: Reply) -> Response:
@@ -72,10 +69,6 @@ def add(app: FastAPI, service: Service) -> None:
         horizons: Annotated[str, Query(pattern=r"^[0-9]{1,2}(,[0-9]{1,2})*$")] = "1,3,6,12",
     ) -> Response:
         """What moved the price in the last 12 months, and the forecast since last month."""
-
-        def computed() -> pd.DataFrame:
-            store.catch_up(base.model, base.vintage, base.on, base.inputs)
-            steps = map(int, horizons.split(","))
-            return analysis.explain(store, question=question, horizons=steps, **asdict(base))
-
-        return reply.table(service, computed, slow=True)
+        steps = map(int, horizons.split(","))
+        parts = partial(analysis.explain, store, question=question, horizons=steps, **asdict(base))
+        return reply.table(service, parts, slow=True)

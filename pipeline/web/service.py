@@ -8,8 +8,7 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
-from datetime import date
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,9 +16,8 @@ from cachetools import LRUCache
 
 from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.errors import OilcastError, Unavailable
+from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.releases.archive import Archive
-from oilcast.vintages.snapshot.cutoff import Inputs
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.workers import Workers, run_task
 
@@ -90,15 +88,6 @@ class _ServedStore(Store):
         super().__init__(path)
         self._folder.unfinished = Path(tempfile.mkdtemp(prefix="oilcast-service-"))
         weakref.finalize(self, shutil.rmtree, self._folder.unfinished, ignore_errors=True)
-
-    def catch_up(
-        self, model: str | None, vintage: str | None, on: date | None, inputs: Inputs
-    ) -> None:
-        """Run the vintages that learned weights need, for which an analysis would start a pool."""
-        members = self._lineup([]).of([model] if model else [])
-        if any(each.combination and each.combination.learned for each in members):
-            with suppress(Unavailable):
-                self.forecast(model=model, on=on or self.snapshot(vintage).day, inputs=inputs)
 
     def _workers(self, jobs: int | None) -> Workers:
         return _ForAWhile()
