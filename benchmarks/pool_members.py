@@ -31,7 +31,7 @@ def variants():
 
 def member_table(store, last):
     names = [*POOL.members, "oilcast", "var", "no_change", "last_close"]
-    records = StoredForecasts(Folder(store.path), only=names).records(dict.fromkeys(names, ""))
+    records = StoredForecasts(Folder(store.path), dict.fromkeys(names, "")).records
     columns = {}
     for target in TARGETS:
         rows = store.sql("FROM outcomes WHERE target = ?", [target]).set_index("period")

@@ -20,6 +20,7 @@ from oilcast.forecasts.backtest.issued import issue
 from oilcast.pipeline.jobs import fetch
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.migrating import migrate
 
 _REFUSED = 3
 
@@ -31,6 +32,11 @@ def backtest(store):
 def log_issue(store):
     with (folder := Folder(store.path)).writing():
         issue(folder, parse_month("2010-06"), ["no_change"])
+
+
+def split_forecasts(store):
+    with (folder := Folder(store.path)).writing():
+        migrate(folder)
 
 
 def retract(store):
@@ -47,6 +53,7 @@ JOBS = {
     "build": lambda store: store.build("2010-05", "2010-07", jobs=1),
     "backtest": backtest,
     "issue": log_issue,
+    "migrate": split_forecasts,
 }
 
 

@@ -35,8 +35,8 @@ def forecast_on(
     origin, name = parse_month(folder.ledger().first_vintage), models[-1].name
     if not models[-1].covers(cutoff.month):
         raise Unavailable(f"the record of {name} has no forecast from {cutoff.day:%Y-%m}")
-    codes = code_keys(models, origin)
-    records = StoredForecasts(folder, only=list(codes)).records(codes)
+    stored = StoredForecasts(folder, code_keys(models, origin))
+    records = stored.records
     earlier = cutoff.earlier(origin) if with_a_record(models) else []
     *wanted, (_, forecasters) = first_pass_of(models, earlier, [cutoff])
     forecast_all(archive, wanted, records, Checkpoints(folder, optional=True), workers, progress)
@@ -44,5 +44,5 @@ def forecast_on(
     stale = [m for m in forecasters if not records[m.name].is_current(cutoff.month, inputs)]
     for each, results in run_task(forecast_vintage, archive, (cutoff, stale))[1].items():
         records[each].put(cutoff, inputs, results)
-    finish(archive, models, records, earlier, [cutoff], origin, lambda *_: None)
-    return records[name].entries[cutoff.month].results
+    finish(archive, models, stored, earlier, [cutoff], origin, lambda *_: None)
+    return dict(records[name].entries[cutoff.month].results)

@@ -6,14 +6,14 @@ from datetime import date
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.forecast_rows import SCHEMA, Entry, from_table
+from oilcast.forecasts.backtest.forecast_rows import SCHEMA, Entry, Key, from_table, read_rows
 from oilcast.forecasts.backtest.model_keys import code_keys
 from oilcast.forecasts.backtest.registry import Spec, checked_model, load, model_names
 from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.store import parquet
+from oilcast.vintages.store import forecast_files
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.queries import reading
 
@@ -23,10 +23,12 @@ def stored_forecast(
 ) -> tuple[Cutoff, Entry]:
     """One model's forecasts from one vintage, by default the latest, and when they were cut."""
     ledger = folder.ledger()
-    asked: list[object] = [("model", "==", model), ("listed", "==", True)]
-    asked += [] if vintage is None else [("vintage", "==", first_day(vintage))]
-    exists = folder.forecasts.exists()
-    entries = from_table(parquet.read_rows(folder.forecasts, SCHEMA.names, asked)) if exists else {}
+    files = forecast_files.in_use(folder)
+    entries: dict[Key, Entry] = {}
+    for file in files[::-1] if vintage is None else forecast_files.among(files, label(vintage)):
+        rows = read_rows([file], SCHEMA.names, [model], vintage)
+        if entries := from_table(rows.filter(rows["listed"])):
+            break
     if not entries and vintage is not None:
         on = " on public inputs" * public
         raise Unavailable(f"the store has no forecast of {model} from {label(vintage)}{on}")

@@ -1,15 +1,18 @@
 """Forecasts as rows of Parquet: a row a model, vintage and target, with lists by horizon."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.vintages.catalogue.months import first_day, months_of
 from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.store import parquet
 
 # A model and a vintage.
 Key = tuple[str, int]
@@ -51,7 +54,7 @@ class Entry:
     strict: bool
     # False while it has no bands: it is unfinished, or was run only for its errors.
     listed: bool
-    results: dict[str, Result]
+    results: Mapping[str, Result]
 
 
 def to_table(entries: Mapping[Key, Entry]) -> pa.Table:
@@ -69,10 +72,32 @@ def from_table(table: pa.Table) -> dict[Key, Entry]:
     heads = (table[name].to_pylist() for name in ("inputs", "code", "strict", "listed"))
     results = map(Result, *(_cells(table, field.name) for field in fields(Result)))
     entries: dict[Key, Entry] = {}
+    by_target: dict[Key, dict[str, Result]] = {}
     rows = zip(keys_of(table), table["target"].to_pylist(), results, *heads, strict=True)
     for key, target, result, inputs, code, strict, listed in rows:
-        entries.setdefault(key, Entry(inputs, code, strict, listed, {})).results[target] = result
+        by_target.setdefault(key, {})[target] = result
+        entries[key] = Entry(inputs, code, strict, listed, by_target[key])
     return entries
+
+
+def read_rows(
+    files: Sequence[Path],
+    columns: list[str],
+    models: Collection[str] | None = None,
+    vintage: int | None = None,
+    target: str | None = None,
+) -> pa.Table:
+    """All of them, or those of these models, this vintage and this target."""
+    asked = pc.scalar(True) if models is None else of_models(models)
+    if vintage is not None:
+        asked &= pc.field("vintage") == first_day(vintage)
+    if target is not None:
+        asked &= pc.field("target") == target
+    return parquet.read_many(files, SCHEMA, columns, asked)
+
+
+def of_models(models: Collection[str]) -> pc.Expression:
+    return pc.field("model").isin(pa.array(list(models), pa.string()))
 
 
 def keys_of(table: pa.Table) -> list[Key]:

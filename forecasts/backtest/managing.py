@@ -7,28 +7,29 @@ from numbers import Integral, Real
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from oilcast.forecasts.backtest import registry
+from oilcast.forecasts.backtest.forecast_rows import of_models, read_rows
 from oilcast.forecasts.backtest.lineup import Lineup, own_combinations, resting_on
 from oilcast.forecasts.backtest.registry import Spec, name_of
 from oilcast.forecasts.backtest.running import backtest
-from oilcast.forecasts.backtest.stored_forecasts import ROWS_IN_A_GROUP
+from oilcast.forecasts.backtest.stored_forecasts import forget
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.combinations.weighting import LEAST_ERRORS
 from oilcast.vintages.catalogue.months import label, month_of, parse_month
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.snapshot.cutoff import Cutoff, vintage_range
-from oilcast.vintages.store import outside_records, parquet, retracting
+from oilcast.vintages.store import forecast_files, outside_records, parquet, retracting
 from oilcast.vintages.store.differences import SeriesChange
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
+from oilcast.vintages.store.migrating import migrate
 from oilcast.vintages.store.payloads import Importable, files_under
 from oilcast.vintages.store.queries import reading
 from oilcast.vintages.store.releases import load_archive, refresh
 from oilcast.vintages.store.verifying import problem_of
+from oilcast.vintages.store.views import write_script
 from oilcast.vintages.workers import LocalWorkers, Progress
 
 # "equal", "inverse_mspe", or a number a member.
@@ -108,7 +109,7 @@ def remove(folder: Folder, name: str) -> None:
         raise InputError(f"{name} is a benchmark, which every score needs")
     with folder.writing():
         ledger, held = folder.ledger(), _held_models(folder)
-        if name not in held | _models_in(folder.unfinished.glob("*.parquet")):
+        if name not in held | _models_in(_sound_checkpoints(folder)):
             others = ", ".join(sorted(held)) or "none"
             raise InputError(f"the store has no model {name!r}; it has {others}")
         every = COMBINATIONS | own_combinations(ledger)
@@ -184,22 +185,29 @@ def _refuse_namesakes(ledger: Ledger, specs: Sequence[str]) -> None:
 
 
 def _held_models(folder: Folder) -> set[str]:
-    ledger, stored = folder.ledger(), _models_in(folder.path.glob("forecasts*.parquet"))
-    return {*stored, *ledger.outside, *ledger.own_combinations}
+    ledger = folder.ledger()
+    files = [file for run in folder.runs() for file in forecast_files.in_use(run)]
+    return {*_models_in(files), *ledger.outside, *ledger.own_combinations}
 
 
-def _models_in(files: Iterable[Path]) -> set[str]:
-    return {name for file in files for name in parquet.read(file, ["model"])["model"].to_pylist()}
+def _models_in(files: Sequence[Path]) -> set[str]:
+    return set(read_rows(files, ["model"])["model"].unique().to_pylist())
+
+
+def _sound_checkpoints(folder: Folder) -> list[Path]:
+    return [file for file in folder.unfinished.glob("*.parquet") if not problem_of(folder, file)]
 
 
 def _forget(folder: Folder, names: Collection[str]) -> None:
     if not names:
         return
-    checkpoints = [f for f in folder.unfinished.glob("*.parquet") if not problem_of(folder, f)]
-    for file in [*checkpoints, *folder.path.glob("forecasts*.parquet")]:
+    for file in _sound_checkpoints(folder):
         table = parquet.read(file)
-        kept = table.filter(pc.invert(pc.is_in(table["model"], pa.array(list(names)))))
-        if not len(kept) and file in checkpoints:
+        if not len(kept := table.filter(~of_models(names))):
             file.unlink()
         elif len(kept) < len(table):
-            parquet.write(file, kept, rows_in_a_group=ROWS_IN_A_GROUP)
+            parquet.write(file, kept)
+    migrate(folder)
+    for run in folder.runs():
+        forget(run, names)
+    write_script(folder)

@@ -14,6 +14,7 @@ from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.migrating import migrate
 from oilcast.vintages.store.views import write_script
 from oilcast.vintages.workers import LocalWorkers, Progress, Workers
 
@@ -33,14 +34,15 @@ def backtest(
     `to_the_end` says that the data reach no further, so outdated forecasts beyond are dropped.
     """
     origin = parse_month(folder.ledger().first_vintage)
-    stored, checkpoints = StoredForecasts(folder), Checkpoints(folder)
-    records, earlier = stored.records(code_keys(models, origin)), cutoffs[0].earlier(origin)
+    migrate(folder)
+    stored, checkpoints = StoredForecasts(folder, code_keys(models, origin)), Checkpoints(folder)
+    records, earlier = stored.records, cutoffs[0].earlier(origin)
     wanted = first_pass_of(models, earlier, cutoffs)
     computed = forecast_all(archive, wanted, records, checkpoints, workers, progress)
-    computed |= finish(archive, models, records, earlier, cutoffs, origin, progress)
+    computed |= finish(archive, models, stored, earlier, cutoffs, origin, progress)
     if to_the_end:
         _drop_outdated(archive, records, cutoffs[-1])
-    stored.publish(records.values())
+    stored.publish()
     write_script(folder)
     checkpoints.clear({(model.name, cutoff.month) for cutoff, some in wanted for model in some})
     return Work.over(cutoffs, sum(cutoff.month in computed for cutoff in cutoffs))

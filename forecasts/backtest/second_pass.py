@@ -7,7 +7,7 @@ import numpy as np
 
 from oilcast.forecasts.backtest.lineup import with_a_record
 from oilcast.forecasts.backtest.registry import Model
-from oilcast.forecasts.backtest.stored_forecasts import Record
+from oilcast.forecasts.backtest.stored_forecasts import Record, StoredForecasts
 from oilcast.forecasts.bands.past_errors import History, published_outcomes
 from oilcast.forecasts.combinations.definitions import COMBINATIONS, Combination
 from oilcast.forecasts.combinations.weighting import combine, with_pooled_bands
@@ -24,16 +24,17 @@ from oilcast.vintages.workers import Progress
 def finish(
     archive: Archive,
     models: Sequence[Model],
-    records: Mapping[str, Record],
+    stored: StoredForecasts,
     earlier: Sequence[Cutoff],
     asked: Sequence[Cutoff],
     origin: int,
     progress: Progress,
 ) -> set[int]:
     """Go through the vintages in order, and list those asked for. Returns the months changed."""
+    records = stored.records
     histories = {
-        (name, target): History.from_results(origin, asked[-1].month, record.of_target(target))
-        for name, record in records.items()
+        (name, target): stored.history(name, target, origin, asked[-1].month)
+        for name in records
         for target in TARGETS
     }
     prices, changed = archive.only(["cpi", *TARGETS]), set()

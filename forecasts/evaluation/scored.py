@@ -6,6 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
+from oilcast.forecasts.backtest.forecast_rows import read_rows
 from oilcast.forecasts.bands.monthly import MonthlyPrices
 from oilcast.forecasts.bands.periods import Frequency as Frequency
 from oilcast.forecasts.bands.periods import months_in
@@ -18,7 +19,7 @@ from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store import parquet
+from oilcast.vintages.store import forecast_files, parquet
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.queries import reading
 from oilcast.vintages.store.releases import load_archive
@@ -205,8 +206,8 @@ def _issued_quantiles(folder: Folder, scope: Scope) -> pd.DataFrame:
 def _quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.DataFrame:
     """From the file: the view `quantiles` would give millions of rows to put back together."""
     columns = ["model", "vintage", "quantiles", "price_level"]
-    asked = [("target", "==", scope.target), ("model", "in", list(scored["model"].unique()))]
-    rows = parquet.to_pandas(parquet.read_rows(folder.forecasts, columns, asked)).dropna()
+    files, models = forecast_files.in_use(folder), scored["model"].unique()
+    rows = parquet.to_pandas(read_rows(files, columns, models, target=scope.target)).dropna()
     rows = rows[rows["vintage"].isin(scored["vintage"])]
     if rows.empty:
         return pd.DataFrame({"model": pd.Series(dtype="str")})

@@ -39,6 +39,7 @@ from oilcast.vintages.readers.options import DateOrder, DecimalMark, Duplicates,
 from oilcast.vintages.releases.final_data import with_final_values
 from oilcast.vintages.snapshot.cutoff import Inputs, is_public
 from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store import forecast_files
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.payloads import Importable
 from oilcast.vintages.store.releases import load_archive
@@ -195,7 +196,7 @@ class Store(DataStore):
             raise InputError("issued forecasts had the store's own inputs, and no others")
         if final and not scope.first_horizon:
             raise InputError("made_in fills in months as then known, so it can't be on final data")
-        if (final or public) and not folder.forecasts.exists():
+        if (final or public) and not forecast_files.in_use(folder):
             kind, flag = (
                 ("final data", "--final") if final else ("public inputs", "--inputs public")
             )

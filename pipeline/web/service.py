@@ -19,6 +19,7 @@ from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.forecast_files import INDEX
 from oilcast.vintages.workers import Workers, run_task
 
 # How long a request may catch up on earlier vintages. It may wait twice that for its turn.
@@ -74,7 +75,8 @@ class Service:
         """Every write is a rename, which also changes the time of the folder that holds it."""
         folder = self.folder
         files = [folder.ledger_file, folder.vintages, folder.issued, *folder.path.glob("*.parquet")]
-        found = {file.name: file.stat() for file in files if file.exists()}
+        files += [run.forecasts / INDEX for run in folder.runs()]
+        found = {file: file.stat() for file in files if file.exists()}
         return clock.today(), frozenset((n, s.st_ino, s.st_mtime_ns) for n, s in found.items())
 
 

@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 from oilcast.vintages.errors import StoreError
 from oilcast.vintages.store.files import PARTIAL, rename, write_bytes
@@ -35,7 +35,7 @@ class Folder:
         self._next_ledger = self.path / "store.next.json"
         self.raw, self.statements = self.path / "raw", self.path / "statements"
         self.releases = self.path / "releases.parquet"
-        self.vintages, self.forecasts = self.path / "vintages", self.path / "forecasts.parquet"
+        self.vintages, self.forecasts = self.path / "vintages", self.path / "forecasts"
         self.unfinished = self.path / "unfinished"
         self.issued, self.sources = self.path / "issued", self.path / "sources"
         self.script = self.path / "views.sql"
@@ -44,8 +44,12 @@ class Folder:
     def kept_apart(self, run: Apart) -> "Folder":
         """The same store, with the forecasts of another kind of run in place of the usual ones."""
         other = copy.copy(self)
-        other.forecasts = self.path / f"forecasts-{run}.parquet"
+        other.forecasts = self.path / f"forecasts-{run}"
         return other
+
+    def runs(self) -> list["Folder"]:
+        """The usual forecasts, and each kind that is kept apart."""
+        return [Folder(self.path), *map(self.kept_apart, get_args(Apart))]
 
     def exists(self) -> bool:
         return self.ledger_file.is_file() or self.ledger_copy.is_file()

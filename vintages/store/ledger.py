@@ -10,7 +10,7 @@ from oilcast.vintages.errors import StoreError
 from oilcast.vintages.keys import key_of
 from oilcast.vintages.store import seal
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FIRST_VINTAGE = "1991-12"
 
 

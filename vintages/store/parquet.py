@@ -1,17 +1,17 @@
 """Parquet files that carry a checksum and the key of what they were made from."""
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from oilcast.vintages.errors import StoreError
-from oilcast.vintages.store import seal
+from oilcast.vintages.store import seal, soundness
 from oilcast.vintages.store.files import write_bytes
 
 
@@ -50,29 +50,24 @@ def encode(
     return seal.sealed(sink.getvalue().to_pybytes())
 
 
-def write(
-    path: Path,
-    table: pa.Table,
-    about: dict[str, Any] | None = None,
-    rows_in_a_group: int | None = None,
-) -> None:
-    write_bytes(path, encode(table, about, rows_in_a_group))
+def write(path: Path, table: pa.Table, about: dict[str, Any] | None = None) -> None:
+    write_bytes(path, encode(table, about))
 
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:
-    with _naming(path):
-        content = path.read_bytes()
-        if not seal.is_intact(content):
-            raise OSError
-        return pq.ParquetFile(pa.BufferReader(content)).read(columns)
+    return pq.ParquetFile(pa.BufferReader(soundness.checked_bytes(path))).read(columns)
 
 
-def read_rows(path: Path, columns: list[str], filters: Sequence[object]) -> pa.Table:
-    """Only the pages that are read are checked."""
-    with _naming(path), pa.OSFile(str(path)) as file:
-        return pq.read_table(
-            file, columns=columns, filters=filters, page_checksum_verification=True
-        )
+def read_many(
+    paths: Sequence[Path], schema: pa.Schema, columns: list[str], rows: pc.Expression
+) -> pa.Table:
+    import pyarrow.dataset as ds
+
+    soundness.check_all(paths)
+    try:
+        return ds.dataset(list(map(str, paths)), schema, "parquet").to_table(columns, rows)
+    except OSError as error:
+        raise StoreError(f"the store changed while it was read; try again ({error})") from None
 
 
 def about(path: Path) -> dict[str, Any]:
@@ -81,13 +76,3 @@ def about(path: Path) -> dict[str, Any]:
         return dict(json.loads(pq.read_metadata(path).metadata[b"oilcast"]))
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
         return {}
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except PermissionError as error:
-        raise StoreError(f"{path} can't be read: {error.strerror}") from None
-    except (OSError, pa.ArrowException):
-        raise StoreError(f"{path} is missing or damaged; run `oilcast verify`") from None

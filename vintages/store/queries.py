@@ -6,13 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache
 from itertools import chain
-from pathlib import Path
 from typing import TypeVar
 
 import duckdb
 
 from oilcast.vintages.errors import InputError, StoreError, nearest, unknown
-from oilcast.vintages.store import views
+from oilcast.vintages.store import soundness, views
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
 from oilcast.vintages.store.pins import Pins
@@ -41,7 +40,12 @@ def reading(folder: Folder, query: str | None = None) -> Iterator[duckdb.DuckDBP
 def _as_it_is_now(folder: Folder, query: str | None) -> Iterator[duckdb.DuckDBPyConnection]:
     """One version of the releases and of the forecasts. Given a query, only the views it names."""
     with closing(Pins()) as pins, _database() as connection:
-        locate = cache(lambda path: views.literal(_pinned(pins, path)))
+
+        @cache
+        def locate(pattern: str) -> str | None:
+            paths = _sound_paths(folder, pins, pattern)
+            return f"[{', '.join(map(views.literal, paths))}]" if paths else None
+
         _add_views(connection, folder, locate, query)
         yield connection
 
@@ -50,11 +54,14 @@ def connect(folder: Folder) -> duckdb.DuckDBPyConnection:
     """A lasting connection. Each of its queries sees the newest releases and forecasts."""
     connection, pins = _database(), Pins()
 
-    def newest(path: str) -> str:
-        return _pinned(pins, Path(path))
+    def newest(pattern: str) -> list[str]:
+        return _sound_paths(folder, pins, pattern)
+
+    def locate(pattern: str) -> str | None:
+        return f"oilcast_newest({views.literal(pattern)})" if newest(pattern) else None
 
     connection.create_function("oilcast_newest", newest)
-    _add_views(connection, folder, lambda path: f"oilcast_newest({views.literal(str(path))})", None)
+    _add_views(connection, folder, locate, None)
     return connection
 
 
@@ -68,13 +75,13 @@ def answer(
     """The result of a user's query. DuckDB's errors become InputError."""
     if not query.strip(" \t\r\n;"):
         raise InputError("the query is empty")
-    before = _version_of(folder.vintages)
+    before = _version_of(folder)
     try:
         with _as_it_is_now(folder, query) as connection:
             return fetch(connection.execute(query, list(parameters) or None))
     except (duckdb.Error, StoreError) as error:
-        # The vintages are too many to pin, so a query that a build overtook starts again.
-        if attempts > 1 and _version_of(folder.vintages) != before:
+        # Files by vintage are too many to pin, so a query that a writer overtook starts again.
+        if attempts > 1 and _version_of(folder) != before:
             return answer(folder, query, parameters, fetch, attempts - 1)
         if isinstance(error, StoreError):
             raise
@@ -104,12 +111,25 @@ def stream(
     answer(folder, query, (), fetch)
 
 
-def _version_of(folder: Path) -> int | None:
-    return folder.stat().st_mtime_ns if folder.exists() else None
+def _version_of(folder: Folder) -> list[int]:
+    return [
+        each.stat().st_mtime_ns for each in (folder.vintages, folder.forecasts) if each.exists()
+    ]
 
 
-def _pinned(pins: Pins, path: Path) -> str:
-    return glob.escape(pins.newest(path).as_posix())
+def _sound_paths(folder: Folder, pins: Pins, pattern: str) -> list[str]:
+    paths = views.files_of(folder, pattern)
+    if paths and paths[0].parent == folder.path:
+        try:
+            pinned = pins.newest(paths[0])
+        except FileNotFoundError:
+            # A migration has just split it.
+            return _sound_paths(folder, pins, pattern)
+        soundness.check(paths[0], pinned)
+        paths = [pinned]
+    else:
+        soundness.check_all(paths)
+    return [glob.escape(path.as_posix()) for path in paths]
 
 
 def _database() -> duckdb.DuckDBPyConnection:
@@ -121,7 +141,7 @@ def _database() -> duckdb.DuckDBPyConnection:
 def _add_views(
     connection: duckdb.DuckDBPyConnection,
     folder: Folder,
-    locate: Callable[[Path], str],
+    locate: Callable[[str], str | None],
     query: str | None,
 ) -> None:
     ledger = folder.ledger()
@@ -129,16 +149,11 @@ def _add_views(
         raise StoreError(f"{folder.releases} is missing; run `oilcast rebuild`")
     words = set(re.findall(r"\w+", (query or "").lower()))
     everything = query is None or bool(words & {"show", "information_schema", "duckdb_views"})
-
-    def source(pattern: str) -> str:
-        if "*" in pattern:
-            return views.literal(f"{glob.escape(folder.path.as_posix())}/{pattern}")
-        return locate(folder.path / pattern)
-
     for name in views.NAMES:
         if everything or name in words:
+            paths = locate(views.pattern_of(name))
             try:
-                connection.execute(views.definition(folder, name, source))
+                connection.execute(views.definition(name, paths and views.reader(paths)))
             except duckdb.Error as error:
                 raise StoreError(
                     f"the view {name} can't be opened; run `oilcast verify` ({error})"

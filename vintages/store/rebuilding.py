@@ -7,7 +7,7 @@ import pyarrow as pa
 from oilcast.vintages.catalogue.series import defined
 from oilcast.vintages.errors import InputError, StoreError
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store import outside_records, parquet
+from oilcast.vintages.store import forecast_files, outside_records, parquet
 from oilcast.vintages.store.differences import SeriesChange, changes
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Input
@@ -60,12 +60,25 @@ def _rebuild(folder: Folder, progress: Progress) -> RebuildResult:
     for input_id, table in fresh.items():
         parquet.write(folder.statements_of(input_id), table)
     for path in replaceable_files(folder, ledger):
-        if problem_of(folder, path):
-            path.unlink()
+        if problem := problem_of(folder, path):
+            path.unlink(missing_ok=True)
             name = path.relative_to(folder.path).as_posix()
-            warnings.append(f"{name} was damaged and is removed; a run makes again what it needs")
+            fate = "was damaged and is removed" if problem != "missing" else "is missing"
+            warnings.append(f"{name} {fate}; a run makes again what it needs")
+    for run in filter(forecast_files.has_index, folder.runs()):
+        _mend_index(run)
     publish(folder, new)
     return RebuildResult(len(fresh), made, warnings)
+
+
+def _mend_index(run: Folder) -> None:
+    """Without one, each vintage's newest sound file serves: its rows say what they came from."""
+    if (run.forecasts / forecast_files.INDEX).exists():
+        files = list(forecast_files.indexed(run).values())
+    else:
+        files = sorted(run.forecasts.glob("*.parquet"), key=lambda path: path.stat().st_mtime_ns)
+    sound = {path.name[:7]: path for path in files if not problem_of(run, path)}
+    forecast_files.write_index(run, sound.values())
 
 
 def _read_again(folder: Folder, entry: Input) -> pa.Table:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from oilcast.vintages.errors import StoreError
-from oilcast.vintages.store import parquet, seal
+from oilcast.vintages.store import forecast_files, parquet, seal
 from oilcast.vintages.store.files import PARTIAL
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger, NewerFormat
@@ -63,9 +63,18 @@ def problem_of(folder: Folder, path: Path) -> str | None:
 def replaceable_files(folder: Folder, ledger: Ledger) -> list[Path]:
     """Those that a build, a backtest or an update makes again, and statements out of use."""
     unused = set(_within(folder.statements)) - {folder.statements_of(i.id) for i in ledger.in_use}
-    single = [*sorted(folder.path.glob("forecasts*.parquet")), folder.script, *sorted(unused)]
+    single = [*map(forecast_files.single_file, folder.runs()), folder.script, *sorted(unused)]
     groups = [folder.vintages, folder.unfinished, folder.sources]
-    return [*filter(Path.exists, single), *(path for group in groups for path in _within(group))]
+    found = [*filter(Path.exists, single), *(path for group in groups for path in _within(group))]
+    return found + [path for run in folder.runs() for path in _indexed(run)]
+
+
+def _indexed(run: Folder) -> list[Path]:
+    """The index and the files that it names. Those that it doesn't are never read."""
+    if not forecast_files.has_index(run):
+        return []
+    index = run.forecasts / forecast_files.INDEX
+    return [index] if problem_of(run, index) else [index, *forecast_files.indexed(run).values()]
 
 
 def _checked_files(folder: Folder, ledger: Ledger) -> Iterator[tuple[Path, str]]:

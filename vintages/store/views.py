@@ -1,9 +1,9 @@
 """The SQL views over the store's Parquet files."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
-from oilcast.vintages.store import seal
+from oilcast.vintages.store import forecast_files, seal
 from oilcast.vintages.store.files import write_bytes
 from oilcast.vintages.store.folder import Folder
 
@@ -26,7 +26,7 @@ _VINTAGES = _Files(
     "vintage DATE, series TEXT, period DATE, value DOUBLE, origin TEXT, method TEXT",
 )
 _FORECASTS = _Files(
-    "forecasts.parquet",
+    "forecasts/*.parquet",
     "vintage DATE, target TEXT, model TEXT, listed BOOLEAN, strict BOOLEAN, real DOUBLE[], "
     "price_level DOUBLE[], levels DOUBLE[], quantiles DOUBLE[], assumed_share DOUBLE, note TEXT, "
     "reason TEXT, inputs TEXT, code TEXT, members TEXT[], weights DOUBLE[], "
@@ -128,7 +128,8 @@ def as_of_macro(table: str) -> str:
 def write_script(folder: Folder) -> None:
     """`views.sql` gives a plain DuckDB client, started in the store, the same views."""
     folder = Folder(folder.path)
-    script = "".join(f"{definition(folder, name, literal)};\n\n" for name in _DEFINITIONS)
+    sources = {pattern: _plain_source(folder, pattern) for pattern in {*map(pattern_of, NAMES)}}
+    script = "".join(f"{definition(name, sources[pattern_of(name)])};\n\n" for name in NAMES)
     content = seal.sealed(f"{script}-- {seal.BLANK}\n".encode())
     if not folder.script.exists() or folder.script.read_bytes() != content:
         write_bytes(folder.script, content)
@@ -138,13 +139,35 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def definition(folder: Folder, name: str, locate: Callable[[str], str]) -> str:
-    """`locate` gives the SQL for the path of a file, or of a pattern, within the store."""
+def pattern_of(name: str) -> str:
+    return _DEFINITIONS[name][0].pattern
+
+
+def files_of(folder: Folder, pattern: str) -> list[Path]:
+    if pattern == _FORECASTS.pattern:
+        return forecast_files.in_use(folder)
+    return sorted(filter(Path.exists, folder.path.glob(pattern)))
+
+
+def reader(paths: str) -> str:
+    return f"read_parquet({paths}, hive_partitioning = false)"
+
+
+def definition(name: str, source: str | None) -> str:
+    """`source` is the SQL that reads its files, if there are any."""
     files, text = _DEFINITIONS[name]
-    pattern = folder.forecasts.name if files is _FORECASTS else files.pattern
-    if any(folder.path.glob(pattern)):
-        source = f"read_parquet({locate(pattern)}, hive_partitioning = false)"
-    else:
-        nulls = (f"NULL::{c.split()[1]} AS {c.split()[0]}" for c in files.columns.split(", "))
-        source = f"(SELECT {', '.join(nulls)} WHERE false)"
-    return "CREATE OR REPLACE " + text.replace("{files}", source)
+    nulls = (f"NULL::{c.split()[1]} AS {c.split()[0]}" for c in files.columns.split(", "))
+    empty = f"(SELECT {', '.join(nulls)} WHERE false)"
+    return "CREATE OR REPLACE " + text.replace("{files}", source or empty)
+
+
+def _plain_source(folder: Folder, pattern: str) -> str | None:
+    """It stays right for a client that has read the script before an update."""
+    if pattern == _FORECASTS.pattern and forecast_files.has_index(folder):
+        index = literal(f"{folder.forecasts.name}/{forecast_files.INDEX}")
+        named = f"contains((SELECT content FROM read_text({index})), parse_filename(filename))"
+        source = f"(FROM {reader(literal(pattern) + ', filename = true')} WHERE {named})"
+        return source if any(folder.path.glob(pattern)) else None
+    if pattern == _FORECASTS.pattern:
+        pattern = forecast_files.single_file(folder).name
+    return reader(literal(pattern)) if any(folder.path.glob(pattern)) else None

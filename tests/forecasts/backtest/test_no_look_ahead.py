@@ -93,9 +93,11 @@ def test_every_combination_is_unchanged_even_if_later_vintages_are_stored(archiv
         folder.create(Ledger(first_vintage="2015-06"))
         cutoffs = [Cutoff.of_month(month + later) for later in range(1 + number)]
         backtest(folder, archive, cutoffs, models, LocalWorkers(1), silent)
-        records = StoredForecasts(folder).records(dict.fromkeys(names, ""))
+        records = StoredForecasts(folder, dict.fromkeys(names, "")).records
         entries = {name: record.entries[month] for name, record in records.items()}
-        answers.append({name: asdict(entry)["results"] for name, entry in entries.items()})
+        answers.append(
+            {n: {t: asdict(r) for t, r in e.results.items()} for n, e in entries.items()}
+        )
     np.testing.assert_equal(*answers)
     learned, equal = (answers[0][name]["wti"]["real"] for name in ("inverse_mspe", "equal_six"))
     assert learned[0] != pytest.approx(equal[0], abs=1e-9)

@@ -18,7 +18,7 @@ from oilcast.vintages.store.importing import import_payloads
 from oilcast.vintages.store.ledger import Ledger
 from oilcast.vintages.store.payloads import Payload
 from tests import files, mishaps
-from tests.command import environment
+from tests.command import ROOT, environment
 from tests.made_up_sources import serve_everything_keyless
 
 VIEWS = [
@@ -78,7 +78,7 @@ def interrupted(job, mishap, store):
 def assert_recovers(job, mishap, store):
     broken, finished = interrupted(job, mishap, store)
     old, new = state(store), state(finished)
-    assert (old != new) == (job not in ("rebuild", "build"))
+    assert (old != new) == (job not in ("rebuild", "build", "migrate"))
     for copy in broken:
         assert state(copy) in (old, new), copy
         assert not Folder(copy.path).exists() or copy.verify() == [], copy
@@ -95,7 +95,7 @@ def assert_recovers(job, mishap, store):
 @pytest.mark.parametrize(
     ("job", "mishap"),
     [
-        *((job, "kill") for job in mishaps.JOBS),
+        *((job, "kill") for job in mishaps.JOBS if job != "migrate"),
         *((job, "fill_disk") for job in ("import", "update", "backtest")),
         *((job, "cut_writes") for job in ("import", "backtest")),
     ],
@@ -103,6 +103,17 @@ def assert_recovers(job, mishap, store):
 def test_a_job_that_dies_leaves_the_old_state_or_the_new_and_resumes(job, mishap, stale, server):
     serve_everything_keyless(server)
     assert_recovers(job, mishap, stale)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mishap", ["kill", "fill_disk"])
+def test_a_migration_that_dies_loses_no_row_and_resumes(mishap):
+    store = oilcast.Store(shutil.copytree(ROOT / "tests/stores/format-1", "old"))
+    assert_recovers("migrate", mishap, store)
+    final = store.evaluate("wti", final=True, table="accuracy")
+    for copy in Path.cwd().glob("old-*"):
+        assert not list(copy.glob("forecasts*.parquet"))
+        assert oilcast.Store(copy).evaluate("wti", final=True, table="accuracy").equals(final)
 
 
 @pytest.mark.slow

@@ -1,17 +1,22 @@
-"""A store of format 1: that it opens, that damage to it is found, and that it is mended.
+"""A store of each format: that it opens, that damage to it is found, and that it is mended.
 
-`tests/stores/format-1` was written once, from simulated prices. It must never be written again.
+Those in `tests/stores` hold the same simulated rows. They must never be written again.
 """
 
 import json
+import os
+import re
 import shutil
 from pathlib import Path
 
+import duckdb
 import pytest
 
 import oilcast
 from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.forecast_files import in_use
 from oilcast.vintages.store.importing import import_payloads
+from oilcast.vintages.store.migrating import migrate
 from oilcast.vintages.store.payloads import Payload
 from tests import files
 from tests.command import ROOT
@@ -20,12 +25,19 @@ from tests.files import contents
 KEPT = ROOT / "tests/stores/format-1"
 # By view: its columns then, the count of rows, and the first and last three.
 EXPECTED = json.loads(KEPT.with_suffix(".json").read_text())
-FILES = sorted(path.relative_to(KEPT).as_posix() for path in KEPT.rglob("*") if path.is_file())
+FORMATS = {number: KEPT.with_name(f"format-{number}") for number in (1, 2)}
+FILES = [
+    (number, path.relative_to(store).as_posix())
+    for number, store in FORMATS.items()
+    for path in sorted(store.rglob("*"))
+    if path.is_file() and (number == 1 or path.relative_to(store).parts[0].startswith("forecasts"))
+]
+FORECAST_VIEWS = ["forecasts", "quantiles", "weights", "readings", "skipped", "runs"]
 
 
-@pytest.fixture
-def kept(tmp_path):
-    return oilcast.Store(shutil.copytree(KEPT, tmp_path / "kept"))
+@pytest.fixture(params=FORMATS)
+def kept(request, tmp_path):
+    return oilcast.Store(shutil.copytree(FORMATS[request.param], tmp_path / "kept"))
 
 
 def rows(store, view):
@@ -68,7 +80,7 @@ def test_it_takes_new_work(kept):
     assert kept.verify() == []
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize(("kept", "name"), FILES, indirect=["kept"])
 def test_a_changed_bit_or_a_cut_anywhere_in_any_file_is_found(kept, name):
     path = Path(kept.path, name)
     sound = path.read_bytes()
@@ -80,6 +92,76 @@ def test_a_changed_bit_or_a_cut_anywhere_in_any_file_is_found(kept, name):
         path.write_bytes(sound)
 
 
+@pytest.mark.parametrize(
+    "damage", [lambda path: flip(path, 0.3), lambda path: os.truncate(path, 99)]
+)
+def test_no_query_answers_from_a_file_that_was_damaged_since_it_was_last_read(kept, damage):
+    folder = Folder(kept.path)
+    files = {
+        "releases": (folder.releases, "oilcast rebuild"),
+        "vintages": (folder.vintages / "2010-06.parquet", "oilcast rebuild"),
+        "issued": (next(folder.issued.iterdir()), "backup"),
+        "forecasts": (in_use(folder)[-1], "oilcast rebuild"),
+    }
+    with kept.connect() as notebook:
+        for view, (path, remedy) in files.items():
+            assert len(kept.sql(f"FROM {view}")) == EXPECTED[view]["count"]
+            sound, refusal = path.read_bytes(), f"{path.name} is missing or damaged.*{remedy}"
+            damage(path)
+            with pytest.raises(oilcast.StoreError, match=refusal):
+                kept.sql(f"FROM {view}")
+            with pytest.raises(duckdb.Error, match=refusal):
+                notebook.execute(f"FROM {view}")
+            path.write_bytes(sound)
+    damage(in_use(folder)[-1])
+    with pytest.raises(oilcast.StoreError, match="damaged"):
+        kept.forecast(model="last_close")
+
+
+@pytest.mark.parametrize("kept", [1], indirect=True)
+def test_a_migration_keeps_every_row_for_us_an_open_notebook_and_a_plain_client(kept, monkeypatch):
+    before, final = ({view: rows(kept, view) for view in FORECAST_VIEWS}, evaluate_final(kept))
+    with kept.connect() as notebook:
+        migrate(Folder(kept.path))
+        assert notebook.sql("SELECT count(*) FROM quantiles").fetchall() == [(4416,)]
+    assert {view: rows(kept, view) for view in FORECAST_VIEWS} == before
+    assert evaluate_final(kept).equals(final)
+    assert (Folder(kept.path).ledger().format, kept.verify()) == (2, [])
+    assert [path.name for path in Path(kept.path).glob("*.parquet")] == ["releases.parquet"]
+    monkeypatch.chdir(kept.path)
+    client = duckdb.connect()
+    client.execute(Path("views.sql").read_text())
+    for _ in range(2):
+        ours = kept.sql("FROM forecasts ORDER BY ALL")
+        assert client.sql("FROM forecasts ORDER BY ALL").df().equals(ours)
+        kept.backtest("2010-06", "2010-07", models=["no_change"], jobs=1)
+
+
+def evaluate_final(store):
+    return store.evaluate("wti", final=True, table="accuracy")
+
+
+def test_a_new_month_writes_only_itself_and_the_index(kept):
+    kept.backtest("2010-05", "2010-06", models=["no_change"], jobs=1)
+    before = contents(kept)
+    kept.backtest("2010-05", "2010-07", models=["no_change"], jobs=1)
+    written = [path.name[:7] for path, held in contents(kept).items() if before.get(path) != held]
+    assert sorted(written) == ["2010-07", "index.t"]
+    folder = Folder(kept.path)
+    assert sorted(folder.forecasts.glob("*.parquet")) == in_use(folder)
+
+
+@pytest.mark.parametrize("kept", [2], indirect=True)
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: flip(path, 0.2)])
+def test_a_lost_index_is_found_and_made_again(kept, damage):
+    damage(Path(kept.path, "forecasts/index.txt"))
+    assert [fault.file for fault in kept.verify()] == ["forecasts/index.txt"]
+    with pytest.raises(oilcast.StoreError, match="oilcast rebuild"):
+        kept.backtest("2010-07", "2010-07", models=["no_change"], jobs=1)
+    kept.rebuild()
+    assert_whole(kept, FORECAST_VIEWS)
+
+
 def test_the_releases_come_back_from_the_ledgers_copy_and_the_raw_inputs_alone(kept):
     folder = Folder(kept.path)
     shutil.rmtree(folder.statements)
@@ -87,12 +169,12 @@ def test_the_releases_come_back_from_the_ledgers_copy_and_the_raw_inputs_alone(k
     with pytest.raises(oilcast.StoreError, match="oilcast rebuild"):
         kept.sql("FROM releases")
     flip(folder.ledger_file, 0.5)
-    flip(folder.forecasts, 0.5)
+    flip(in_use(folder)[0], 0.5)
     with pytest.raises(oilcast.StoreError, match=r"store\.json is damaged; run `oilcast rebuild`"):
         kept.status()
     assert len(kept.verify()) > 4
     (warning,) = kept.rebuild().warnings
-    assert "forecasts.parquet was damaged and is removed" in warning
+    assert ".parquet was damaged and is removed" in warning
     assert kept.verify() == []
     assert_whole(kept, ["releases", "outcomes", "inputs", "vintages", "issued"])
 
@@ -130,7 +212,7 @@ def test_a_missing_issue_shows(kept):
 
 def test_a_newer_format_is_not_repaired(kept):
     ledger = Folder(kept.path).ledger_file
-    ledger.write_text(ledger.read_text().replace('"format": 1', '"format": 99'))
+    ledger.write_text(re.sub(r'"format": \d', '"format": 99', ledger.read_text()))
     before = contents(kept)
     for command in (kept.verify, kept.rebuild, kept.status, kept.build):
         with pytest.raises(oilcast.StoreError, match=r"format 99.*upgrade oilcast"):
