@@ -1,4 +1,4 @@
-"""Write docs/results.md from the real data: python -m benchmarks.results DATA [STORE]."""
+"""Write docs/results.md from the market data: python -m benchmarks.results DATA [STORE]."""
 
 import sys
 from pathlib import Path
@@ -12,8 +12,8 @@ from benchmarks.curve_fill import fill_table
 from benchmarks.days_of_month import day_table
 from benchmarks.pool_members import member_table
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
+from oilcast.forecasts.evaluation.marks import labels
 from oilcast.pipeline.cli.output import ProgressLine
-from oilcast.pipeline.tables import accuracy_summary
 
 HERE = Path(__file__).parent
 LAST, TARGETS, HORIZONS = "2025-08", ("wti", "brent", "rac"), [1, 3, 6, 12, 24]
@@ -74,6 +74,19 @@ def headline(scores, window, models=("oilcast", "futures_close", "flat_close")):
         for target in TARGETS
         for model in models
     )
+
+
+def accuracy_summary(scores):
+    """A row a model: its MSPE ratios to the standard benchmarks at a few horizons."""
+    scores = scores.assign(model=scores["model"].map(labels(scores)))
+    shown = scores[scores["horizon"].isin(HORIZONS)]
+    by_model = shown.groupby("model", sort=False)
+    columns = [by_model[["n"]].first()]
+    for benchmark, mark in {"no_change": "nc", "last_close": "lc", "flat_close": "fc"}.items():
+        ratios = shown.pivot(index="model", columns="horizon", values=f"mspe_vs_{benchmark}")
+        columns.append(ratios.add_prefix(f"{mark} "))
+    assumed = by_model["assumed_share"].first().map("{:.0%}".format).rename("assumed")
+    return pd.concat([*columns, assumed], axis=1).reset_index()
 
 
 def verdict(met, figure):

@@ -54,7 +54,7 @@ class Store(store.Store):
         strict: bool = False,
         jobs: int | None = None,
     ) -> "Outcome":
-        """The main job on a simulated market, offline. The store can hold no real data."""
+        """The main job on a simulated market, offline. The store can hold no market data."""
         from oilcast.pipeline.jobs import demo_job
 
         return demo_job(

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,10 +16,12 @@ from oilcast.pipeline import demo
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.store import Store
-from oilcast.pipeline.updates.ingest import SourceResult, ingest
+from oilcast.pipeline.updates.health import health
+from oilcast.pipeline.updates.ingest import SourceResult, in_one_line, ingest
+from oilcast.pipeline.updates.webhook import watched
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import first_day, month_of, optional_month, parse_month
-from oilcast.vintages.errors import OilcastError, StoreError
+from oilcast.vintages.errors import OilcastError, StoreError, Unavailable
 from oilcast.vintages.snapshot.cutoff import Inputs, check_window
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.folder import Folder
@@ -58,7 +60,7 @@ class Steps:
     import_files: Callable[[str, str], ImportResult]
     build: Callable[[str, Plan], Work]
     backtest: Callable[[str, Plan], Work]
-    report: Callable[[str, str, str], Path]
+    report: Callable[[str, str | None, str], Path]
 
 
 @dataclass(frozen=True)
@@ -83,16 +85,25 @@ def main_job(
     steps: Steps, store: str, plan: Plan, source: str | None = None, wait: bool = False
 ) -> Outcome:
     """Fetch, or import `source`; then build, backtest, log what was issued, and report."""
-    with nullcontext() if source else one_update(Path(store), wait):
+    folder = Folder(store)
+    # The demo is no service, and nobody needs to hear of it.
+    watching = nullcontext() if folder.exists() and folder.ledger().simulated else watched(folder)
+    with nullcontext() if source else one_update(Path(store), wait), watching:
         imported = steps.import_files(store, source) if source else None
         sources = [] if source else steps.ingest(store)
         try:
             vintages, forecasts = steps.build(store, plan), steps.backtest(store, plan)
             _log_issue(store, plan, forecasts)
+            if lost := _lost_forecasts(folder, plan, forecasts.last, fetched=not source):
+                with suppress(Unavailable):
+                    steps.report(store, None, registry.DEFAULT_MODEL)
+                raise Unavailable("\n".join(lost))
             model = _model_to_show(store, plan, forecasts.last)
             report = steps.report(store, forecasts.last, model)
         except OilcastError as error:
-            failures = [f"{r.source} failed: {text}" for r in sources for text in r.failures]
+            failures = [
+                f"{r.source} failed: {in_one_line(r.failures)}" for r in sources if r.failures
+            ]
             raise type(error)("\n".join([str(error), *failures])) from None
     return Outcome(imported, sources, vintages, forecasts, model, report)
 
@@ -155,11 +166,22 @@ def backtest(store: Store, plan: Plan) -> Work:
     )
 
 
-def report(store: Store, vintage: str, model: str) -> Path:
+def report(store: Store, vintage: str | None, model: str) -> Path:
     # On a new install matplotlib first lists the fonts, which no forecast should wait for.
     from oilcast.pipeline.report import write_report
 
     return write_report(store, vintage, model)
+
+
+def _lost_forecasts(folder: Folder, plan: Plan, vintage: str, fetched: bool) -> list[str]:
+    """Why a run that should have issued the default forecast has not. A backtest needn't."""
+    now, last = month_of(clock.today()), parse_month(vintage)
+    if plan.models is not None and registry.DEFAULT_MODEL not in plan.models:
+        return []
+    if fetched and plan.last is None and last < now:
+        return [f"Today's forecast is missing: the prices and the CPI reach only to {vintage}."]
+    problems = health(folder).problems if last >= now - 1 else []
+    return [each.text for each in problems if each.kind == "forecast" and each.grave]
 
 
 def _model_to_show(store: str, plan: Plan, vintage: str) -> str:

@@ -1,6 +1,7 @@
 """Settings: the defaults here, under `oilcast.toml`, under the environment."""
 
 import os
+import re
 import tomllib
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -42,6 +43,8 @@ class Settings:
     snapshot_cron: str = "30 19 * * *"
     close_cron: str = "0 6 1 * *"
     prefect_port: int = 4271
+    # An address that hears of failures and recoveries. It may hold a secret.
+    webhook: str = field(default="", repr=False)
 
 
 def load_settings() -> Settings:
@@ -60,6 +63,8 @@ def load_settings() -> Settings:
         value = os.environ.get(f"OILCAST_{name.upper()}") or given.get(name)
         if value is not None:
             values[name] = _converted(name, value, type(getattr(defaults, name)))
+    if not re.fullmatch(r"(https?://\S+)?", values.get("webhook", "")):
+        raise InputError("the setting webhook must be an address, with http:// or https://")
     return Settings({name: _url(name, urls) for name in URLS}, **values)
 
 

@@ -1,14 +1,10 @@
-"""The summary tables that the main job prints and the report shows."""
+"""What the terminal and the report both say: names, notes and remedies."""
 
 import re
 
 import pandas as pd
 
-from oilcast.forecasts.evaluation.marks import labels
-
 TARGET_NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
-_HORIZONS_SHOWN = [1, 3, 6, 12, 24]
-_BENCHMARK_MARKS = {"no_change": "nc", "last_close": "lc", "flat_close": "fc"}
 _REMEDIES = {
     r"futures|settle|curve": "oilcast update --source yahoo, or import a licensed futures curve",
     r"copper": "oilcast update --source yahoo",
@@ -19,19 +15,6 @@ _REMEDIES = {
     r"cpi|fed_funds|ovx": "oilcast update --source fred",
     r"spot|rac|stocks|production|gasoline|heating|wti|brent": "oilcast update --source eia",
 }
-
-
-def accuracy_summary(scores: pd.DataFrame) -> pd.DataFrame:
-    """A row a model: its MSPE ratios to the standard benchmarks at a few horizons."""
-    scores = scores.assign(model=scores["model"].map(labels(scores)))
-    shown = scores[scores["horizon"].isin(_HORIZONS_SHOWN)]
-    by_model = shown.groupby("model", sort=False)
-    columns = [by_model[["n"]].first()]
-    for benchmark, mark in _BENCHMARK_MARKS.items():
-        ratios = shown.pivot(index="model", columns="horizon", values=f"mspe_vs_{benchmark}")
-        columns.append(ratios.add_prefix(f"{mark} "))
-    assumed = by_model["assumed_share"].first().map("{:.0%}".format).rename("assumed")
-    return pd.concat([*columns, assumed], axis=1).reset_index()
 
 
 def notes(forecast: pd.DataFrame) -> list[str]:

@@ -25,7 +25,7 @@ class Loopback(ThreadingHTTPServer):
         self.routes = {}
         # By path: the faults of the next requests.
         self.faults = defaultdict(list)
-        self.requests = []
+        self.requests, self.posted = [], []
         self.closing = threading.Event()
 
     def __enter__(self):
@@ -55,6 +55,10 @@ class Handler(BaseHTTPRequestHandler):
         faults = self.server.faults[path]
         with suppress(ConnectionError):
             self.answer(status, body, faults.pop(0) if faults else None)
+
+    def do_POST(self):
+        self.server.posted.append(self.rfile.read(int(self.headers["Content-Length"])))
+        self.do_GET()
 
     def answer(self, status, body, fault):
         if fault == "hang":

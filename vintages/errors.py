@@ -25,11 +25,15 @@ class Unavailable(OilcastError):
 def unknown(kind: str, name: object, known: Iterable[str], advice: str = "") -> InputError:
     """Suggests the nearest of the `known` names, or else lists them. `advice` goes last."""
     names = list(dict.fromkeys(known))
-    if near := nearest(str(name), names):
-        hint = f"; did you mean {' or '.join(near)}?"
-    else:
-        hint = f"; choose from {', '.join(names)}" * (0 < len(names) <= _MOST_LISTED)
+    listed = f"; choose from {', '.join(names)}" * (0 < len(names) <= _MOST_LISTED)
+    hint = suggestion(str(name), names) or listed
     return InputError(f"there is no {kind} {name!r}{hint}" + f" ({advice})" * bool(advice))
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a message, or nothing."""
+    near = nearest(name, known)
+    return f"; did you mean {' or '.join(near)}?" * bool(near)
 
 
 def nearest(name: str, known: Iterable[str]) -> list[str]:

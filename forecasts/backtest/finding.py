@@ -1,12 +1,13 @@
 """Reading one stored forecast, and telling whether stored forecasts are still current."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.forecast_rows import SCHEMA, Entry, Key, from_table, read_rows
+from oilcast.forecasts.backtest.forecast_rows import SCHEMA, Entry, from_table, read_rows
 from oilcast.forecasts.backtest.model_keys import code_keys
 from oilcast.forecasts.backtest.registry import Spec, checked_model, load, model_names
 from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
@@ -19,25 +20,43 @@ from oilcast.vintages.store.queries import reading
 
 
 def stored_forecast(
-    folder: Folder, model: str, vintage: int | None, public: bool
+    folder: Folder, model: str, vintage: int | None, public: bool, needed: Collection[str] = ()
 ) -> tuple[Cutoff, Entry]:
-    """One model's forecasts from one vintage, by default the latest, and when they were cut."""
-    ledger = folder.ledger()
-    files = forecast_files.in_use(folder)
-    entries: dict[Key, Entry] = {}
-    for file in files[::-1] if vintage is None else forecast_files.among(files, label(vintage)):
-        rows = read_rows([file], SCHEMA.names, [model], vintage)
-        if entries := from_table(rows.filter(rows["listed"])):
-            break
-    if not entries and vintage is not None:
+    """One model's forecasts from one vintage, by default the last, and when they were cut.
+
+    Where the last has none of the targets `needed`, the last that has one serves, with a note.
+    """
+    ledger, entries = folder.ledger(), _newest_first(folder, model, vintage)
+    entry = next(entries, None)
+    if entry is None and next(_newest_first(folder, model, None), None) is None:
+        checked_model(model, [*model_names(), *ledger.outside, *ledger.own_combinations])
+    if entry is None and vintage is not None:
         on = " on public inputs" * public
         raise Unavailable(f"the store has no forecast of {model} from {label(vintage)}{on}")
-    if not entries:
+    if entry is None:
         command = "oilcast backtest" + " --inputs public" * public
-        checked_model(model, [*model_names(), *ledger.outside, *ledger.own_combinations])
         raise Unavailable(f"the store has no forecast of {model}; run `{command}`")
-    entry = entries[max(entries)]
+
+    def is_good(entry: Entry) -> bool:
+        return any(entry.results[target].real is not None for target in needed)
+
+    if needed and not is_good(entry) and (good := next(filter(is_good, entries), None)):
+        why = entry.results[next(iter(needed))].reason
+        note = f"the last good forecast, as {entry.inputs[:7]} has none ({why})"
+        results = {
+            target: replace(result, note="; ".join(filter(None, [note, result.note])))
+            for target, result in good.results.items()
+        }
+        entry = replace(good, results=results)
     return Cutoff(date.fromisoformat(entry.inputs[:10]), entry.strict, public), entry
+
+
+def _newest_first(folder: Folder, model: str, vintage: int | None) -> Iterator[Entry]:
+    files = forecast_files.in_use(folder)
+    for file in files[::-1] if vintage is None else forecast_files.among(files, label(vintage)):
+        rows = read_rows([file], SCHEMA.names, [model], vintage)
+        entries = from_table(rows.filter(rows["listed"]))
+        yield from (entries[key] for key in sorted(entries, reverse=True))
 
 
 def warn_if_redefined(folder: Folder, specs: Iterable[Spec]) -> None:

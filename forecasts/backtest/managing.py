@@ -111,7 +111,8 @@ def remove(folder: Folder, name: str) -> None:
         ledger, held = folder.ledger(), _held_models(folder)
         if name not in held | _models_in(_sound_checkpoints(folder)):
             others = ", ".join(sorted(held)) or "none"
-            raise InputError(f"the store has no model {name!r}; it has {others}")
+            hint = registry.if_misspelt(name, held)
+            raise InputError(f"the store has no model {name!r}; it has {others}{hint}")
         every = COMBINATIONS | own_combinations(ledger)
         if users := [key for key, each in every.items() if key in held and name in each.members]:
             raise InputError(f"{name} is a member of {', '.join(users)}; remove that first")

@@ -5,6 +5,7 @@ import pkgutil
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from oilcast.forecasts import forecasters
@@ -12,7 +13,7 @@ from oilcast.forecasts.backtest import own_models
 from oilcast.forecasts.combinations.definitions import COMBINATIONS, SIX, STRUCTURAL, Combination
 from oilcast.forecasts.forecast import Forecaster
 from oilcast.forecasts.structural import papers_with
-from oilcast.vintages.errors import InputError, unknown
+from oilcast.vintages.errors import InputError, suggestion, unknown
 
 CLOSES = ("last_close", "flat_close")
 BENCHMARKS = ("no_change", *CLOSES)
@@ -46,11 +47,12 @@ class Model:
         return self.own.function() if self.own else forecaster(self.name)
 
 
-def forecaster_names() -> list[str]:
+@cache
+def forecaster_names() -> tuple[str, ...]:
     files = (module.name for module in pkgutil.iter_modules(forecasters.__path__))
     found = [*(name for name in files if name[0] != "_"), *papers_with("forecaster")]
     leading = [DEFAULT_MODEL, *SIX, *CLOSES, "futures_close", "eia", *STRUCTURAL]
-    return leading + sorted(set(found) - set(leading))
+    return (*leading, *sorted(set(found) - set(leading)))
 
 
 def model_names() -> list[str]:
@@ -69,6 +71,11 @@ def checked_model(name: str, known: Sequence[str] = ()) -> str:
     if name in known:
         return name
     raise unknown("model", name, known)
+
+
+def if_misspelt(name: str, held: Iterable[str]) -> str:
+    """A suggestion for the end of a message, unless the name is one of ours."""
+    return "" if name in model_names() else suggestion(name, [*held, *model_names()])
 
 
 def is_code(spec: Spec) -> bool:

@@ -1,6 +1,7 @@
 """The recursive backtest: every model on every vintage, where the inputs or the code changed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from oilcast.forecasts.backtest.checkpoints import Checkpoints
 from oilcast.forecasts.backtest.first_pass import forecast_vintage
@@ -45,7 +46,8 @@ def backtest(
     stored.publish()
     write_script(folder)
     checkpoints.clear({(model.name, cutoff.month) for cutoff, some in wanted for model in some})
-    return Work.over(cutoffs, sum(cutoff.month in computed for cutoff in cutoffs))
+    work = Work.over(cutoffs, sum(cutoff.month in computed for cutoff in cutoffs))
+    return replace(work, earlier=len(computed) - work.computed)
 
 
 def first_pass_of(

@@ -19,9 +19,10 @@ def with_bases(
         return scored
     references = scored if references is None else references
     if not (references["model"] == benchmark).any():
+        held = list(references["model"].unique())
         raise Unavailable(
             f"the benchmark {benchmark} has no scored forecast here; "
-            f"these have: {', '.join(references['model'].unique())}"
+            f"these have: {', '.join(held)}{registry.if_misspelt(benchmark, held)}"
         )
     for name in dict.fromkeys([benchmark, *BENCHMARKS]):
         base = references.loc[references["model"] == name, ["vintage", "horizon", "forecast"]]

@@ -51,6 +51,7 @@ class Selection:
         if absent := [name for name in self.models if name not in held]:
             raise Unavailable(
                 f"this table has no {', '.join(absent)}; its models are {', '.join(held)}"
+                + registry.if_misspelt(absent[0], held)
             )
         return rows[rows["model"].isin(self.models)].reset_index(drop=True)
 

@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import pandas as pd
 
 from oilcast.forecasts.backtest.forecast_table import LAST_COLUMNS
+from oilcast.forecasts.backtest.registry import if_misspelt
 from oilcast.forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
 from oilcast.forecasts.evaluation.calibration import density_scores, pit_histogram
 from oilcast.forecasts.evaluation.marks import marked
@@ -117,6 +118,7 @@ def _with_all_inputs(folder: Folder, scope: Scope, benchmark: str) -> pd.DataFra
             return pd.concat([standard, others[others["model"] == benchmark]])
     raise Unavailable(
         f"the benchmark must have had all inputs; run `oilcast backtest --models {benchmark}`"
+        + if_misspelt(benchmark, ())
     )
 
 

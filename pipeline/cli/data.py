@@ -127,3 +127,5 @@ def _probe_sources(form: str, store: Path | None) -> None:
 def report_work(what: str, work: "Work") -> None:
     span = f"{work.first} to {work.last}"
     say(f"{what} {span}: {work.computed} computed, {work.unchanged} up to date.")
+    if work.earlier:
+        say(f"{work.earlier} earlier vintages were run too: weights and bands need their errors.")

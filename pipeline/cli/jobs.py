@@ -70,7 +70,7 @@ def schedule(
     models: options.Models = None,
     store: options.StorePath = None,
 ) -> None:
-    """Fetch daily and forecast monthly under Prefect, until stopped."""
+    """Fetch and forecast every day under Prefect, until stopped."""
     from oilcast.pipeline.orchestration import configure
     from oilcast.pipeline.orchestration.server import running_server
     from oilcast.pipeline.settings import load_settings

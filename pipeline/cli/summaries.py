@@ -35,6 +35,8 @@ def labelled(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def describe_store(store: Store) -> None:
+    from oilcast.pipeline.updates.health import health
+
     for view, source in (("Vintages", "vintages"), ("Forecasts", "runs")):
         query = f"SELECT count(DISTINCT vintage), min(vintage), max(vintage) FROM {source}"
         count, first, last = store.sql(query).iloc[0]
@@ -42,6 +44,8 @@ def describe_store(store: Store) -> None:
             f"{view}: {count} months, {first:%Y-%m} to {last:%Y-%m}." if count else f"{view}: none."
         )
     warn_if_unreliable(store)
+    for problem in health(Folder(store.path)).problems:
+        say(f"warning: {problem.text}")
 
 
 def warn_if_unreliable(store: Store, inputs: Inputs = "all") -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import cast
 from uuid import UUID
 
-from prefect import Flow, get_client, serve
+from prefect import get_client, serve
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas import filters
 from prefect.client.schemas.objects import StateType
@@ -27,22 +27,19 @@ def serve_schedules(
 ) -> None:
     # One Prefect server may schedule several stores.
     name = f"oilcast-{key_of(store)[:8]}"
-    wanted: list[tuple[Flow[..., None], str, dict[str, object]]] = [
-        (market_snapshot, settings.snapshot_cron, {}),
-        (monthly_close, settings.close_cron, {"models": models, "first": first}),
-    ]
+    wanted = [(market_snapshot, settings.snapshot_cron), (monthly_close, settings.close_cron)]
     deployments = [
         RunnerDeployment.from_flow(
             flow,
             name,
             schedule=_cron(expression),
-            parameters={"store": str(store), **parameters},
+            parameters={"store": str(store), "models": models, "first": first},
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        for flow, expression, parameters in wanted
+        for flow, expression in wanted
     ]
     with get_client(sync_client=True) as client:
-        missed = [_clear_backlog(client, name, flow.name) for flow, _, _ in wanted]
+        missed = [_clear_backlog(client, name, flow.name) for flow, _ in wanted]
         snapshot, close = (cast(UUID, deployment.apply()) for deployment in deployments)
         if missed[1] or not _closed_this_month(client, close):
             client.create_flow_run_from_deployment(close)

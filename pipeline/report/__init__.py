@@ -34,6 +34,7 @@ def render_report(
     return _PAGES.get_template("report.html").render(
         subject=subject,
         words=words,
+        problems=subject.problems,
         now=prices_now.sentences(subject.known, subject.targets),
         outlook=outlook.section(subject, moved),
         changes=changes.sentences(subject, moved),

@@ -7,10 +7,12 @@ from functools import cached_property
 import pandas as pd
 
 from oilcast.forecasts.backtest.finding import stored_forecast
+from oilcast.forecasts.backtest.registry import DEFAULT_MODEL
 from oilcast.forecasts.bands.periods import Frequency
 from oilcast.forecasts.evaluation.marks import labels, marked
 from oilcast.pipeline import tables
 from oilcast.pipeline.store import Store
+from oilcast.pipeline.updates.health import health
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
@@ -72,6 +74,17 @@ class Subject:
     @property
     def is_outdated(self) -> bool:
         return str(self.month) in self.outdated
+
+    @property
+    def problems(self) -> list[str]:
+        """Those of today, unless a later vintage of this model has taken this one's place."""
+        query = "SELECT max(vintage) FROM forecasts WHERE model = ?"
+        if self.store.sql(query, [self.model]).iloc[0, 0] != pd.Timestamp(self.first_day):
+            return []
+        found = health(self.folder).problems
+        return [
+            p.text for p in found if p.kind != "forecast" or p.grave or self.model == DEFAULT_MODEL
+        ]
 
     @cached_property
     def skipped(self) -> pd.DataFrame:

@@ -137,7 +137,7 @@ class Store(DataStore):
         """
         targets, prices = _targets(target), checked_prices(above, below)
         asked = checked_frequencies(frequency)
-        made = self._made(model, vintage, on, inputs, strict)
+        made = self._made(targets, model, vintage, on, inputs, strict)
         table = forecast_table(made, targets, asked, prices)
         return table.drop(columns="frequency") if isinstance(frequency, str) else table
 
@@ -156,7 +156,9 @@ class Store(DataStore):
         """Equally likely paths of the monthly mean price, joint across a forecast's horizons."""
         targets = _targets(target)
         check_paths(count, seed)
-        return paths_table(self._made(model, vintage, on, inputs, strict), targets, count, seed)
+        return paths_table(
+            self._made(targets, model, vintage, on, inputs, strict), targets, count, seed
+        )
 
     def models(self) -> pd.DataFrame:
         """Each model, with what it is and what it needs."""
@@ -275,6 +277,7 @@ class Store(DataStore):
 
     def _made(
         self,
+        targets: Sequence[Target],
         model: Spec | None,
         vintage: Month | None,
         on: str | date | None,
@@ -290,7 +293,9 @@ class Store(DataStore):
             return Made(name, cutoff, results, Snapshot(cutoff.vintage(archive)), on_day=True)
         if strict:
             raise InputError("strict needs a day; a stored forecast is as its backtest made it")
-        cutoff, entry = lookup.stored_forecast(folder, name, optional_month(vintage), public)
+        needed = [target.name for target in targets if name == registry.DEFAULT_MODEL]
+        month = optional_month(vintage)
+        cutoff, entry = lookup.stored_forecast(folder, name, month, public, needed)
         lookup.warn_if_redefined(folder, [spec])
         archive = load_archive(folder)
         current = cutoff.inputs(archive) == entry.inputs

@@ -152,6 +152,10 @@ def by_cause(notes: Iterable[str]) -> list[str]:
     return lines
 
 
+def in_one_line(failures: Iterable[str]) -> str:
+    return " ".join("; ".join(by_cause(failures)).split())
+
+
 def _save(folder: Folder, batch: list[Reply], log: FetchLog, result: SourceResult) -> None:
     """The log follows the data, so a crash between them only repeats a download."""
     folder.create()

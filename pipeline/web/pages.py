@@ -1,7 +1,7 @@
 """The report, the explorer and the state of the service."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from dataclasses import asdict
 from importlib.resources import files
 from pathlib import Path
 
@@ -10,13 +10,11 @@ from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from oilcast.pipeline.report import render_report
-from oilcast.pipeline.sources import SOURCES
-from oilcast.pipeline.updates.fetch_log import FetchLog
+from oilcast.pipeline.updates.health import health
 from oilcast.pipeline.web.parameters import Model, Month
 from oilcast.pipeline.web.service import Service
 from oilcast.vintages.store.folder import Folder
 
-_LONGEST_SILENCE = timedelta(days=4)
 _HERE = Path(__file__).parent
 
 
@@ -39,9 +37,9 @@ def add(app: FastAPI, service: Service) -> None:
         """Charts of what the other routes answer. The page reads its parameters itself."""
         return explorer
 
-    @app.get("/health")
-    def health() -> JSONResponse:
-        """503 if the store is updated from the sources and none has answered for four days."""
+    @app.get("/health", name="health")
+    def state_of_health() -> JSONResponse:
+        """Failing sources, stale prices and missing forecasts. 503 if the forecast has stopped."""
         return _health(service.folder)
 
     @app.get("/static/plotly.min.js", include_in_schema=False)
@@ -53,13 +51,11 @@ def add(app: FastAPI, service: Service) -> None:
 
 
 def _health(folder: Folder) -> JSONResponse:
-    folder.ledger()
-    logs = {name: FetchLog.load(folder, name) for name in SOURCES}
-    times = [datetime.fromisoformat(h.fetched) for log in logs.values() for h in log.held.values()]
-    stale = bool(times) and datetime.now(UTC) - max(times) > _LONGEST_SILENCE
+    found = health(folder)
     state = {
-        "status": "stale" if stale else "ok",
-        "last_fetch": max(times).isoformat() if times else None,
-        "failing_sources": [name for name, log in logs.items() if log.failures],
+        "status": found.status,
+        "last_fetch": found.last_fetch and found.last_fetch.isoformat(),
+        "failing_sources": [each.subject for each in found.problems if each.kind == "source"],
+        "problems": list(map(asdict, found.problems)),
     }
-    return JSONResponse(state, 503 if stale else 200)
+    return JSONResponse(state, 200 if found.status in ("ok", "degraded") else 503)

@@ -75,7 +75,7 @@ class Service:
         """Every write is a rename, which also changes the time of the folder that holds it."""
         folder = self.folder
         files = [folder.ledger_file, folder.vintages, folder.issued, *folder.path.glob("*.parquet")]
-        files += [run.forecasts / INDEX for run in folder.runs()]
+        files += [folder.sources, *(run.forecasts / INDEX for run in folder.runs())]
         found = {file: file.stat() for file in files if file.exists()}
         return clock.today(), frozenset((n, s.st_ino, s.st_mtime_ns) for n, s in found.items())
 

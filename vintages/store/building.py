@@ -1,7 +1,7 @@
 """Writing the vintages, a file a month, where their inputs have changed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from oilcast.vintages.catalogue import clock
@@ -25,6 +25,8 @@ class Work:
     last: str
     computed: int
     unchanged: int
+    # Vintages before the first, which a backtest ran for their errors alone.
+    earlier: int = field(default=0, compare=False)
 
     @classmethod
     def over(cls, cutoffs: Sequence[Cutoff], computed: int) -> "Work":

@@ -289,3 +289,17 @@ def test_the_running_period_is_scored_as_it_was_printed(run, target, frequency, 
 def test_a_wrong_period_price_or_count_is_named(run, method, options, cause):
     with pytest.raises(oilcast.InputError, match=cause):
         getattr(run, method)("wti", **options)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda run: run.evaluate("wti", benchmark="oilcats"),
+        lambda run: run.evaluate("wti", models="var,oilcats", table="accuracy"),
+        lambda run: run.forecast(model="oilcats", vintage="2015-03"),
+        lambda run: run.remove_model("oilcats"),
+    ],
+)
+def test_a_misspelt_model_gets_the_nearest_name(run, ask):
+    with pytest.raises(oilcast.OilcastError, match="did you mean oilcast"):
+        ask(run)

@@ -56,6 +56,8 @@ def test_a_schedule_fires_sees_a_revision_and_survives_a_restart(server, monkeyp
         eventually(lambda: len(store.sql("FROM issued")), scheduler, "log")
         cpi.iloc[-1] = 301.5
         eventually(lambda: cpi_releases() == [300, 301.5], scheduler, "log")
+        # The daily run forecasts from it too.
+        eventually(lambda: store.sql("FROM issued")["inputs"].nunique() > 1, scheduler, "log")
         eventually(lambda: any(run["auto_scheduled"] for run in top_runs()), scheduler, "log")
         spans = sorted(
             (run["start_time"], run["end_time"]) for run in top_runs() if run["start_time"]
@@ -78,7 +80,10 @@ def test_a_schedule_fires_sees_a_revision_and_survives_a_restart(server, monkeyp
             (False, True)
         ] * 2
 
-    assert "bad REDACTED" in Path("log").read_text()
+    log = Path("log").read_text()
+    assert "bad REDACTED" in log
+    assert "these sources failed, and the others landed: eia" in log
+    assert not [line for line in log.splitlines() if "Source" in line and "Error" in line]
     kept = [file for file in Path().rglob("*") if file.is_file()]
     assert Path("oilcast-data.prefect/prefect.db") in kept
     assert [file for file in kept if KEY.encode() in file.read_bytes()] == []
