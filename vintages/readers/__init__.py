@@ -11,6 +11,7 @@ import pandas as pd
 
 from oilcast.vintages.catalogue.series import CATALOGUE, lookup
 from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.document import Document, documents
 from oilcast.vintages.readers.checks import checked, weekends
 from oilcast.vintages.readers.codes import is_known
@@ -54,16 +55,11 @@ class Reading:
 def read(name: str, content: bytes, options: ReadOptions | None = None) -> Reading:
     """Read one file, or raise InputError with a line that names it and the cause."""
     options = options or ReadOptions()
-    frames, layouts = [], []
-    warnings: list[str] = []
     try:
-        for document in documents(name, content, options):
-            frames.append(part_of_file(document.place, partial(_statements, document)))
-            warnings += dict.fromkeys(document.warnings)
-            place = document.place and f"{document.place}: "
-            layouts += [place + layout for layout in document.layouts]
+        said = _as_written(name, content, options)
+        warnings, layouts = said.warnings, said.layouts
         frame = checked(
-            _scaled(_as_forecasts(joined(frames), options), options), options.duplicates
+            _scaled(_as_forecasts(said.statements, options), options), options.duplicates
         )
         return Reading(placed_in_time(frame, options), warnings + weekends(frame), layouts)
     except InputError as error:
@@ -71,6 +67,18 @@ def read(name: str, content: bytes, options: ReadOptions | None = None) -> Readi
         if options.series and not is_known(options.series):
             lookup(options.series)
         raise InputError(f"{name}: {error}") from None
+
+
+def _as_written(name: str, content: bytes, options: ReadOptions) -> Reading:
+    frames, layouts = [], []
+    warnings: list[str] = []
+    for document in documents(name, content, options):
+        frames.append(part_of_file(document.place, partial(_statements, document)))
+        limits.VALUES.check(sum(map(len, frames)))
+        warnings += dict.fromkeys(document.warnings)
+        place = document.place and f"{document.place}: "
+        layouts += [place + layout for layout in document.layouts]
+    return Reading(joined(frames), warnings, layouts)
 
 
 def _statements(document: Document) -> pd.DataFrame:
@@ -91,6 +99,8 @@ def _statements(document: Document) -> pd.DataFrame:
 def _as_forecasts(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """A table of EIA's forecasts needs no column of statuses, but the date of each issue."""
     forward = frame["series"].isin([name for name, series in CATALOGUE.items() if series.forward])
+    if not forward.any():
+        return frame
     undated = forward & frame["edition"].isna()
     if undated.any() and not (options.released or options.fetched):
         raise InputError(

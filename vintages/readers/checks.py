@@ -18,7 +18,7 @@ def checked(frame: pd.DataFrame, duplicates: Duplicates | None) -> pd.DataFrame:
     """The statements without repeats, or an error on the first impossible one."""
     if frame.empty:
         raise InputError("it holds no values, or none above zero")
-    if frame.duplicated(_IDENTITY).any():
+    if _has_repeats(frame):
         frame = _one_value_a_date(frame, duplicates)
     measured = frame["status"] == "measured"
     faults = {
@@ -29,7 +29,7 @@ def checked(frame: pd.DataFrame, duplicates: Duplicates | None) -> pd.DataFrame:
     }
     for fault, rows in faults.items():
         if rows.any():
-            raise InputError(f"{described(frame[rows].iloc[0])} {fault}")
+            raise InputError(f"{described(frame.iloc[int(rows.argmax())])} {fault}")
     return frame
 
 
@@ -38,8 +38,18 @@ def weekends(frame: pd.DataFrame) -> list[str]:
     closed = frame["series"].isin(_DAILY_PRICES) & ~np.is_busday(days(frame["period"]))
     if not closed.any():
         return []
-    first = described(frame[closed].iloc[0])
+    first = described(frame.iloc[int(closed.argmax())])
     return [f"{first} is of a weekend and is not used ({closed.sum()} in all)"]
+
+
+def _has_repeats(frame: pd.DataFrame) -> bool:
+    """By one integer a row: the days of all years up to 9999 fit in 22 bits."""
+    keys = pd.factorize(frame["series"])[0]
+    for name in ("period", "edition"):
+        keys <<= 22
+        keys += np.maximum(days(frame[name]).view(np.int64), -(2**20)) + 2**20
+    keys.sort()
+    return bool((keys[1:] == keys[:-1]).any())
 
 
 def _one_value_a_date(frame: pd.DataFrame, keep: Duplicates | None) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from oilcast.vintages.catalogue.contracts import business_days
 from oilcast.vintages.catalogue.months import Days, first_days, months_of
 from oilcast.vintages.catalogue.series import Series, identify, lookup
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells.dates import SPACINGS, Stamp, as_days, rows_of, spacing
+from oilcast.vintages.readers.cells.dates import SPACINGS, Dates, distinct, spacing
 from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.frequency import at_frequency
 from oilcast.vintages.readers.statements import statements
@@ -25,7 +25,7 @@ _LEAST_VALUES = 6
 def column_statements(
     document: Document,
     code: str,
-    dates: Sequence[Stamp],
+    dates: Dates,
     values: Floats,
     source: str,
     edition: date | None = None,
@@ -33,11 +33,11 @@ def column_statements(
     closes: bool = False,
 ) -> pd.DataFrame:
     series, periods, values = resolve(document, code, dates, values, closes)
-    return statements(series.name, periods, values, source, edition, status, rows=rows_of(dates))
+    return statements(series.name, periods, values, source, edition, status, rows=dates.rows)
 
 
 def resolve(
-    document: Document, code: str, dates: Sequence[Stamp], values: Floats, closes: bool = False
+    document: Document, code: str, dates: Dates, values: Floats, closes: bool = False
 ) -> tuple[Series, Days, Floats]:
     """The series that a code means at these dates' frequency, their periods, and the values in
     its unit. `values` may have a row for each edition.
@@ -45,11 +45,11 @@ def resolve(
     series, scale = identify(code) or (lookup(code), 1.0)
     if series.computed:
         raise InputError(f"{series.name} is computed by oilcast and can't be imported")
-    days = as_days(dates)
+    days = dates.days
     values = without_false_zeros(document, series, dates, values) * scale
     valued = ~np.isnan(np.atleast_2d(values)).all(axis=0)
     telling = days[valued] if valued.sum() >= _LEAST_VALUES else days
-    series = at_frequency(document, series, telling, {stamp.precision for stamp in dates}, closes)
+    series = at_frequency(document, series, telling, dates.precisions, closes)
     if series.frequency in ("daily", "weekly"):
         return series, days, values
     months = months_of(days)
@@ -60,7 +60,7 @@ def resolve(
 
 
 def _check_one_value_a_period(series: Series, days: Days, periods: Days, values: Floats) -> None:
-    found = spacing(np.unique(days))
+    found = spacing(distinct(days))
     finer = found and SPACINGS[found] < SPACINGS[series.frequency]
     if finer and len(set(zip(periods, values, strict=True))) > len(set(periods)):
         raise InputError(
@@ -70,13 +70,11 @@ def _check_one_value_a_period(series: Series, days: Days, periods: Days, values:
         )
 
 
-def without_false_zeros(
-    document: Document, series: Series, dates: Sequence[Stamp], values: Floats
-) -> Floats:
+def without_false_zeros(document: Document, series: Series, dates: Dates, values: Floats) -> Floats:
     """Spreadsheets write 0 for a missing value: FRED's do on holidays."""
     zeros = values == 0
     if zeros.any() and series.may_be_zero:
-        zeros &= _are_holidays(as_days(dates)) if series.frequency == "daily" else False
+        zeros &= _are_holidays(dates.days) if series.frequency == "daily" else False
     if not zeros.any():
         return values
     first = dates[np.nonzero(zeros)[-1][0]]

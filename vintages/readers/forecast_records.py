@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.months import first_days, month_of
+from oilcast.vintages.catalogue.months import first_days, months_of
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.dates import looks_like_date, stamps
@@ -63,9 +63,10 @@ def _table(document: Document, grid: Grid, header: int) -> pd.DataFrame:
     cells = {name: [row[headings.index(name)] for row in body.values()] for name in COLUMNS}
     # Together, since either column may show whether the day or the month comes first.
     dates = stamps(cells["vintage"] + cells["period"], rows * 2, document.options.date_order)
-    if quarter := next((date for date in dates if date.precision == "quarter"), None):
+    if "quarter" in dates.precisions:
+        quarter = next(date for date in dates if date.precision == "quarter")
         raise InputError(f"row {quarter.row}: it has a quarter, and forecasts are by month")
-    months = first_days(np.array([month_of(date.day) for date in dates], np.int64))
+    months = first_days(months_of(dates.days))
     mark = decimal_mark(document, zip(rows, cells["nominal"], strict=True))
     return pd.DataFrame(
         {

@@ -7,7 +7,7 @@ import numpy as np
 from oilcast.vintages.catalogue.months import Days, first_days, last_days, months_of
 from oilcast.vintages.catalogue.series import MONTHLY_MEAN, Series, lookup
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells.dates import SPACINGS, spacing
+from oilcast.vintages.readers.cells.dates import SPACINGS, distinct, spacing
 from oilcast.vintages.readers.cells.document import Document
 
 _MOST, _LEAST_IN_A_STRETCH = 0.75, 8
@@ -23,7 +23,7 @@ def at_frequency(
     """
     given, daily = document.options.frequency, lookup(series.mean_of or series.name)
     mean = MONTHLY_MEAN.get(daily.name)
-    days, of_days = np.unique(days), precisions <= {"day"}
+    days, of_days = distinct(days), precisions <= {"day"}
     if given:
         meant = next((each for each in (daily, mean) if each and each.frequency == given), None)
         if meant is None:
@@ -43,13 +43,13 @@ def at_frequency(
 def _are_months(series: Series, days: Days, of_days: bool, closes: bool) -> bool:
     months = months_of(days)
     day_of_month = (days - first_days(months)).astype(int) + 1
-    if not of_days or (len(days) > 2 and set(day_of_month) in ({1}, {15})):
+    if not of_days or (len(days) > 2 and any((day_of_month == day).all() for day in (1, 15))):
         return True
     if not series.mean_of or (closes and _end_their_months(days)):
         return False
     # Publishers date a month by its first, fifteenth or last day.
     usual = np.isin(day_of_month, (1, 15)) | (day_of_month > 25)
-    return len(set(months)) == len(months) and bool(usual.all())
+    return bool(np.diff(months).all() and usual.all())
 
 
 def _check_spacing(series: Series, days: Days, closes: bool) -> None:

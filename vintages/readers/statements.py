@@ -8,6 +8,7 @@ and `row` say where in it a value stands; row 0 is unknown.
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from oilcast.vintages.errors import InputError
 
 COLUMNS = ["series", "period", "value", "status", "source", "edition", "complete"]
 STATUSES = ("measured", "estimated", "forecast", "withdrawn", "nowcast", "backcast")
+_BLOCK = 16_384
 
 
 def statements(
@@ -37,31 +39,49 @@ def statements(
     numbers = np.asarray(values, dtype=float)
     kept = ~np.isnan(numbers) | (np.asarray(status) == "withdrawn")
 
+    count = int(kept.sum())
+
     def column(cells: object, kind: str) -> NDArray[Any]:
-        return np.compress(kept, np.broadcast_to(np.asarray(cells, kind), numbers.shape))
+        return np.asarray(np.broadcast_to(np.asarray(cells, kind), numbers.shape)[kept])
+
+    def dates(cells: object) -> NDArray[Any]:
+        # Pandas would do this more slowly.
+        return column(np.asarray(cells, "datetime64[D]"), "datetime64[s]")
 
     def texts(cells: str | Sequence[str]) -> object:
-        # Arrow repeats a text much faster than pandas does.
-        one = isinstance(cells, str)
-        kind, count = pa.large_string(), int(kept.sum())
-        repeated = (
-            pa.repeat(pa.scalar(cells, kind), count) if one else pa.array(column(cells, "O"), kind)
-        )
-        return pd.array(repeated, "str")
+        if isinstance(cells, str):
+            return pd.array(repeated(cells, count), "str")
+        return pd.array(pa.array(column(cells, "O"), pa.large_string()), "str")
 
     return pd.DataFrame(
         {
             "series": texts(series),
-            "period": column(periods, "datetime64[D]"),
+            "period": dates(periods),
             "value": numbers[kept],
             "status": texts(status),
             "source": texts(source),
-            "edition": column(edition, "datetime64[D]"),
+            "edition": dates(edition),
             "complete": complete,
             "part": texts(""),
             "row": column(rows, "int64"),
-        }
+        },
+        copy=False,
     )
+
+
+def repeated(cell: str | int, count: int) -> pa.ChunkedArray:
+    """A column of one text or number. Long ones share one block of memory."""
+    whole, rest = divmod(count, _BLOCK)
+    if not whole:
+        return pa.chunked_array([_block.__wrapped__(cell, count)])
+    block = _block(cell, _BLOCK)
+    return pa.chunked_array([block] * whole + [block[:rest]] * bool(rest))
+
+
+@lru_cache(maxsize=16)
+def _block(cell: str | int, count: int) -> pa.Array:
+    kind = pa.large_string() if isinstance(cell, str) else pa.int64()
+    return pa.repeat(pa.scalar(cell, kind), count)
 
 
 def part_of_file(name: str, read: Callable[[], pd.DataFrame]) -> pd.DataFrame:
@@ -85,6 +105,19 @@ def described(statement: "pd.Series[Any]") -> str:
 def joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     filled = [frame for frame in frames if len(frame)]
     return pd.concat(filled, ignore_index=True) if filled else statements("", [], [], "")
+
+
+def rows_by_series(frame: pd.DataFrame, chosen: "pd.Series[bool]") -> dict[str, NDArray[np.intp]]:
+    """The positions of each series' chosen rows."""
+    codes, names = pd.factorize(frame["series"])
+    # Short integers are sorted in one pass.
+    codes = codes.astype(np.uint16)
+    codes[~chosen.to_numpy()] = len(names)
+    order = codes.argsort(kind="stable")
+    parts = np.split(
+        order, np.searchsorted(codes[order], np.arange(1, len(names) + 1, dtype=np.uint16))
+    )
+    return {name: rows for name, rows in zip(names, parts, strict=False) if len(rows)}
 
 
 def days(column: "pd.Series[pd.Timestamp]") -> Days:

@@ -15,6 +15,7 @@ from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.catalogue.series import CATALOGUE, Series
 from oilcast.vintages.readers.statements import days
 from oilcast.vintages.releases.known import Known
+from oilcast.vintages.releases.rows import in_order
 
 
 @dataclass(frozen=True)
@@ -96,10 +97,10 @@ class Archive:
         used = np.where(forward, status == "forecast", factual | estimated)
         # Each series has four logs: levels and links, then those of its estimates.
         logs = 4 * codes + 2 * estimated + (releases["kind"] == "link").to_numpy()
-        order = np.lexsort(
-            (releases["sequence"], released.view(np.int64), periods.view(np.int64), logs)
-        )
-        order = order[used[order]]
+        order = np.flatnonzero(used)
+        order = order[logs[order].astype(np.uint16).argsort(kind="stable")]
+        keys = (logs, periods, released, releases["sequence"].to_numpy())
+        order = order[in_order(*(key[order] for key in keys))]
         assumed = (releases["basis"] == "assumed").to_numpy()
         values, editions = releases["value"].to_numpy(), days(releases["edition"])
         parts = np.split(order, np.searchsorted(logs[order], np.arange(1, 4 * len(names))))

@@ -21,7 +21,10 @@ def inputs_of(name: str) -> tuple[str, ...]:
 
 
 def derive(name: str, said: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """One series' releases from the statements of its inputs, with `input` and `sequence`."""
+    """One series' releases from the statements of its inputs, with `input` and `sequence`.
+
+    Texts that come as categories must have them in alphabetical order.
+    """
     series = lookup(name)
     if name == freight.NAME:
         parts = revised.releases(series, freight.undeflated(said["igrea"], said["cpi"]))

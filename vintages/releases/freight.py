@@ -31,7 +31,7 @@ def undeflated(igrea: pd.DataFrame, cpi: pd.DataFrame) -> pd.DataFrame:
         if known is not None:
             level = Monthly.from_known(known).interpolated().by_mean_change(months.max())
             value = np.exp(edition["value"] / 100) * level.at(months)
-            frames.append(edition.assign(series=NAME, value=value).dropna(subset="value"))
+            frames.append(edition.assign(value=value).dropna(subset="value"))
     return pd.concat(frames) if frames else igrea[:0]
 
 

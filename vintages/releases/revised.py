@@ -6,34 +6,35 @@ import pandas as pd
 from oilcast.vintages.catalogue.months import Days, last_days, months_of
 from oilcast.vintages.catalogue.publication import MonthsLater
 from oilcast.vintages.catalogue.series import COMPLETED_VINTAGES, Series
-from oilcast.vintages.readers.statements import days
-from oilcast.vintages.releases.rows import earliest_first
+from oilcast.vintages.readers.statements import STATUSES, days
+from oilcast.vintages.releases.rows import earliest_first, labelled
 
 _ONE_EDITION = ["period", "edition", "sequence"]
+_STATUS = pd.CategoricalDtype(sorted(STATUSES))
 
 
 def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
     if said.empty:
         return []
-    said = earliest_first(said)
+    said = earliest_first(said.astype({"status": _STATUS}))
     if series.name == "rac":
         said = _repeated_estimates_marked(said)
     publishers = ~said["status"].isin(["nowcast", "backcast"])
     held = days(said["edition"][publishers].dropna().drop_duplicates())
     factual = said["status"].isin(["measured", "withdrawn"])
     guesses = said[~factual & said["edition"].notna()].drop_duplicates(_ONE_EDITION)
-    guesses = guesses.assign(released=guesses["edition"], basis="published")
-    kinds, parts = {"level": said[factual]}, [guesses.assign(kind="level")]
+    guesses = labelled(guesses.assign(released=guesses["edition"]), basis="published")
+    kinds, parts = {"level": said[factual]}, [labelled(guesses, kind="level")]
     if series.chained:
         step = 3 if series.frequency == "quarterly" else 1
         kinds["link"] = _links(said[factual], step)
         estimates = guesses[guesses["status"] == "estimated"]
         if len(estimates):
-            parts.append(estimates.assign(kind="link", value=_ratios(said, step)))
+            parts.append(labelled(estimates.assign(value=_ratios(said, step)), kind="link"))
     for kind, facts in kinds.items():
         assumed = _assumed(series, facts, held)
         published = _published(facts[facts["edition"].notna()], assumed)
-        parts += [assumed.assign(kind=kind), published.assign(kind=kind)]
+        parts += [labelled(assumed, kind=kind), labelled(published, kind=kind)]
     if series.name == "oecd_petroleum_stocks":
         # An edition's date tells its membership, but completed vintages all have the later one.
         return [
@@ -69,10 +70,14 @@ def _links(facts: pd.DataFrame, step: int) -> pd.DataFrame:
     follows = ratios.notna()
     links = facts.assign(value=ratios)[follows]
     lone = facts[~follows & ~follows.shift(-1, fill_value=False) & ~facts["complete"]]
-    lone = lone.assign(value=np.nan, status="withdrawn")
+    lone = _withdrawn(lone).assign(value=np.nan)
     after = lone.assign(period=lone["period"] + pd.DateOffset(months=step))
     both = pd.concat([links, lone, after]).sort_index(kind="stable")
     return both.reset_index(drop=True)
+
+
+def _withdrawn(facts: pd.DataFrame) -> pd.DataFrame:
+    return labelled(facts, status="withdrawn").astype({"status": _STATUS})
 
 
 def _assumed(series: Series, facts: pd.DataFrame, held: Days) -> pd.DataFrame:
@@ -86,14 +91,14 @@ def _assumed(series: Series, facts: pd.DataFrame, held: Days) -> pd.DataFrame:
             months = months + waiting
         due = last_days(months)
     early = ~(days(first["edition"]) <= due)
-    return first.assign(released=due, basis="assumed")[early]
+    return labelled(first.assign(released=due), basis="assumed")[early]
 
 
 def _published(facts: pd.DataFrame, assumed: pd.DataFrame) -> pd.DataFrame:
     """The rows by which each edition changed what was known, and the periods that it dropped."""
     if facts.empty:
         return facts
-    periods = np.union1d(days(facts["period"]), days(assumed["period"]))
+    periods = np.union1d(days(facts["period"].drop_duplicates()), days(assumed["period"]))
     slots = np.searchsorted(periods, days(facts["period"]))
     values = facts["value"].where(facts["status"] == "measured").to_numpy()
     known, rank = np.full(len(periods), np.nan), np.full(len(periods), np.inf)
@@ -121,13 +126,15 @@ def _published(facts: pd.DataFrame, assumed: pd.DataFrame) -> pd.DataFrame:
         known[at], rank[at], since[at] = values[rows], edition_rank, day
         source[at] = np.where(gone, "", edition_source)
 
-    withdrawn = facts.iloc[[row for row, _ in drops]].assign(
-        period=np.array([period for _, period in drops], dtype="datetime64[s]"),
-        status="withdrawn",
+    withdrawn = _withdrawn(facts.iloc[[row for row, _ in drops]]).assign(
+        period=np.array([period for _, period in drops], dtype="datetime64[s]")
     )
     result = pd.concat([facts.iloc[np.concatenate(changes)], withdrawn]).sort_index(kind="stable")
-    return result.assign(
-        released=result["edition"],
-        basis="published",
-        value=result["value"].where(result["status"] == "measured"),
-    ).drop_duplicates(["period", "released", "sequence"], keep="last")
+    return (
+        labelled(result, basis="published")
+        .assign(
+            released=result["edition"],
+            value=result["value"].where(result["status"] == "measured"),
+        )
+        .drop_duplicates(["period", "released", "sequence"], keep="last")
+    )

@@ -2,15 +2,18 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from oilcast.vintages.catalogue.months import Days, first_days, last_days, months_of
 from oilcast.vintages.catalogue.publication import LEAST_SHARE_OF_WEEKDAYS
 from oilcast.vintages.catalogue.series import CATALOGUE, Series
 from oilcast.vintages.readers.statements import days
-from oilcast.vintages.releases.rows import earliest_first
+from oilcast.vintages.releases.rows import earliest_first, labelled
 
 # Thanksgiving can close the last two.
 _MOST_WEEKDAYS_MISSING_AT_END = 2
+# More than twice as many days as any date is from 1970, so that two numbers can share one key.
+_SPAN = 2**23
 
 
 def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
@@ -19,18 +22,18 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
     Only the sources of the best rank that have a day speak of it.
     """
     trading = np.is_busday(days(said["period"])) | (not series.is_daily_price)
-    said = earliest_first(said[(said["status"] == "measured") & trading])
-    said = said.sort_values("period", kind="stable")
+    said = earliest_first(said[(said["status"] == "measured") & trading], by_period=True)
+    said = labelled(said, kind="level", basis="published")
     if said["rank"].nunique() > 1:
         said = said[said["rank"] == said.groupby("period")["rank"].transform("min")]
-    first = ~said["period"].duplicated()
+    first = said["period"] != said["period"].shift()
     if first.all():
         due = series.publication.days(days(said["period"]))
-        return [said.assign(released=due, kind="level", basis="published")]
+        return [said.assign(released=due)]
     said, first = said[first | said["edition"].notna()], first[first | said["edition"].notna()]
     due = series.publication.days(days(said["period"]))
     released = np.where(first, due, np.maximum(due, days(said["edition"])))
-    said = said.assign(released=released, kind="level", basis="published")
+    said = said.assign(released=released)
     changed = first | (said["value"] != said["value"].shift())
     return [said[changed].drop_duplicates(["period", "released", "sequence"], keep="last")]
 
@@ -46,37 +49,33 @@ def monthly_releases(series: Series, said: pd.DataFrame, daily: pd.DataFrame) ->
 
 
 def _means(prices: pd.DataFrame) -> pd.DataFrame:
-    months = months_of(days(prices["period"]))
-    # A correction after the month's end releases its mean anew.
-    prices = prices.assign(
-        month=months, released=np.maximum(days(prices["released"]), last_days(months))
-    )
-    dates = prices[["month", "released"]].drop_duplicates().rename(columns={"released": "known"})
-    pairs = prices[["month", "period", "released", "value"]].merge(dates)
-    pairs = pairs[pairs["released"] <= pairs["known"]]
-    latest = pairs.drop_duplicates(["known", "period"], keep="last")
-    groups = latest.groupby(["month", "known"])
-    columns = {
-        "value": groups["value"].mean(),
-        "count": groups.size(),
-        "last": groups["period"].max(),
-    }
-    means = pd.DataFrame(columns).reset_index()
-    means = means[_whole_month(days(means["last"]), means["count"])]
-    return means.assign(
-        period=first_days(means["month"].to_numpy()),
-        released=means["known"],
-        edition=means["known"],
-        kind="level",
-        basis="published",
-        status="measured",
-        source="daily_mean",
-        input="",
-        sequence=0,
+    """Each month's mean at its end, and anew after each later correction."""
+    periods = days(prices["period"])
+    months = months_of(periods)
+    released = np.maximum(days(prices["released"]), last_days(months)).view(np.int64)
+    # The prices are in order of day and then of release, and so are these keys.
+    keys = periods.view(np.int64) * _SPAN + released
+    firsts = np.flatnonzero(np.diff(periods.view(np.int64), prepend=_SPAN))
+    month, known = np.divmod(pd.unique(np.sort(months * _SPAN + released + _SPAN // 2)), _SPAN)
+    known -= _SPAN // 2
+    # A pair for each mean and each day of its month.
+    starts, stops = (np.searchsorted(months[firsts], month, side) for side in ("left", "right"))
+    mean = np.repeat(np.arange(len(month)), stops - starts)
+    first = firsts[np.arange(len(mean)) + (stops - np.cumsum(stops - starts))[mean]]
+    latest = np.searchsorted(keys, periods.view(np.int64)[first] * _SPAN + known[mean], "right") - 1
+    mean, latest = mean[latest >= first], latest[latest >= first]
+    counts = np.bincount(mean)
+    values = pd.Series(prices["value"].to_numpy()[latest]).groupby(mean).mean()
+    day = known.astype("datetime64[D]")
+    means = pd.DataFrame(
+        {"period": first_days(month), "value": values, "released": day, "edition": day}
+    ).assign(sequence=0)[_whole_month(periods[latest[counts.cumsum() - 1]], counts)]
+    return labelled(
+        means, kind="level", basis="published", status="measured", source="daily_mean", input=""
     )
 
 
-def _whole_month(last: Days, count: "pd.Series[int]") -> "pd.Series[bool]":
+def _whole_month(last: Days, count: NDArray[np.intp]) -> NDArray[np.bool_]:
     start, stop = first_days(months_of(last)), first_days(months_of(last) + 1)
     missing_at_end = np.busday_count(last + np.timedelta64(1, "D"), stop)
     enough = count >= LEAST_SHARE_OF_WEEKDAYS * np.busday_count(start, stop)

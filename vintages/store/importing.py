@@ -1,7 +1,7 @@
 """Adding files to the store: all of them, or none if one can't be read."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,12 +10,13 @@ import pandas as pd
 from oilcast.vintages.catalogue.series import defined, lookup
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers import Reading
+from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.store import parquet, plausibility, units
 from oilcast.vintages.store.differences import SeriesChange, changes, conflicts
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Input, Ledger, now
 from oilcast.vintages.store.payloads import Payload
-from oilcast.vintages.store.releases import as_stored, draft, publish, refresh, stored_releases
+from oilcast.vintages.store.releases import as_stored, draft, publish, refresh, stored_levels
 from oilcast.vintages.workers import Progress, silent
 
 _Read = list[tuple[Payload, pd.DataFrame]]
@@ -45,9 +46,28 @@ def import_payloads(
     With `force`, and in a dry run, implausible values only get a warning. `real` data stays out
     of the demo's store, but for series of the user's own.
     """
+    try:
+        return _import(folder, payloads, progress, dry_run, force, real)
+    except MemoryError:
+        pass
+    # Out here, so that the traceback lets go of the memory.
+    raise InputError(
+        "there is not enough memory for this import, and nothing in the store is lost; import "
+        "fewer or smaller files at a time, or allow more memory (4 GB is enough)"
+    )
+
+
+def _import(
+    folder: Folder,
+    payloads: Iterable[Payload],
+    progress: Progress,
+    dry_run: bool,
+    force: bool,
+    real: bool,
+) -> ImportResult:
     folder.refuse_if_foreign()
-    given, ledger = list(payloads), _ledger(folder)
-    wanted, warnings = _without_retracted(given, ledger)
+    ledger = _ledger(folder)
+    wanted, count, warnings = _to_take(folder, payloads, ledger)
     known = {each.id for each in ledger.in_use}
     new = {payload.id: payload for payload in reversed(wanted) if payload.id not in known}
     with defined(ledger.own_series):
@@ -73,7 +93,7 @@ def import_payloads(
         if not dry_run:
             refresh(folder)
     added = sum(change.added for change in made)
-    return ImportResult(len(read), len(wanted) - len(read), added, warnings, made, understood)
+    return ImportResult(len(read), count - len(read), added, warnings, made, understood)
 
 
 def _ledger(folder: Folder) -> Ledger:
@@ -84,28 +104,52 @@ def _has_ours(said: pd.DataFrame) -> bool:
     return not all(lookup(name).own for name in said["series"].unique())
 
 
-def _without_retracted(payloads: list[Payload], ledger: Ledger) -> tuple[list[Payload], list[str]]:
-    retracted = {each.id: each.retracted for each in ledger.inputs}
-    kept, warnings = [], []
+def _to_take(
+    folder: Folder, payloads: Iterable[Payload], ledger: Ledger
+) -> tuple[list[Payload], int, list[str]]:
+    """Those that the store lacks or has a damaged copy of; how many are not left out; warnings."""
+    entries = {each.id: each for each in ledger.inputs}
+    kept, count, size, warnings = [], 0, 0, []
     for payload in payloads:
-        if payload.in_folder and (when := retracted.get(payload.id)):
+        entry = entries.get(payload.id)
+        if entry and entry.retracted and payload.in_folder:
             warnings.append(
-                f"{payload.name}: it was retracted on {when[:10]} and is left out; "
+                f"{payload.name}: it was retracted on {entry.retracted[:10]} and is left out; "
                 "to restore it, import it by name"
             )
-        else:
+            continue
+        count += 1
+        if not entry or entry.retracted or not _is_kept(folder, payload):
             kept.append(payload)
-    return kept, warnings
+            size += len(payload.content)
+            _check_total(limits.NEW_BYTES, size, payload)
+    return kept, count, warnings
+
+
+def _is_kept(folder: Folder, payload: Payload) -> bool:
+    with suppress(OSError):
+        return (folder.raw / payload.sha256).read_bytes() == payload.content
+    return False
+
+
+def _check_total(limit: limits.Limit, count: int, last: Payload) -> None:
+    try:
+        limit.check(count, "import fewer files at a time")
+    except InputError as error:
+        raise InputError(f"{last.name}: with the files before, {error}") from None
 
 
 def _read_all(payloads: list[Payload], progress: Progress) -> list[tuple[Payload, Reading]]:
-    readings, failures = [], []
+    readings, failures, values = [], [], 0
     for done, payload in enumerate(payloads, start=1):
         progress("Reading files", done, len(payloads))
         try:
             readings.append((payload, payload.read()))
         except InputError as error:
             failures.append(str(error))
+        else:
+            values += len(readings[-1][1].statements)
+            _check_total(limits.VALUES, values, payload)
     if failures:
         raise InputError("\n".join(failures))
     return readings
@@ -115,7 +159,7 @@ def _check_values(folder: Folder, read: _Read, force: bool, dry_run: bool) -> li
     names = {name for _, said in read for name in said["series"].unique()}
     if not names:
         return []
-    held = parquet.to_pandas(stored_releases(folder, units.related(names)))
+    held = stored_levels(folder, units.related(names))
     files = [(payload.name, said, payload.options) for payload, said in read]
     units.check_units(held, files)
     doubts = list(plausibility.doubts(held, files))
@@ -156,7 +200,7 @@ def _read_otherwise_before(read: _Read, ledger: Ledger) -> Iterator[str]:
     by_content = {each.sha256: each for each in ledger.in_use}
     for payload, said in read:
         other = by_content.get(payload.sha256)
-        if other and not payload.options.fetched and set(other.series) & set(said["series"]):
+        if other and not payload.options.fetched and said["series"].isin(other.series).any():
             yield (
                 f"{payload.name}: the store also uses this file with other options; if they were "
                 f"mistaken, run `oilcast retract {other.id}`"
@@ -169,7 +213,7 @@ def _add(folder: Folder, read: _Read, warnings: list[str], dry_run: bool) -> lis
     entries = [_entry(payload, said) for payload, said in read]
     new = draft(folder, replace(ledger, inputs=ledger.inputs + entries), fresh)
     made = changes(new.before, new.after)
-    warnings += conflicts([(p.name, said.assign(sequence=p.sequence)) for p, said in read], new)
+    warnings += conflicts({payload.id: (payload.name, said) for payload, said in read}, fresh, new)
     if not dry_run:
         for input_id, table in fresh.items():
             parquet.write(folder.statements_of(input_id), table)

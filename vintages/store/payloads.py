@@ -55,7 +55,11 @@ def files_under(paths: Iterable[Importable], options: ReadOptions) -> Iterator[P
     """Files as they are, folders whole but for notes, hidden files and stores, frames as CSV."""
     for given in paths:
         if isinstance(given, pd.DataFrame | pd.Series):
-            yield Payload("DataFrame", as_csv(given), options)
+            try:
+                content = as_csv(given)
+            except InputError as error:
+                raise InputError(f"DataFrame: {error}") from None
+            yield Payload("DataFrame", content, options)
             continue
         path = Path(given)
         files = sorted(_data_files(path)) if path.is_dir() else [path]

@@ -11,7 +11,8 @@ from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.catalogue.series import Series, lookup
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.readers.statements import days, described
+from oilcast.vintages.readers.statements import described, rows_by_series
+from oilcast.vintages.releases.rows import in_order
 
 # The typical gap to the held values, as a share of their size, that no revision comes near.
 _MOST_IF_TRADED, _MOST_IF_REVISED, _MOST_AROUND_ZERO = 0.03, 0.1, 0.5
@@ -45,8 +46,8 @@ class _Latest:
 def doubts(
     held: pd.DataFrame, files: list[tuple[str, pd.DataFrame, ReadOptions]]
 ) -> Iterator[Doubt]:
-    """Compare each file with the stored releases, or else with the first file of its series."""
-    references = dict(_latest("the store", held[held["kind"] == "level"], "released"))
+    """Compare each file with the stored levels, or else with the first file of its series."""
+    references = dict(_latest("the store", held, "released"))
     for file, said, options in files:
         for name, new in _latest(file, said, "edition"):
             series, known = lookup(name), references.get(name)
@@ -58,18 +59,23 @@ def doubts(
 
 
 def _latest(place: str, frame: pd.DataFrame, since: str) -> Iterator[tuple[str, _Latest]]:
-    periods, editions, order = (days(frame[name]) for name in ("period", "edition", since))
-    measured, values = (frame["status"] == "measured").to_numpy(), frame["value"].to_numpy()
-    codes, names = pd.factorize(frame["series"])
-    for code, name in enumerate(names):
-        if not len(at := np.flatnonzero(measured & (codes == code))):
-            continue
-        dated = not np.isnat(editions[at]).any()
+    for name, rows in rows_by_series(frame, frame["status"] == "measured").items():
+        periods, editions, order = (
+            frame[each].to_numpy()[rows].astype("datetime64[D]")
+            for each in ("period", "edition", since)
+        )
+        at = np.arange(len(rows))
+        dated = not np.isnat(editions).any()
         if dated and since == "edition" and _is_rebased(lookup(name)):
-            at = at[editions[at] == editions[at].max()]
-        at = at[np.lexsort((order[at], periods[at]))]
+            at = at[editions == editions.max()]
+        at = at[in_order(periods[at], order[at])]
         at = at[np.append(np.diff(periods[at]).astype(bool), True)]
-        yield name, _Latest(place, frame, at, periods[at], values[at], dated)
+        yield (
+            name,
+            _Latest(
+                place, frame, rows[at], periods[at], frame["value"].to_numpy()[rows[at]], dated
+            ),
+        )
 
 
 def _is_rebased(series: Series) -> bool:

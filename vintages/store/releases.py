@@ -13,18 +13,19 @@ import pyarrow.compute as pc
 from oilcast.vintages.catalogue.series import CATALOGUE, defined, with_own
 from oilcast.vintages.keys import RELEASES_CODE, code_key, key_of
 from oilcast.vintages.readers.statements import COLUMNS as STATEMENT_COLUMNS
-from oilcast.vintages.readers.statements import joined
+from oilcast.vintages.readers.statements import joined, repeated
 from oilcast.vintages.releases import deriving
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.outcomes import OUTCOME_INPUTS, outcomes
 from oilcast.vintages.releases.rows import COLUMNS, collected
-from oilcast.vintages.store import parquet
+from oilcast.vintages.store import by_series, parquet
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
 from oilcast.vintages.store.views import write_script
 
 # Small enough that a query on one series skips most of the file.
 _ROWS_IN_A_GROUP = 32_768
+_NOT_IN_ARCHIVE = ("source", "input")
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ def load_archive(folder: Folder) -> Archive:
 @lru_cache(maxsize=1)
 def _archive(store: Path, *_version: object) -> Archive:
     folder = Folder(store)
-    return Archive.from_releases(load_releases(folder), with_own(folder.ledger().own_series))
+    releases = stored_releases(folder, without=_NOT_IN_ARCHIVE)
+    return Archive.from_releases(by_series.as_frame(releases), with_own(folder.ledger().own_series))
 
 
 def draft(
@@ -67,18 +69,18 @@ def draft(
     old_keys = parquet.about(folder.releases).get("series", {}) if len(old) else {}
     stale = [name for name, key in keys.items() if old_keys.get(name) != key]
     with defined(ledger.own_series):
-        said = _statements(folder, ledger, stale, fresh)
-        parts = [parquet.to_arrow(deriving.derive(name, said)) for name in stale]
-    after = pa.concat_tables([_no_releases(), *parts])
-    kept = _among(old, keys.keys() - set(stale))
-    table = pa.concat_tables([old.filter(kept), after]).sort_by("series")
-    return Draft(ledger, table, keys, old.filter(pc.invert(kept)), after)
+        after = _derived(stale, _statements(folder, ledger, stale, fresh))
+    held = by_series.split(old)
+    kept = {name: held.pop(name) for name in keys.keys() - after.keys() if name in held}
+    return Draft(ledger, _in_one(kept | after), keys, _in_one(held), _in_one(after))
 
 
 def publish(folder: Folder, new: Draft) -> None:
     """The outcomes share the releases' file, so that the two can't be out of step."""
-    scored = parquet.to_pandas(new.table.filter(_among(new.table, OUTCOME_INPUTS)))
-    results = outcomes(Archive.from_releases(scored)).rename(columns={"target": "series"})
+    scored = _only(new.table, OUTCOME_INPUTS).drop_columns(list(_NOT_IN_ARCHIVE))
+    results = outcomes(Archive.from_releases(by_series.as_frame(scored))).rename(
+        columns={"target": "series"}
+    )
     parts = [new.table, parquet.to_arrow(results.assign(kind="outcome"))]
     table = pa.concat_tables(parts, promote_options="default")
     about = {"ledger": new.ledger.state, "series": new.keys}
@@ -97,24 +99,52 @@ def refresh(folder: Folder) -> None:
 
 
 def as_stored(statements: pd.DataFrame, input_id: str, sequence: int) -> pa.Table:
-    return parquet.to_arrow(statements[STATEMENT_COLUMNS].assign(input=input_id, sequence=sequence))
+    table, count = by_series.as_table(statements[STATEMENT_COLUMNS]), len(statements)
+    table = table.append_column("input", repeated(input_id, count))
+    return table.append_column("sequence", repeated(sequence, count))
 
 
-def stored_releases(folder: Folder, names: Collection[str] | None = None) -> pa.Table:
+def stored_releases(
+    folder: Folder, names: Collection[str] | None = None, without: Collection[str] = ()
+) -> pa.Table:
     if not (folder.exists() and folder.ledger().inputs):
-        return _no_releases()
-    table = parquet.read(folder.releases, list(COLUMNS))
-    table = table if names is None else table.filter(_among(table, names))
+        return _no_releases().drop_columns(list(without))
+    table = parquet.read(folder.releases, [name for name in COLUMNS if name not in without])
     # The outcomes come last.
-    return table[: pc.sum(pc.not_equal(table["kind"], "outcome"), min_count=0).as_py()]
+    table = table[: pc.sum(pc.not_equal(table["kind"], "outcome"), min_count=0).as_py()]
+    return table if names is None else _only(table, names)
+
+
+def stored_levels(folder: Folder, names: Collection[str]) -> pd.DataFrame:
+    """What new files are compared with."""
+    table = stored_releases(folder, names, without=("basis", "source", "input", "sequence"))
+    return by_series.as_frame(table.filter(pc.equal(table["kind"], "level")))
 
 
 def _no_releases() -> pa.Table:
     return parquet.to_arrow(collected("", []))
 
 
-def _among(table: pa.Table, names: Collection[str]) -> pa.Array:
-    return pc.is_in(table["series"], pa.array(list(names), table["series"].type))
+def _in_one(tables: Mapping[str, pa.Table]) -> pa.Table:
+    return pa.concat_tables([_no_releases(), *(tables[name] for name in sorted(tables))])
+
+
+def _only(table: pa.Table, names: Collection[str]) -> pa.Table:
+    chosen = [rows for name, rows in by_series.split(table).items() if name in names]
+    return pa.concat_tables([table[:0], *chosen])
+
+
+def _derived(names: list[str], said: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
+    @lru_cache(maxsize=2)
+    def frame(name: str) -> pd.DataFrame:
+        return by_series.as_frame(said[name].drop_columns("series"))
+
+    releases = {}
+    # A monthly mean comes beside its daily prices.
+    for name in sorted(names, key=lambda name: deriving.inputs_of(name)[-1]):
+        inputs = {source: frame(source) for source in deriving.inputs_of(name)}
+        releases[name] = by_series.as_table(deriving.derive(name, inputs))
+    return releases
 
 
 def _series_keys(ledger: Ledger) -> dict[str, str]:
@@ -132,14 +162,17 @@ def _series_keys(ledger: Ledger) -> dict[str, str]:
 
 def _statements(
     folder: Folder, ledger: Ledger, names: list[str], fresh: Mapping[str, pa.Table]
-) -> dict[str, pd.DataFrame]:
-    needed = {source for name in names for source in deriving.inputs_of(name)}
-    tables = [
-        fresh[each.id] if each.id in fresh else parquet.read(folder.statements_of(each.id))
-        for each in ledger.in_use
-        if needed.intersection(each.series)
-    ]
-    table = pa.concat_tables([as_stored(joined([]), "", 0), *tables], promote_options="permissive")
-    everything = parquet.to_pandas(table.filter(_among(table, needed)))
-    groups = dict(iter(everything.groupby("series")))
-    return {name: groups.get(name, everything[:0]) for name in needed}
+) -> dict[str, pa.Table]:
+    none = as_stored(joined([]), "", 0)
+    parts = {source: [none] for name in names for source in deriving.inputs_of(name)}
+    for each in ledger.in_use:
+        if parts.keys() & each.series:
+            table = (
+                fresh[each.id] if each.id in fresh else parquet.read(folder.statements_of(each.id))
+            )
+            for name, rows in by_series.split(table).items():
+                parts.get(name, []).append(rows)
+    return {
+        name: pa.concat_tables(tables, promote_options="permissive")
+        for name, tables in parts.items()
+    }

@@ -12,7 +12,7 @@ from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.catalogue.series import MONTHLY_MEAN, Series, lookup
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.readers.statements import days, described
+from oilcast.vintages.readers.statements import days, described, rows_by_series
 
 # No revision or change of base year comes near the first, and no history spans the second.
 _MOST_FOR_SAME_PERIODS, _MOST_FOR_ANY_VALUE = 30, 300
@@ -54,13 +54,12 @@ def related(names: set[str]) -> set[str]:
 
 
 def check_units(held: pd.DataFrame, files: list[tuple[str, pd.DataFrame, ReadOptions]]) -> None:
-    """Compare each file with the stored releases, or else with the first file of its series."""
-    levels = _by_series(held[held["kind"] == "level"])
-    references = {name: _Reference.of("the store", rows) for name, rows in levels}
+    """Compare each file with the stored levels, or else with the first file of its series."""
+    references = {name: _Reference.of("the store", rows) for name, rows in _by_series(held)}
     faults = {}
     for file, said, options in files:
         for name, rows in _by_series(said):
-            fault = _fault(lookup(name), rows, references, options.factor_of(name))
+            fault = _fault(lookup(name), said, rows, references, options.factor_of(name))
             if fault and file not in faults:
                 named = f"{name}=" * (said["series"].nunique() > 1)
                 faults[file] = f"{file}: {fault.replace('--scale ', f'--scale {named}')}"
@@ -75,8 +74,10 @@ def _twin(name: str) -> str | None:
 
 
 def _by_series(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    for name, rows in frame[frame["value"].abs() > 0].groupby("series"):
-        yield str(name), rows
+    """Periods and values, indexed by their positions in the frame."""
+    values = frame[["period", "value"]].reset_index(drop=True)
+    for name, rows in sorted(rows_by_series(frame, frame["value"].abs() > 0).items()):
+        yield name, values.take(rows)
 
 
 def _times_apart(one: Floats, other: Floats) -> Floats:
@@ -84,7 +85,11 @@ def _times_apart(one: Floats, other: Floats) -> Floats:
 
 
 def _fault(
-    series: Series, rows: pd.DataFrame, references: Mapping[str, _Reference], factor: float | None
+    series: Series,
+    said: pd.DataFrame,
+    rows: pd.DataFrame,
+    references: Mapping[str, _Reference],
+    factor: float | None,
 ) -> str | None:
     reference = references.get(series.name) or references.get(_twin(series.name) or "")
     if reference is None or factor == 1:
@@ -101,8 +106,9 @@ def _fault(
     first = int(np.argmax(off))
     mend = (factor or 1) * 10 ** round(np.median(np.log10(other / own)[off]))
     remedy = f"give --scale {mend:g} to convert the file" if off.mean() > 0.5 else "correct it"
+    statement = described(said.iloc[rows.index[first]])
     return (
-        f"{described(rows.iloc[first])} is far from the {reference.values[at[first]]:.10g} that "
+        f"{statement} is far from the {reference.values[at[first]]:.10g} that "
         f"{reference.place} has for {reference.periods[at[first]]}, and the unit must be "
         f"{series.unit}; {remedy}, or give --scale 1 if it is right"
     )

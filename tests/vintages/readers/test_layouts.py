@@ -16,6 +16,9 @@ from tests import files
 from tests.files import said, values, zipped
 
 BALTIC = {("baltic_dry", "2020-04-20"): 1757.5, ("baltic_dry", "2020-04-21"): 1728}
+EIA_REPLY = (
+    '{"response": {"total": 1, "data": [{"series": "RWTC", "period": "2020-04-21", "value": 9}]}}'
+)
 PLAIN = "date,baltic_dry\n2020-04-20,1757.5\n2020-04-21,1728\n"
 
 
@@ -174,6 +177,13 @@ def test_duplicates_are_settled_by_their_order_in_the_file(keep, expected):
         ("UNPACKED", gzip.compress(PLAIN.encode(), mtime=0)),
         ("UNPACKED", zipped({"a.csv": PLAIN})),
         ("UNPACKED", files.workbook({"A": [["date", "cpi"], ["2020-01", 1]]})),
+        ("WORKBOOK", files.workbook({"A": [["date", "cpi"], ["2020-01", 1]]})),
+        ("COLUMNS", "date,cpi,rac\n2020-01,250,50\n"),
+        ("CELLS", files.workbook({"A": [["date", "cpi"], ["2020-01", 1]]})),
+        ("CELLS", '"date","cpi"\n"2020-01","250"\n'),
+        ("VALUES", "date,cpi,rac\n2020-01,250,50\n2020-02,251,51\n"),
+        ("VALUES", "cpi,2020-05,2020-06\n2020-01,250,250\n2020-02,251,251\n"),
+        ("MARKUP", EIA_REPLY),
         ("MEMBERS", zipped({f"{n}.csv": PLAIN for n in range(3)})),
         ("ROWS", PLAIN),
         ("CELLS", PLAIN),
@@ -206,5 +216,12 @@ def test_a_far_cell_is_refused_before_the_sheet_is_loaded_unless_it_is_only_form
         return content.getvalue()
 
     assert len(said(sheet_with(None))) == 1
-    with pytest.raises(InputError, match="cells in a table"):
+    with pytest.raises(InputError, match=r"cells in a table.* reaches to ALM100001"):
         said(sheet_with(1))
+
+
+def test_a_report_of_the_cftc_may_be_larger_than_a_table(monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", limits.Limit(2, "rows"))
+    header = "Market,Report_Date_as_YYYY-MM-DD,CFTC_Contract_Market_Code,Swap_Positions_Long_All\n"
+    report = header + "Other,2020-04-21,999999,1\n" * 20 + "WTI,2020-04-21,067651,7\n"
+    assert values(said(report)) == {("wti_swap_long", "2020-04-21"): 7}

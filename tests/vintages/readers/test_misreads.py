@@ -88,7 +88,7 @@ def test_a_stretch_at_another_frequency_gets_a_warning():
 
 def test_weekend_rows_stay_out_of_the_prices_and_their_mean(store, add):
     days = pd.date_range("2024-02-01", "2024-02-29")
-    result = add(table("CL1", days[0], np.where(days.weekday < 5, 70, 90), "D"))
+    result = add(table("CL1", days[0], np.where(days.day_of_week < 5, 70, 90), "D"))
     assert "is of a weekend and is not used (8 in all)" in result.warnings[0]
     known = store.as_of("2024-03-01")
     assert known["value"].tolist() == [70] * 22

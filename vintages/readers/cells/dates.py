@@ -2,15 +2,16 @@
 
 import calendar
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from oilcast.vintages.catalogue.months import Days
+from oilcast.vintages.catalogue.months import Days, last_days, months_of
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.document import Grid
 from oilcast.vintages.readers.options import DateOrder
@@ -36,7 +37,8 @@ _PATTERNS = [
 ]
 _ISO_DAY = re.compile(r"(19|20)\d\d-\d\d-\d\d")
 _EITHER_ORDER = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2{_ANY_YEAR}{_TIME}")
-_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_EPOCH, _EPOCH = date(1899, 12, 30), date(1970, 1, 1).toordinal()
+_PRECISIONS: tuple[Literal["day", "month", "quarter"], ...] = ("day", "month", "quarter")
 # The least and the most days from one date to the next.
 SPACINGS = {
     "daily": (1, 4),
@@ -63,6 +65,46 @@ class Stamp(NamedTuple):
             return self.day
         month = self.day.month + (2 if self.precision == "quarter" else 0)
         return date(self.day.year, month, calendar.monthrange(self.day.year, month)[1])
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A column of stamps."""
+
+    days: Days
+    # Positions in _PRECISIONS.
+    kinds: NDArray[np.int8]
+    rows: NDArray[np.intp]
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def __getitem__(self, at: int) -> Stamp:
+        return Stamp(self.days[at].item(), _PRECISIONS[self.kinds[at]], int(self.rows[at]))
+
+    def __iter__(self) -> Iterator[Stamp]:
+        return map(self.__getitem__, range(len(self)))
+
+    def take(self, at: NDArray[np.intp]) -> "Dates":
+        return Dates(self.days[at], self.kinds[at], self.rows[at])
+
+    @property
+    def precisions(self) -> set[str]:
+        return {name for kind, name in enumerate(_PRECISIONS) if (self.kinds == kind).any()}
+
+    @property
+    def last_days(self) -> Days:
+        ends = last_days(months_of(self.days) + 2 * (self.kinds == _PRECISIONS.index("quarter")))
+        return np.where(self.kinds == _PRECISIONS.index("day"), self.days, ends)
+
+
+class _Sign(NamedTuple):
+    """A cell that shows its column's order of day and month, or with no `order` leaves it open."""
+
+    order: DateOrder | None
+    cell: str
+    row: int
+    separator: str
 
 
 def full_year(digits: str) -> int:
@@ -106,6 +148,12 @@ def unix_time(cell: object) -> datetime | None:
     return datetime.fromtimestamp(seconds, UTC) if plausible else None
 
 
+def distinct(days: Days) -> Days:
+    """In order. Integers sort much faster than dates."""
+    ordered = np.sort(days.view(np.int64))
+    return np.delete(ordered, np.flatnonzero(ordered[1:] == ordered[:-1])).view(days.dtype)
+
+
 def spacing(days: Days) -> str | None:
     """How far apart most of these sorted, distinct days are, if they show a pattern."""
     gaps = np.diff(days).astype(int)
@@ -121,26 +169,52 @@ def looks_like_date(cell: object) -> bool:
 
 def date_order(cells: Sequence[object], rows: Sequence[int], given: DateOrder | None) -> DateOrder:
     """Whether a column puts the day or the month first. Only the column or the user can say."""
+    return date_orders([(cells, rows)], given)[0]
+
+
+def date_orders(
+    columns: Sequence[tuple[Sequence[object], Sequence[int]]], given: DateOrder | None
+) -> list[DateOrder]:
+    """Of one table's columns of (cells, rows). Those written alike settle it for each other."""
     if given:
-        return given
-    doubtful = None
-    for cell in dict.fromkeys(each for each in cells if isinstance(each, str)):
-        if match := _EITHER_ORDER.fullmatch(_text(cell)):
-            if int(match[1]) > 12:
-                return "day-first"
-            if int(match[3]) > 12:
-                return "month-first"
-            if int(match[1]) != int(match[3]):
-                doubtful = doubtful or cell
-    if doubtful:
-        for order in ("month-first", "day-first"):
-            if _begin_months(cells, order):
-                return order
+        return [given] * len(columns)
+    signs = [_sign(*column) for column in columns]
+    return [_settled(sign, signs) if sign else "month-first" for sign in signs]
+
+
+def _settled(sign: _Sign, signs: list[_Sign | None]) -> DateOrder:
+    alike = [each for each in signs if each and each.separator == sign.separator]
+    shown = {each.order: each for each in alike if each.order}
+    if len(shown) > 1:
+        day, month = shown["day-first"], shown["month-first"]
         raise InputError(
-            f"row {rows[cells.index(doubtful)]}: {doubtful!r} could have the day or the month "
+            f"its columns disagree: {day.cell!r} in row {day.row} has the day first, and "
+            f"{month.cell!r} in row {month.row} the month; write the dates as 2020-04-30, or if "
+            "one order fits all, give --date-order"
+        )
+    if not shown:
+        raise InputError(
+            f"row {sign.row}: {sign.cell!r} could have the day or the month "
             "first; give --date-order day-first or --date-order month-first"
         )
-    return "month-first"
+    return next(iter(shown))
+
+
+def _sign(cells: Sequence[object], rows: Sequence[int]) -> _Sign | None:
+    """None if the order makes no difference."""
+    doubtful = None
+    for cell in dict.fromkeys(cells):
+        if isinstance(cell, str) and (match := _EITHER_ORDER.fullmatch(_text(cell))):
+            first, second = int(match[1]), int(match[3])
+            if max(first, second) > 12:
+                order: DateOrder = "day-first" if first > 12 else "month-first"
+                return _Sign(order, cell, rows[cells.index(cell)], match[2])
+            if first != second and not doubtful:
+                doubtful = _Sign(None, cell, rows[cells.index(cell)], match[2])
+    for order in ("month-first", "day-first"):
+        if doubtful and _begin_months(cells, order):
+            return doubtful._replace(order=order)
+    return doubtful
 
 
 def _begin_months(cells: Sequence[object], order: DateOrder) -> bool:
@@ -150,18 +224,18 @@ def _begin_months(cells: Sequence[object], order: DateOrder) -> bool:
     return regular and {day.day for day in found} == {1} and found[0].year < found[-1].year
 
 
-def stamps(cells: Sequence[object], rows: Sequence[int], given: DateOrder | None) -> list[Stamp]:
+def stamps(cells: Sequence[object], rows: Sequence[int], given: DateOrder | None) -> Dates:
     """A column of dates. `rows` are the row numbers for messages."""
-    order = date_order(cells, rows, given)
+    if kinds := {list, dict} & set(map(type, cells)):
+        cells = [str(cell) if type(cell) in kinds else cell for cell in cells]
+    order, coded = date_order(cells, rows, given), {}
     # A long table repeats its dates.
-    parse = cache(partial(stamp, order=order))
-    found = []
-    for row, cell in zip(rows, cells, strict=True):
-        parsed = parse(cell) if isinstance(cell, str) else stamp(cell, order)
-        if parsed is None:
-            raise InputError(f"row {row}: {cell!r} is not a date")
-        found.append(Stamp(parsed.day, parsed.precision, row))
-    return found
+    for cell in dict.fromkeys(cells):
+        if (parsed := stamp(cell, order)) is None:
+            raise InputError(f"row {rows[cells.index(cell)]}: {cell!r} is not a date")
+        coded[cell] = 3 * (parsed.day.toordinal() - _EPOCH) + _PRECISIONS.index(parsed.precision)
+    days, precisions = np.divmod(np.fromiter(map(coded.__getitem__, cells), int, len(cells)), 3)
+    return Dates(days.astype("datetime64[D]"), precisions.astype(np.int8), np.array(rows, np.intp))
 
 
 def labelled_day(grid: Grid, label: str) -> date:
@@ -171,19 +245,6 @@ def labelled_day(grid: Grid, label: str) -> date:
         if text.lower().startswith(label) and (found := stamp(text[len(label) :])):
             return found.last_day
     raise InputError(f"the line {label.capitalize()!r} that dates this edition is missing")
-
-
-def rows_of(dates: Sequence[Stamp]) -> list[int]:
-    return [stamp.row for stamp in dates]
-
-
-def as_days(dates: Sequence[Stamp], last: bool = False) -> Days:
-    """The first day of each month or quarter, or its last."""
-    # NumPy converts integers ten times faster than dates.
-    ordinals = np.array(
-        [(s.last_day if last else s.day).toordinal() for s in dates], dtype=np.int64
-    )
-    return (ordinals - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
 
 
 def _text(cell: object) -> str:

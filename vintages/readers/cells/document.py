@@ -22,6 +22,7 @@ Grid = list[list[object]]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SPACED_ROW = re.compile(r" *\d[-/.:\dMQ]{5,}( +[-.\d]+)+\s*")
+_PIECE = 1 << 20
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -60,14 +61,14 @@ class Document:
 
     def lines(self) -> Iterator[bytes]:
         with packing.opened(self.content, self.member) as file:
-            while line := file.readline(limits.TEXT.most + 1):
-                limits.TEXT.check(len(line))
+            while line := file.readline(limits.MARKUP.most + 1):
+                limits.MARKUP.check(len(line))
                 yield line
 
     @cached_property
     def json(self) -> Any:
         try:
-            return json.loads(self.text)
+            return json.loads(self.markup())
         except (ValueError, RecursionError) as error:
             raise InputError(f"its JSON is damaged or cut short ({error})") from None
 
@@ -79,19 +80,45 @@ class Document:
         """A sheet by name, or the first. A text file is one sheet."""
         name = self.sheet_names[0] if name is None else name
         if name not in self._sheets:
-            self._sheets[name] = self._workbook_sheet(name) if self.is_workbook else self._rows()
+            self._sheets[name] = self._workbook_sheet(name) if self.is_workbook else self._table()
         return self._sheets[name]
 
+    def rows(self) -> Iterator[list[object]]:
+        """The first sheet, row by row. A text file's need not fit in a table."""
+        if self.is_workbook:
+            yield from self.sheet()
+            return
+        spaces = self.delimiter != "\t"
+        lines = io.TextIOWrapper(io.BytesIO(self._text), "utf-8")
+        for row in csv.reader(lines, delimiter=self.delimiter, skipinitialspace=spaces):
+            limits.COLUMNS.check(len(row))
+            yield list(map(str.strip, row))
+
     @cached_property
-    def text(self) -> str:
+    def top(self) -> Grid:
+        """The first rows, to recognise it by."""
+        return list(islice(self.rows(), 10))
+
+    def markup(self) -> str:
+        """The text, if it is small enough to parse as JSON or XML."""
+        limits.MARKUP.check(len(self._text))
+        return self._text.decode()
+
+    @cached_property
+    def _text(self) -> bytes:
+        """In UTF-8, since one odd character makes a string up to four times as large."""
         content = self.unpacked(limits.TEXT)
-        content = frames.parquet_as_csv(content) if content.startswith(frames.PARQUET) else content
-        text = _decode(content).lstrip("\ufeff").rstrip("\x1a")
-        if "\0" in text:
+        if content.startswith(frames.PARQUET):
+            content = frames.parquet_as_csv(content)
+            limits.TEXT.check(len(content))
+        text = _as_utf8(content).rstrip(b"\x1a")
+        while text.startswith(codecs.BOM_UTF8):
+            text = text.removeprefix(codecs.BOM_UTF8)
+        if b"\0" in text:
             raise InputError("it is neither text nor a workbook nor Parquet; save it as CSV")
-        if text.startswith("%PDF"):
+        if text.startswith(b"%PDF"):
             raise InputError("it is a PDF document; save its table as CSV")
-        if text.lstrip()[:15].lower().startswith(("<!doctype html", "<html")):
+        if text[:10_000].lstrip().lower().startswith((b"<!doctype html", b"<html")):
             raise InputError("it is an HTML page, not data; the download may have failed")
         return text
 
@@ -100,7 +127,8 @@ class Document:
         """The mark that splits the most lines into the same number of fields."""
         if self.is_workbook:
             return ""
-        lines = list(islice(filter(str.strip, io.StringIO(self.text[:1_000_000], None)), 200))
+        start = self._text[:1_000_000].decode(errors="ignore")
+        lines = list(islice(filter(str.strip, io.StringIO(start, None)), 200))
 
         def regular_lines(mark: str) -> int:
             widths = Counter(len(next(csv.reader([line], delimiter=mark))) for line in lines)
@@ -111,17 +139,28 @@ class Document:
         return " " if spaced > max(regular_lines(best), len(lines) / 2) else best
 
     def unpacked(self, limit: limits.Limit) -> bytes:
+        if self.member is None and not self.content.startswith(packing.GZIP):
+            limit.check(len(self.content))
+            return self.content
         with packing.opened(self.content, self.member) as file:
             content = file.read(limit.most + 1)
         limit.check(len(content))
         return content
 
-    def _rows(self) -> Grid:
-        limits.ROWS.check(max(map(self.text.count, "\r\n")))
-        limits.CELLS.check(self.text.count(self.delimiter))
-        lines = io.StringIO(self.text, newline=None)
-        rows = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=self.delimiter != "\t")
-        return [[cell.strip() for cell in row] for row in rows]
+    def _table(self) -> Grid:
+        text = self._text
+        # Counting is quicker than parsing, but a quoted mark parts nothing, nor does every space.
+        if b'"' not in text and self.delimiter != " ":
+            limits.CELLS.check(text.count(self.delimiter.encode()))
+        limits.ROWS.check(max(map(text.count, b"\r\n")))
+        grid, widest = [], 0
+        for row in self.rows():
+            grid.append(row)
+            if len(row) > widest or not len(grid) % 1000:
+                widest = max(widest, len(row))
+                limits.check_table(len(grid), widest)
+        limits.check_table(len(grid), widest)
+        return grid
 
     @cached_property
     def _workbook(self) -> CalamineWorkbook:
@@ -134,16 +173,27 @@ class Document:
         if name not in self.sheet_names:
             raise InputError(f"the workbook has no sheet {name!r}")
         try:
-            rows = self._workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = self._workbook.get_sheet_by_name(name)
+            height, width = (last + 1 for last in sheet.end or (-1, -1))
+            before = sum(len(grid) * len(grid[0]) for grid in self._sheets.values() if grid)
+            packing.check_sheet(height, width, before)
+            rows: list[Any] = sheet.to_python(skip_empty_area=False)
         except CalamineError as error:
             raise InputError(f"sheet {name!r} is damaged ({error})") from None
-        return [[cell.strip() if isinstance(cell, str) else cell for cell in row] for row in rows]
+        blank = [""] * width
+        for at, row in enumerate(rows):
+            rows[at] = (
+                blank
+                if row == blank
+                else [cell.strip() if isinstance(cell, str) else cell for cell in row]
+            )
+        return rows
 
 
 def documents(name: str, content: bytes, options: ReadOptions) -> Iterator[Document]:
     """The file itself, or each data file in a zip archive."""
     limits.FILE.check(len(content))
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError("the file is empty")
     members = packing.members(content)
     if members is None:
@@ -157,15 +207,22 @@ def documents(name: str, content: bytes, options: ReadOptions) -> Iterator[Docum
         yield document
 
 
-def _decode(content: bytes) -> str:
+def _as_utf8(content: bytes) -> bytes:
     marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
     head = content[:200]
     if not marked and head.count(0) > len(head) / 3:
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     try:
-        return content.decode(marked[0] if marked else "utf-8")
+        if marked or not content.isascii():
+            return _recoded(content, marked[0] if marked else "utf-8", "strict")
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(f"it is not valid {marked[0]} text ({error.reason})") from None
         # Dates, numbers and series names are ASCII, so the exact code page doesn't matter.
-        return content.decode("cp1252", errors="replace")
+        return _recoded(content, "cp1252", "replace")
+    return content
+
+
+def _recoded(content: bytes, encoding: str, errors: str) -> bytes:
+    pieces = (content[at : at + _PIECE] for at in range(0, len(content), _PIECE))
+    return b"".join(map(str.encode, codecs.iterdecode(pieces, encoding, errors)))

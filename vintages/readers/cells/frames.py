@@ -17,15 +17,20 @@ def as_csv(frame: "pd.DataFrame | pd.Series[float]") -> bytes:
     table = frame.to_frame(frame.name or "value") if isinstance(frame, pd.Series) else frame
     numbered = table.index.name is None and isinstance(table.index, pd.RangeIndex)
     headed = not isinstance(table.columns, pd.RangeIndex)
-    return table.to_csv(index=not numbered, header=headed, lineterminator="\n").encode()
+    limits.check_table(len(table) + headed, len(table.columns) + (not numbered))
+    content = io.BytesIO()
+    table.to_csv(content, index=not numbered, header=headed, lineterminator="\n")
+    return content.getvalue()
 
 
 def parquet_as_csv(content: bytes) -> bytes:
     try:
         file = pq.ParquetFile(io.BytesIO(content))
-        limits.ROWS.check(file.metadata.num_rows)
-        limits.CELLS.check(file.metadata.num_rows * file.metadata.num_columns)
-        return as_csv(file.read().to_pandas())
+        limits.check_table(file.metadata.num_rows, file.metadata.num_columns)
+        return as_csv(file.read(use_threads=False).to_pandas(use_threads=False))
+    except MemoryError:
+        # Arrow's is an ArrowException too, and is no damage.
+        raise
     except (pa.ArrowException, OSError, ValueError) as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"the Parquet file is damaged or cut short ({cause})") from None

@@ -3,8 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.errors import InputError
@@ -86,15 +90,29 @@ def numbers(
     cells: Sequence[object], rows: Sequence[int], column: object, mark: DecimalMark = "point"
 ) -> Floats:
     """A column of numbers. `rows` and `column` place a bad cell in the message."""
-    values = {}
-    for cell in dict.fromkeys(cells):
-        try:
-            values[cell] = number(cell, mark)
-        except ValueError:
-            row = rows[cells.index(cell)]
-            raise InputError(f"row {row}, column {column!r}: {cell!r} is not a number") from None
-    column_values = np.fromiter(map(values.__getitem__, cells), float, len(cells))
-    return np.where(np.isin(column_values, _MISSING_CODES), np.nan, column_values)
+    values = _plain_numbers(cells) if mark == "point" else None
+    if values is None:
+        found = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                found[cell] = number(cell, mark)
+            except ValueError:
+                row = rows[cells.index(cell)]
+                raise InputError(
+                    f"row {row}, column {column!r}: {cell!r} is not a number"
+                ) from None
+        values = np.fromiter(map(found.__getitem__, cells), float, len(cells))
+    return np.where(np.isin(values, _MISSING_CODES), np.nan, values)
+
+
+def _plain_numbers(cells: Sequence[Any]) -> Floats | None:
+    """The usual column, of digits with a point and of blanks, by a quicker way."""
+    with suppress(TypeError, ValueError):
+        if not "".join(cells).encode().translate(None, b"-.0123456789"):
+            texts = pa.array(cells, pa.string(), from_pandas=False)
+            values = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
+            return np.asarray(values.to_numpy(zero_copy_only=False))
+    return None
 
 
 def _tidy(text: str) -> str:

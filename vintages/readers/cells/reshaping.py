@@ -4,7 +4,6 @@ import calendar
 import re
 
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.dates import looks_like_date
 from oilcast.vintages.readers.cells.document import Document, Grid
 from oilcast.vintages.readers.cells.headings import key
@@ -41,7 +40,6 @@ def tables_of(document: Document, grid: Grid) -> list[Table]:
         if not any(map(_runs_across, grid[:_HEAD])):
             raise
     width = max(map(len, grid))
-    limits.CELLS.check(width * len(grid))
     turned = [[cell_at(row, column) for row in grid] for column in range(width)]
     document.warnings.append("its dates run across, so messages swap its rows and columns")
     table = _months_across(document, turned)

@@ -4,19 +4,20 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from itertools import chain, pairwise, takewhile, zip_longest
+from itertools import chain, pairwise, takewhile
+from operator import itemgetter
 
 from xlsxwriter.utility import xl_col_to_name
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells import headings, limits
-from oilcast.vintages.readers.cells.dates import Stamp, looks_like_date, stamps
+from oilcast.vintages.readers.cells import headings
+from oilcast.vintages.readers.cells.dates import Dates, looks_like_date, stamps
 from oilcast.vintages.readers.cells.document import Document, Grid
 from oilcast.vintages.readers.cells.headings import key
 from oilcast.vintages.readers.cells.numbers import decimal_mark, is_number, numbers
 from oilcast.vintages.readers.cells.times import trading_days
-from oilcast.vintages.readers.options import DecimalMark
+from oilcast.vintages.readers.options import DateOrder, DecimalMark
 
 _FOOTNOTE = re.compile(
     r"(sources?|(foot)?notes?|copyright|downloaded|retrieved|(last )?updated|units?)\b"
@@ -45,6 +46,9 @@ class Table:
     below: Grid = field(default_factory=list)
     # Rows with numbers and no date. They matter only in a column that is read.
     undated: dict[int, list[object]] = field(default_factory=dict)
+    # Of its dates, where other columns have had a say.
+    date_order: DateOrder | None = None
+    _columns: dict[int, list[object]] = field(default_factory=dict)
 
     def find(self, *names: str) -> int | None:
         """The column under the first of these headers that the table has."""
@@ -70,10 +74,13 @@ class Table:
         return repr(labels[0]) if (labels := self.labels(column)) else self.letter(column)
 
     def cells(self, column: int) -> list[object]:
-        return list(self._columns[column]) if column < len(self._columns) else [""] * len(self.body)
-
-    def dates(self, column: int) -> list[Stamp]:
-        return stamps(self.cells(column), self.rows, self.document.options.date_order)
+        """Its own list, not a copy."""
+        if column not in self._columns:
+            try:
+                self._columns[column] = list(map(itemgetter(column), self.body))
+            except IndexError:
+                self._columns[column] = [cell_at(row, column) for row in self.body]
+        return self._columns[column]
 
     def numbers(self, column: int) -> Floats:
         for number, row in self.undated.items():
@@ -86,9 +93,11 @@ class Table:
         return numbers(self.cells(column), self.rows, name, self._decimal_mark)
 
     @cached_property
-    def periods(self) -> list[Stamp]:
-        dates = self.dates(self.date_column)
-        return trading_days(self.document, self.cells(self.date_column), dates)
+    def periods(self) -> Dates:
+        cells, order = self.cells(self.date_column), self.document.options.date_order
+        return trading_days(
+            self.document, cells, stamps(cells, self.rows, order or self.date_order)
+        )
 
     @cached_property
     def other_columns(self) -> list[int]:
@@ -102,16 +111,14 @@ class Table:
 
     def _numbers_rows(self, column: int) -> bool:
         name = key(self.header[column])
+        if column > self.date_column:
+            return False
         texts = [str(cell).removesuffix(".0") for cell in self.cells(column)]
-        if column > self.date_column or not all(map(str.isdecimal, texts)):
+        if not all(map(str.isdecimal, texts)):
             return False
         steps = {int(after) - int(before) for before, after in pairwise(texts)}
         counts = steps in ({1}, {-1}) and name in ("index", "#", "n", "no", "no.", "id", "row")
         return counts or name in ("", "unnamed:_0")
-
-    @cached_property
-    def _columns(self) -> list[tuple[object, ...]]:
-        return list(zip_longest(*self.body, fillvalue=""))
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark:
@@ -138,7 +145,7 @@ def table_at(
     top = start if header_row is None else header_row
     table.above = grid[max(top - _ROWS_ABOVE, span.start) : top][::-1]
     for number, row in enumerate(grid[start : span.stop], start=start + 1):
-        if row != table.header:
+        if row != table.header and filled(row):
             _take(table, number, row)
     _check_shape(table)
     return table
@@ -154,7 +161,7 @@ def _take(table: Table, number: int, row: list[object]) -> None:
     # Under a header may stand units or codes. A misspelt date has a digit.
     heads = not table.body and not any(map(str.isdigit, str(when)))
     if not any(map(is_number, row)):
-        table.below += [row] * (heads and bool(filled(row)))
+        table.below += [row] * heads
     elif _is_remark(row, when) or (heads and when != ""):
         label = next(cell for cell in row if cell != "")
         table.document.warnings.append(f"row {number} ({label!r}) is not read")
@@ -177,7 +184,6 @@ def _check_shape(table: Table) -> None:
         raise InputError(
             f"row {table.rows[-1]} has fewer fields than the rest; the file may be cut"
         )
-    limits.CELLS.check(len(table.body) * width)
 
 
 def is_dated(when: object) -> bool:
@@ -196,7 +202,7 @@ def _is_remark(row: list[object], when: object) -> bool:
 
 
 def filled(row: list[object]) -> int:
-    return sum(cell != "" for cell in row)
+    return len(row) - row.count("")
 
 
 def cell_at(row: list[object], column: int) -> object:

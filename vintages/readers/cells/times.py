@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells.dates import Stamp, unix_time
+from oilcast.vintages.readers.cells.dates import Dates, unix_time
 from oilcast.vintages.readers.cells.document import Document
 
 _CLOCK = re.compile(
@@ -17,24 +20,28 @@ _FRIDAY, _SUNDAY = 4, 6
 _DOUBTFUL_HOUR = 22
 
 
-def trading_days(document: Document, cells: Sequence[object], dates: list[Stamp]) -> list[Stamp]:
+def trading_days(document: Document, cells: Sequence[object], dates: Dates) -> Dates:
     """A stamp in the evening may close its own day or open the next. The weekdays tell which."""
     zone = document.options.timezone
-    clocks = {at: clock for at, cell in enumerate(cells) if (clock := _clock(cell))}
-    dates, late, midnights = list(dates), [], False
+    of_cell = {cell: clock for cell in set(cells) if (clock := _clock(cell))}
+    if not of_cell:
+        return dates
+    clocks = {at: of_cell[cell] for at, cell in enumerate(cells) if cell in of_cell}
+    days, late, midnights = dates.days.tolist(), [], False
     for at, (hour, offset) in clocks.items():
-        moment = datetime.combine(dates[at].day, hour)
+        moment = datetime.combine(days[at], hour)
         if zone:
             moment = (moment - (offset or timedelta())).replace(tzinfo=UTC)
             moment = moment.astimezone(ZoneInfo(zone))
-            dates[at] = dates[at]._replace(day=moment.date())
+            days[at] = moment.date()
         midnights |= moment.time() == time()
         if moment.hour >= 12:
             late.append(at)
-    weekdays = {dates[at].day.weekday() for at in late}
+    dates = replace(dates, days=np.array(days, "datetime64[D]"))
+    weekdays = {days[at].weekday() for at in late}
     hours = {clocks[at][0] for at in late}
     # Several stamps on one day are not daily bars, and only --duplicates can choose among them.
-    stamps = {(dates[at].day, clocks[at][0]) for at in late}
+    stamps = {(days[at], clocks[at][0]) for at in late}
     if not late or len(stamps) > len({day for day, _ in stamps}):
         return dates
     if (_SUNDAY in weekdays and _FRIDAY not in weekdays) or (midnights and hours == {time(23)}):
@@ -42,8 +49,7 @@ def trading_days(document: Document, cells: Sequence[object], dates: list[Stamp]
             f"row {dates[late[0]].row}: {str(cells[late[0]])!r} and {len(late) - 1} more evening "
             "stamps are taken for the start of the next day"
         )
-        for at in late:
-            dates[at] = dates[at]._replace(day=dates[at].day + timedelta(1))
+        dates.days[late] += np.timedelta64(1, "D")
     elif not zone and (_FRIDAY not in weekdays or _SUNDAY in weekdays):
         for at in late:
             hour, offset = clocks[at]

@@ -6,7 +6,8 @@ import pandas as pd
 
 from oilcast.vintages.catalogue.series import INDEX_TRADER_MARKETS
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells.dates import as_days, stamps
+from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.cells.dates import stamps
 from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.cells.headings import key
 from oilcast.vintages.readers.cells.numbers import numbers
@@ -22,28 +23,32 @@ _SERIES = {
 
 
 def is_report(document: Document) -> bool:
-    return any(key(cell) == _CODE for row in document.sheet()[:1] for cell in row)
+    return any(key(cell) == _CODE for row in document.top[:1] for cell in row)
 
 
 def read(document: Document) -> pd.DataFrame:
-    grid = document.sheet()
-    header = [re.sub("_+", "_", key(cell)) for cell in grid[0]]
-    # Yearly files are sometimes joined with their headers left in.
-    body = {n: row for n, row in enumerate(grid, start=1) if any(row) and row[0] != grid[0][0]}
-    for number, row in body.items():
+    """Row by row, since a history of all markets is larger than a table may be."""
+    header = [re.sub("_+", "_", key(cell)) for cell in document.top[0]]
+    code_at, date_at = header.index(_CODE), _date_column(header)
+    body, codes, wanted = {}, {}, {code for code, _ in _SERIES}
+    for number, row in enumerate(document.rows(), start=1):
+        # Yearly files are sometimes joined with their headers left in.
+        if not any(row) or row[0] == document.top[0][0]:
+            continue
         if len(row) < len(header):
             raise InputError(f"row {number} has fewer fields than the header; it may be cut")
-    if any("Combined" in row for row in body.values()) and "swap_positions_long_all" in header:
-        raise InputError("this report adds options to futures; oilcast takes futures only")
-    code_at, date_at = header.index(_CODE), _date_column(header)
-    codes = {number: str(row[code_at]).removesuffix(".0").zfill(6) for number, row in body.items()}
+        if "Combined" in row and "swap_positions_long_all" in header:
+            raise InputError("this report adds options to futures; oilcast takes futures only")
+        if (code := str(row[code_at]).removesuffix(".0").zfill(6)) in wanted:
+            body[number], codes[number] = row, code
+            limits.check_table(len(body), len(row))
     frames = []
     for (code, column), series in _SERIES.items():
         rows = [number for number in body if codes[number] == code]
         if column in header and rows:
             dates = stamps([body[number][date_at] for number in rows], rows, "month-first")
             values = numbers([body[n][header.index(column)] for n in rows], rows, column)
-            frames.append(statements(series, as_days(dates), values, "cftc", rows=rows))
+            frames.append(statements(series, dates.days, values, "cftc", rows=rows))
     if not frames:
         raise InputError("the report has neither index traders nor swap dealers in WTI")
     return joined(frames)

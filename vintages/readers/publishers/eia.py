@@ -1,6 +1,7 @@
 """EIA's downloads: the petroleum workbooks, the Monthly Energy Review, the international export."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,7 @@ def read_petroleum_workbook(document: Document) -> pd.DataFrame:
 
 
 def is_review(document: Document) -> bool:
-    return any("monthly energy review" in str(row[:1]).lower() for row in document.sheet()[:10])
+    return any("monthly energy review" in str(row[:1]).lower() for row in document.top)
 
 
 def read_review(document: Document) -> pd.DataFrame:
@@ -93,7 +94,7 @@ def mark_review_estimates(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def is_international_export(document: Document) -> bool:
-    return any(row and key(row[0]) == "api" for row in document.sheet()[:10])
+    return any(row and key(row[0]) == "api" for row in document.top)
 
 
 def read_international_export(document: Document) -> pd.DataFrame:
@@ -110,7 +111,7 @@ def read_international_export(document: Document) -> pd.DataFrame:
             cells = row[2:width]
             mark = decimal_mark(document, ((number, cell) for cell in cells))
             values = numbers(cells, [number] * len(cells), row[0], mark)
-            dates = [month._replace(row=number) for month in months]
+            dates = replace(months, rows=np.full(len(months), number))
             frames.append(column_statements(document, str(row[0]), dates, values, "eia", edition))
     if not frames:
         raise InputError("the export has neither world crude production nor OECD petroleum stocks")

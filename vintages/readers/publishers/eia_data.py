@@ -83,9 +83,7 @@ def read_bulk(document: Document) -> pd.DataFrame:
 
 
 def is_review_csv(document: Document) -> bool:
-    return any(
-        list(map(key, row[:3])) == ["msn", "yyyymm", "value"] for row in document.sheet()[:1]
-    )
+    return any(list(map(key, row[:3])) == ["msn", "yyyymm", "value"] for row in document.top[:1])
 
 
 def read_review_csv(document: Document) -> pd.DataFrame:

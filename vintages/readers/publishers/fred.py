@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells.dates import as_days, stamps
+from oilcast.vintages.readers.cells.dates import stamps
 from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.cells.numbers import numbers
 from oilcast.vintages.readers.changes import whole_editions
@@ -49,17 +49,17 @@ def read(document: Document) -> pd.DataFrame:
         # Without a window, FRED stamps every row with a recent day that is no release date.
         return statements(series.name, periods, measured, "fred")
     status = np.where(np.isnan(measured), "withdrawn", "measured").tolist()
-    editions = as_days(stamps(starts, places, None))
+    editions = stamps(starts, places, None).days
     return whole_editions(statements(series.name, periods, measured, "fred", editions, status))
 
 
 def _pages(document: Document) -> tuple[str | None, list[Any]]:
     if document.head.startswith("{"):
         return None, [document.json]
-    if "<!ENTITY" in document.text:
+    if "<!ENTITY" in (text := document.markup()):
         raise InputError("it declares XML entities, which no FRED reply does")
     try:
-        root = ElementTree.fromstring(document.text.lstrip())
+        root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
         raise InputError(f"its XML is damaged or cut short ({error})") from None
     pages = [

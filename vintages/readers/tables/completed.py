@@ -9,7 +9,8 @@ from oilcast.vintages.catalogue.months import last_days, months_of, parse_month
 from oilcast.vintages.catalogue.publication import MonthsLater
 from oilcast.vintages.catalogue.series import COMPLETED_VINTAGES, identify, lookup
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells.dates import as_days, stamps
+from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.cells.dates import stamps
 from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.publishers.eia import ESTIMATED_STOCK_MONTHS, US_STOCKS
 from oilcast.vintages.readers.statements import days, described, joined
@@ -134,12 +135,12 @@ def _origins(document: Document) -> pd.DataFrame:
     runs, rows = pd.DataFrame(grid[top:], columns=ORIGINS_HEADER), range(top + 1, len(grid) + 1)
     try:
         vintage, first, last = (
-            as_days(stamps(list(runs[name]), rows, None), last=True)
-            for name in ("vintage", "first", "last")
+            stamps(list(runs[name]), rows, None).last_days for name in ("vintage", "first", "last")
         )
     except InputError as error:
         raise InputError(f"sheet {ORIGINS_SHEET!r}: {error}") from None
     counts = np.maximum(months_of(last) - months_of(first) + 1, 0)
+    limits.VALUES.check(int(counts.sum()))
     runs = runs.assign(edition=vintage, period=months_of(first)).loc[runs.index.repeat(counts)]
     months = (runs["period"] + runs.groupby(level=0).cumcount()).to_numpy()
     runs = runs.assign(period=months.astype("datetime64[M]").astype("datetime64[s]"))

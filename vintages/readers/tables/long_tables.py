@@ -9,7 +9,8 @@ import pandas as pd
 
 from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells.dates import as_days, rows_of, stamps
+from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.cells.dates import date_orders, stamps
 from oilcast.vintages.readers.cells.headings import ENDS, RELEASES, VALUES, key
 from oilcast.vintages.readers.cells.numbers import is_missing
 from oilcast.vintages.readers.cells.table import Table
@@ -32,11 +33,12 @@ def is_long(table: Table) -> bool:
 
 def read(table: Table) -> pd.DataFrame:
     column = _value_column(table)
-    values, statuses = table.numbers(column.at), np.array(_statuses(table))
-    editions, ends = _editions(table), _last_days(table)
+    values, statuses = table.numbers(column.at), np.array(_statuses(table), "O")
+    editions, ends = _editions_and_ends(table)
     frames = []
-    for code, rows in _rows_by_series(column).items():
-        dates = [table.periods[row] for row in rows]
+    for code, positions in _rows_by_series(column).items():
+        rows = np.array(positions)
+        dates = table.periods.take(rows)
         if is_contract(code):
             frames.append(contract_statements(table.document, code, dates, values[rows]))
             continue
@@ -47,7 +49,7 @@ def read(table: Table) -> pd.DataFrame:
             raise InputError(f"row {dates[0].row}: {error}") from None
         status = np.where(np.isnan(own) & (ends is not None), "withdrawn", statuses[rows]).tolist()
         said = statements(
-            series.name, periods, own, "table", editions[rows], status, rows=rows_of(dates)
+            series.name, periods, own, "table", editions[rows], status, rows=dates.rows
         )
         if yahoo.is_symbol(code):
             frames.append(yahoo.as_closes(said, code))
@@ -56,6 +58,7 @@ def read(table: Table) -> pd.DataFrame:
         else:
             changes = not series.forward and lists_only_changes(said)
             frames.append(whole_editions(said) if changes else said)
+        limits.VALUES.check(sum(map(len, frames)))
     return joined(frames)
 
 
@@ -82,27 +85,25 @@ def _value_column(table: Table) -> Column:
     return naming.value_columns(columns)[0]
 
 
-def _editions(table: Table) -> Days:
-    if (column := table.find(*RELEASES)) is None:
-        return np.full(len(table.body), np.datetime64("NaT", "D"))
-    return as_days(table.dates(column), last=True)
+def _editions_and_ends(table: Table) -> tuple[Days, Days | None]:
+    """The first and the last day on which each value stood; NaT if unknown, or if it still does.
 
-
-def _last_days(table: Table) -> Days | None:
-    """The last day on which each value stood; NaT if it still does."""
-    column = table.find(*ENDS)
-    if column is None or table.find(*RELEASES) is None:
-        return None
-    cells, ends = table.cells(column), np.full(len(table.body), np.datetime64("NaT", "D"))
-    ended = [
-        at
-        for at, cell in enumerate(cells)
-        if not is_missing(cell) and not _OPEN_END.match(str(cell))
-    ]
-    order = table.document.options.date_order
-    found = stamps([cells[at] for at in ended], [table.rows[at] for at in ended], order)
-    ends[ended] = as_days(found, last=True)
-    return ends
+    These columns and the periods settle for each other whether the day or the month comes first.
+    """
+    ends = np.full(len(table.body), np.datetime64("NaT", "D"))
+    if (released := table.find(*RELEASES)) is None:
+        return ends, None
+    last = [] if (column := table.find(*ENDS)) is None else table.cells(column)
+    closed = {cell for cell in set(last) if not is_missing(cell) and not _OPEN_END.match(str(cell))}
+    ended = [at for at, cell in enumerate(last) if cell in closed]
+    periods, firsts = ((table.cells(at), table.rows) for at in (table.date_column, released))
+    lasts = [last[at] for at in ended], [table.rows[at] for at in ended]
+    table.date_order, of_firsts, of_lasts = date_orders(
+        [periods, firsts, lasts], table.document.options.date_order
+    )
+    editions = stamps(*firsts, of_firsts).last_days
+    ends[ended] = stamps(*lasts, of_lasts).last_days
+    return editions, None if column is None else ends
 
 
 def _rows_by_series(values: Column) -> dict[str, list[int]]:
@@ -129,7 +130,8 @@ def _statuses(table: Table) -> list[str]:
     column = table.find("status")
     if column is None:
         return ["measured"] * len(table.body)
-    statuses = [key(cell) or "measured" for cell in table.cells(column)]
+    meanings = {cell: key(cell) or "measured" for cell in set(table.cells(column))}
+    statuses = [meanings[cell] for cell in table.cells(column)]
     for row, status in zip(table.rows, statuses, strict=True):
         if status not in STATUSES:
             raise InputError(f"row {row}: the status {status!r} is none of {', '.join(STATUSES)}")

@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.cells.headings import key
 from oilcast.vintages.readers.cells.layout import NoTable
@@ -31,6 +32,7 @@ def read(document: Document) -> pd.DataFrame:
             place = f"sheet {name!r}" if len(names) > 1 else ""
             try:
                 frames.append(part_of_file(place, partial(read_sheet, name)))
+                limits.VALUES.check(sum(map(len, frames)))
             except (NoTable, NoSeries) as error:
                 failures[name] = error
         return frames
@@ -78,7 +80,9 @@ def _read_sheet(document: Document, name: str, guess: bool) -> pd.DataFrame:
         if ignored := [table.title(at) for at in table.other_columns if at not in own]:
             document.warnings.append(f"columns not read: {', '.join(ignored)}")
         if own:
-            frames += map(_read_column, own.values())
+            for column in own.values():
+                frames.append(_read_column(column))
+                limits.VALUES.check(sum(map(len, frames)))
             taken = [f"{table.letter(at)} as {column.code}" for at, column in own.items()]
             _explain(table, name, f"column {', '.join(taken)}")
     return joined(frames)

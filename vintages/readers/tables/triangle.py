@@ -11,6 +11,7 @@ import pandas as pd
 from oilcast.vintages.catalogue.months import last_day, month_of
 from oilcast.vintages.catalogue.series import identify
 from oilcast.vintages.errors import InputError
+from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.dates import date_order, full_year, looks_like_date, stamp
 from oilcast.vintages.readers.cells.table import Table
 from oilcast.vintages.readers.codes import same
@@ -64,6 +65,7 @@ def read(table: Table, sheet: str, guess: bool) -> pd.DataFrame:
     code, _, source = editions[0]
     named = _series(table, code, sheet, guess)
     values = np.array([table.numbers(column) for column in columns])
+    limits.VALUES.check(int(np.isfinite(values).sum()))
     series, periods, values = resolve(table.document, named, table.periods, values)
     days = np.array([edition.day for edition in editions], dtype="datetime64[D]")
     return statements(

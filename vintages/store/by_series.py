@@ -1,0 +1,66 @@
+"""A large table a series at a time, so that only one series is ever copied."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from oilcast.vintages.readers.statements import repeated
+
+_SECONDS = pa.timestamp("s")
+
+
+def split(table: pa.Table) -> dict[str, pa.Table]:
+    """The rows of each series, in their order."""
+    names = table["series"]
+    if len(names) < 2:
+        return dict.fromkeys(names.to_pylist(), table)
+    edges = np.flatnonzero(pc.not_equal(names[1:], names[:-1]).to_numpy()) + 1
+    # Slices cost no memory, but too many cost more time than sorting does.
+    if len(edges) > max(len(names) / 100, 1000):
+        distinct = pc.unique(names)
+        if len(distinct) <= len(edges):
+            return split(table.take(pc.sort_indices(pc.index_in(names, distinct))))
+    runs: dict[str, list[pa.Table]] = {}
+    for start, stop in pairwise([0, *edges.tolist(), len(names)]):
+        runs.setdefault(names[start].as_py(), []).append(table[start:stop])
+    return {name: pa.concat_tables(slices) for name, slices in runs.items()}
+
+
+def as_frame(table: pa.Table) -> pd.DataFrame:
+    """With texts as categories in alphabetical order, which are quick to compare and to sort."""
+    return pd.DataFrame({name: _from_arrow(table[name]) for name in table.column_names}, copy=False)
+
+
+def as_table(frame: pd.DataFrame) -> pa.Table:
+    """In the types of the store's files."""
+    return pa.table({name: _to_arrow(frame[name]) for name in frame})
+
+
+def _from_arrow(column: pa.ChunkedArray) -> object:
+    if pa.types.is_date(column.type):
+        return column.cast(_SECONDS).to_numpy()
+    if column.type not in (
+        pa.string(),
+        pa.large_string(),
+        pa.dictionary(pa.int32(), pa.large_string()),
+    ):
+        return column.to_numpy()
+    coded = column.dictionary_encode().combine_chunks()
+    names = coded.dictionary.to_pylist()
+    codes = np.argsort(np.argsort(names)).astype(np.int16 if len(names) < 2**15 else np.int32)
+    return pd.Categorical.from_codes(
+        codes[coded.indices.to_numpy()], pd.Index(sorted(names), dtype="str"), validate=False
+    )
+
+
+def _to_arrow(column: "pd.Series[float]") -> pa.Array | pa.ChunkedArray:
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        array = pa.array(column, from_pandas=True)
+        return array.cast(pa.date32()) if pa.types.is_timestamp(array.type) else array
+    codes, names = column.cat.codes.to_numpy(), column.dtype.categories
+    if len(codes) and codes.min() == codes.max():
+        return repeated(names[codes[0]], len(codes))
+    return pa.array(names.tolist(), pa.large_string()).take(codes)
