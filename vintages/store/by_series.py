@@ -42,11 +42,7 @@ def as_table(frame: pd.DataFrame) -> pa.Table:
 def _from_arrow(column: pa.ChunkedArray) -> object:
     if pa.types.is_date(column.type):
         return column.cast(_SECONDS).to_numpy()
-    if column.type not in (
-        pa.string(),
-        pa.large_string(),
-        pa.dictionary(pa.int32(), pa.large_string()),
-    ):
+    if pa.types.is_primitive(column.type):
         return column.to_numpy()
     coded = column.dictionary_encode().combine_chunks()
     names = coded.dictionary.to_pylist()

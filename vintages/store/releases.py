@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from oilcast.vintages.catalogue.series import CATALOGUE, defined, with_own
 from oilcast.vintages.keys import RELEASES_CODE, code_key, key_of
@@ -18,7 +19,7 @@ from oilcast.vintages.releases import deriving
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.outcomes import OUTCOME_INPUTS, outcomes
 from oilcast.vintages.releases.rows import COLUMNS, collected
-from oilcast.vintages.store import by_series, parquet
+from oilcast.vintages.store import by_series, parquet, soundness
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
 from oilcast.vintages.store.views import write_script
@@ -56,7 +57,7 @@ def load_archive(folder: Folder) -> Archive:
 @lru_cache(maxsize=1)
 def _archive(store: Path, *_version: object) -> Archive:
     folder = Folder(store)
-    releases = stored_releases(folder, without=_NOT_IN_ARCHIVE)
+    releases = _read(folder, _NOT_IN_ARCHIVE, coded=True)
     return Archive.from_releases(by_series.as_frame(releases), with_own(folder.ledger().own_series))
 
 
@@ -104,21 +105,27 @@ def as_stored(statements: pd.DataFrame, input_id: str, sequence: int) -> pa.Tabl
     return table.append_column("sequence", repeated(sequence, count))
 
 
-def stored_releases(
-    folder: Folder, names: Collection[str] | None = None, without: Collection[str] = ()
-) -> pa.Table:
-    if not (folder.exists() and folder.ledger().inputs):
-        return _no_releases().drop_columns(list(without))
-    table = parquet.read(folder.releases, [name for name in COLUMNS if name not in without])
-    # The outcomes come last.
-    table = table[: pc.sum(pc.not_equal(table["kind"], "outcome"), min_count=0).as_py()]
-    return table if names is None else _only(table, names)
+def stored_releases(folder: Folder, names: Collection[str] | None = None) -> pa.Table:
+    return _read(folder) if names is None else _only(_read(folder), names)
 
 
 def stored_levels(folder: Folder, names: Collection[str]) -> pd.DataFrame:
     """What new files are compared with."""
-    table = stored_releases(folder, names, without=("basis", "source", "input", "sequence"))
-    return by_series.as_frame(table.filter(pc.equal(table["kind"], "level")))
+    table = _read(folder, ("source", "input", "sequence"), coded=True)
+    wanted = pc.is_in(table["series"], pa.array(list(names), pa.large_string()))
+    return by_series.as_frame(table.filter(pc.and_(wanted, pc.equal(table["kind"], "level"))))
+
+
+def _read(folder: Folder, without: Collection[str] = (), coded: bool = False) -> pa.Table:
+    """`coded` leaves the texts as the file has them, as numbers into a list of names."""
+    columns = [name for name in COLUMNS if name not in without]
+    if not (folder.exists() and folder.ledger().inputs):
+        return _no_releases().select(columns)
+    content = pa.BufferReader(soundness.checked_bytes(folder.releases))
+    texts = [name for name in columns if coded and COLUMNS[name] == "str"]
+    table = pq.ParquetFile(content, read_dictionary=texts).read(columns, use_threads=False)
+    # The outcomes come last, and have no basis.
+    return table[: len(table) - table["basis"].null_count]
 
 
 def _no_releases() -> pa.Table:

@@ -25,6 +25,10 @@ def test_either_column_settles_the_other(period, released, expected):
     assert dates([f"wti_spot,{period},50,{released}"]) == {expected}
 
 
+def test_the_vintages_of_a_triangle_settle_its_periods():
+    assert dates(["01/02/2020,250"], "cpi,20/03/2020") == {("2020-02-01", "2020-03-20")}
+
+
 def test_the_ends_take_part():
     header = "series,period,value,realtime_start,realtime_end"
     rows = ["wti_spot,03/04/2020,50,05/06/2020,20/06/2020"]

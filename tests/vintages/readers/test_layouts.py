@@ -220,6 +220,18 @@ def test_a_far_cell_is_refused_before_the_sheet_is_loaded_unless_it_is_only_form
         said(sheet_with(1))
 
 
+def test_a_report_of_the_cftc_that_a_spreadsheet_saved_is_not_misread():
+    header = "Market;Report_Date_as_YYYY-MM-DD;CFTC_Contract_Market_Code;Swap_Positions_Long_All\n"
+    report = header + "WTI;07.04.2020;067651;152.300\nWTI;14.04.2020;067651;170.400\n"
+    with pytest.raises(InputError, match="could have a decimal mark or a thousands separator"):
+        said(report)
+    assert values(said(report, decimal="comma"))["wti_swap_long", "2020-04-07"] == 152_300
+
+
+def test_json_may_be_in_utf16():
+    assert values(said(EIA_REPLY.encode("utf-16"))) == {("wti_spot", "2020-04-21"): 9}
+
+
 def test_a_report_of_the_cftc_may_be_larger_than_a_table(monkeypatch):
     monkeypatch.setattr(limits, "ROWS", limits.Limit(2, "rows"))
     header = "Market,Report_Date_as_YYYY-MM-DD,CFTC_Contract_Market_Code,Swap_Positions_Long_All\n"

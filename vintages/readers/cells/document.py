@@ -57,7 +57,8 @@ class Document:
         if self.is_workbook:
             return ""
         with packing.opened(self.content, self.member) as file:
-            return file.read(2000).decode("utf-8-sig", errors="replace").lstrip()
+            start = file.read(2000)
+        return start.decode([*_marked(start), "utf-8"][0], errors="replace").lstrip()
 
     def lines(self) -> Iterator[bytes]:
         with packing.opened(self.content, self.member) as file:
@@ -207,9 +208,12 @@ def documents(name: str, content: bytes, options: ReadOptions) -> Iterator[Docum
         yield document
 
 
+def _marked(content: bytes) -> list[str]:
+    return [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
+
+
 def _as_utf8(content: bytes) -> bytes:
-    marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
-    head = content[:200]
+    marked, head = _marked(content), content[:200]
     if not marked and head.count(0) > len(head) / 3:
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     try:

@@ -7,10 +7,11 @@ import pandas as pd
 from oilcast.vintages.catalogue.series import INDEX_TRADER_MARKETS
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells import limits
-from oilcast.vintages.readers.cells.dates import stamps
+from oilcast.vintages.readers.cells.dates import stamp, stamps
 from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.cells.headings import key
-from oilcast.vintages.readers.cells.numbers import numbers
+from oilcast.vintages.readers.cells.numbers import decimal_mark, numbers
+from oilcast.vintages.readers.options import DateOrder
 from oilcast.vintages.readers.statements import joined, statements
 
 _CODE = "cftc_contract_market_code"
@@ -46,12 +47,21 @@ def read(document: Document) -> pd.DataFrame:
     for (code, column), series in _SERIES.items():
         rows = [number for number in body if codes[number] == code]
         if column in header and rows:
-            dates = stamps([body[number][date_at] for number in rows], rows, "month-first")
-            values = numbers([body[n][header.index(column)] for n in rows], rows, column)
+            cells = [body[number][date_at] for number in rows]
+            dates = stamps(cells, rows, document.options.date_order or _date_order(cells))
+            cells = [body[number][header.index(column)] for number in rows]
+            mark = decimal_mark(document, zip(rows, cells, strict=True))
+            values = numbers(cells, rows, column, mark)
             frames.append(statements(series, dates.days, values, "cftc", rows=rows))
     if not frames:
         raise InputError("the report has neither index traders nor swap dealers in WTI")
     return joined(frames)
+
+
+def _date_order(cells: list[object]) -> DateOrder:
+    """The CFTC's own, unless a spreadsheet has visibly saved the dates the other way."""
+    turned = any(not stamp(cell) and stamp(cell, "day-first") for cell in cells)
+    return "day-first" if turned else "month-first"
 
 
 def _date_column(header: list[str]) -> int:

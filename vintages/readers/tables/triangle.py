@@ -12,7 +12,7 @@ from oilcast.vintages.catalogue.months import last_day, month_of
 from oilcast.vintages.catalogue.series import identify
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells import limits
-from oilcast.vintages.readers.cells.dates import date_order, full_year, looks_like_date, stamp
+from oilcast.vintages.readers.cells.dates import date_orders, full_year, looks_like_date, stamp
 from oilcast.vintages.readers.cells.table import Table
 from oilcast.vintages.readers.codes import same
 from oilcast.vintages.readers.columns import resolve
@@ -39,7 +39,10 @@ def is_triangle(table: Table) -> bool:
 def read(table: Table, sheet: str, guess: bool) -> pd.DataFrame:
     """Without `guess`, --series picks among a workbook's sheets and names none."""
     cells = [table.header[column] for column in table.other_columns]
-    order = date_order(cells, [table.header_row] * len(cells), table.document.options.date_order)
+    order, table.date_order = date_orders(
+        [(cells, [table.header_row] * len(cells)), (table.cells(table.date_column), table.rows)],
+        table.document.options.date_order,
+    )
     columns, editions, ignored = [], [], []
     for column, cell in zip(table.other_columns, cells, strict=True):
         if edition := _edition(cell, order):
