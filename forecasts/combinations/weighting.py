@@ -31,7 +31,8 @@ def combine(
     gaps = np.isnan(forecasts) & combination.by_horizon
     weights = _weights(combination, running, errors, gaps)
     reached = ~gaps.all(axis=0)
-    notes = {note for member in members for note in (member.note or "").split("; ") if note}
+    texts = [results[name].note or "" for name in running if given.get(name, 1)]
+    notes = {note for text in texts for note in text.split("; ") if note}
     if absent := [name for name in combination.members if name not in running]:
         notes.add(f"without {', '.join(absent)}")
     if partial := [name for name, row in zip(running, gaps, strict=True) if row[reached].any()]:

@@ -16,13 +16,13 @@ from oilcast.pipeline.report.words import NAMES, between, dollars, figure, liste
 from oilcast.vintages.errors import Unavailable
 
 _HISTORY_MONTHS = 30
-_BANDS = {"90% range": ("q05", "q95", 0.14), "50% range": ("q25", "q75", 0.26)}
+_BANDS = {"90% band": ("q05", "q95", 0.14), "50% band": ("q25", "q75", 0.26)}
 
 
 @dataclass(frozen=True)
 class Outlook:
     headline: str
-    ranges: str
+    bands: str
     others: str
     fans: list[Chart]
     glance: pd.DataFrame
@@ -62,12 +62,12 @@ def _rivals(subject: Subject, target: str) -> tuple[Rival, Rival]:
 
 def _ranges(subject: Subject) -> str:
     rows = {period: subject.by_period[subject.lead, period] for period in subject.periods}
-    ranges = [
+    bands = [
         f"{dollars(row['q05'])} to {dollars(row['q95'])} for {period_name(period)}"
         for period, row in rows.items()
         if pd.notna(row["q05"])
     ]
-    said = f"The 90% range is {listed(ranges)}." if ranges else "This forecast has no range."
+    said = f"The 90% band is {listed(bands)}." if bands else "This forecast has no band."
     if lacking := [period_name(period) for period in subject.wanted if period not in rows]:
         said += f" It does not cover all of {' or '.join(lacking)}."
     return said
@@ -105,7 +105,7 @@ def _glance(
     rows = {
         f"{NAMES[target]}, {period_name(period)}": {
             "Forecast": figure(row["nominal"]),
-            "90% range": between(row["q05"], row["q95"]),
+            "90% band": between(row["q05"], row["q95"]),
             "Change": figure(changes.get((target, period), float("nan")), "+.1f"),
             "Futures": figure(mean_over(period, futures.path)),
             "EIA": figure(mean_over(period, eia.path)),
@@ -124,7 +124,7 @@ def _by_period(subject: Subject, codes: str) -> pd.DataFrame:
             rows.setdefault(period_name(period), {}).update(
                 {
                     (NAMES[target], "Forecast"): figure(row["nominal"]),
-                    (NAMES[target], "90% range"): between(row["q05"], row["q95"]),
+                    (NAMES[target], "90% band"): between(row["q05"], row["q95"]),
                     (NAMES[target], "Real"): figure(row["real_today"]),
                 }
             )

@@ -26,7 +26,7 @@ def chances(subject: Subject, title: str) -> Part:
     target, path = subject.lead, subject.of_target(subject.lead).dropna(subset="q05")
     path = path[path["horizon"] == HORIZONS[: len(path)]]
     if path.empty:
-        raise Unavailable("it takes a range for every month from the next one on")
+        raise Unavailable("it takes a band for every month from the next one on")
     horizons = [h for h in _SHOWN if h in set(path["horizon"])] or [path["horizon"].max()]
     pairs, found = round_prices(last_price(subject.known, target)), {}
     for below, above in pairs:
@@ -50,6 +50,6 @@ def chances(subject: Subject, title: str) -> Part:
     table.columns = pd.Index([(subject.month + h).strftime("By %b %Y") for h in horizons])
     note = (
         "A single day passes a price more easily than a month's mean does. These chances come "
-        "from the same distribution as the ranges, and have no track record of their own."
+        "from the same distribution as the bands, and have no track record of their own."
     )
     return Part(title, text, table=table.rename_axis("Some month's mean"), notes=[note])

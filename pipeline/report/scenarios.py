@@ -25,7 +25,7 @@ _PRICES = ["nominal", "low", "high"]
 _KEY = (
     "Supply is world production, and activity an index of the world's business cycle from freight "
     "rates; both stay lower for good. Each price is the median over the models that the VAR "
-    "admits. Their range, in brackets, comes on top of the forecast's own."
+    "admits. Their range, in brackets, comes on top of the forecast's band."
 )
 
 

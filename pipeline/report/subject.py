@@ -77,14 +77,14 @@ class Subject:
 
     @property
     def problems(self) -> list[str]:
-        """Those of today, unless a later vintage of this model has taken this one's place."""
+        """Those of today, unless this is a look at the past."""
         query = "SELECT max(vintage) FROM forecasts WHERE model = ?"
         if self.store.sql(query, [self.model]).iloc[0, 0] != pd.Timestamp(self.first_day):
             return []
-        found = health(self.folder).problems
-        return [
-            p.text for p in found if p.kind != "forecast" or p.grave or self.model == DEFAULT_MODEL
-        ]
+        found = health(self.folder)
+        is_current = found.last_fetch or self.month >= self.store.snapshot().month
+        bearing = {"source", "price", "run", *["forecast"] * (self.model == DEFAULT_MODEL)}
+        return [p.text for p in found.problems if p.grave or (is_current and p.kind in bearing)]
 
     @cached_property
     def skipped(self) -> pd.DataFrame:

@@ -125,7 +125,7 @@ def _summary(opening: str, target: str, scores: pd.DataFrame, simulated: bool) -
     miss, held = scores["miss"][horizon], scores["coverage_90"][horizon]
     said = f"{opening} the median miss for {NAMES[target]} {months_ahead([horizon])} was {miss:.0%}"
     if pd.notna(held):
-        said += f", and the 90% range held {held:.0%} of outcomes"
+        said += f", and the 90% band held {held:.0%} of outcomes"
         said += " (in sample)" * ("in sample" not in opening and not simulated)
     rivals = [rival for rival in ("last_close", "futures_close") if rival in scores]
     return " ".join([f"{said}.", *(verdict(rival, scores) for rival in rivals)])
@@ -198,7 +198,7 @@ def _table(scores: pd.DataFrame) -> pd.DataFrame:
             rows[f"Ratio to {name}"] = stars + scores[rival].map(partial(figure, spec=".2f"))
     for band in (50, 90):
         shares = scores[f"coverage_{band}"].astype(float)
-        rows[f"Inside the {band}% range"] = shares.map(partial(figure, spec=".0%"))
+        rows[f"Inside the {band}% band"] = shares.map(partial(figure, spec=".0%"))
     return pd.DataFrame(rows).T.rename_axis("Months ahead")
 
 

@@ -107,4 +107,4 @@ def add(app: FastAPI, service: Service) -> None:
             prices=prices, outcomes=outcomes, frequency=frequency, table=table, inputs=inputs,
             issued=issued, models=models, horizons=horizons, window=window, made_in=made_in,
         )  # fmt: skip
-        return reply.table(service, scores)
+        return reply.table(service, scores, slow=True)

@@ -23,7 +23,7 @@ class _Reply:
     def table(
         self, service: Service, compute: Callable[[], pd.DataFrame], slow: bool = False
     ) -> Response:
-        """JSON and CSV share one computation. It is `slow` if it may estimate a model."""
+        """JSON and CSV share one computation. It is `slow` if it estimates or scores models."""
 
         def if_still_wanted() -> pd.DataFrame:
             # A moved slider leaves behind a queue of requests that nobody waits for.

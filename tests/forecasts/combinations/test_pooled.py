@@ -19,7 +19,7 @@ DISTANCES = {
     for seed, name in enumerate(POINTS | WIDTHS)
 }
 MEMBERS = {
-    name: Result(wander(seed, 24), quantiles=wander(seed + 9, 24) * np.exp(DISTANCES[name]))
+    name: Result(wander(seed, 24), None, wander(seed + 9, 24) * np.exp(DISTANCES[name]), note=name)
     for seed, name in enumerate(DISTANCES)
 }
 
@@ -44,6 +44,7 @@ def test_the_point_and_the_width_have_their_own_fixed_weights(skipped):
 def test_members_without_weight_make_neither_a_forecast_nor_a_band():
     assert pooled(POINTS).reason == "none of its weighted models ran (oilcast_lag: no data)"
     assert pooled(WIDTHS).quantiles is None
+    assert pooled(["ms_svar"]).note == "bekk; oilcast_lag; var_close; without ms_svar"
 
 
 def test_the_var_is_moved_from_the_months_mean_to_its_last_close(monkeypatch):

@@ -137,7 +137,7 @@ def test_the_record_is_evaluates_on_the_months_published_by_then(run, page):
         cells = ("*" * (row.dm_p < 0.05) + f"{row.mspe_ratio:.2f}" for row in scores.itertuples())
         assert f"Ratio to {name}|{'|'.join(cells)} " in said
     assert "Forecasts scored|28|26 " in said
-    assert "Inside the 90% range|{:.0%}|{:.0%} ".format(*scores["coverage_90"]) in said
+    assert "Inside the 90% band|{:.0%}|{:.0%} ".format(*scores["coverage_90"]) in said
 
 
 @pytest.mark.parametrize(
