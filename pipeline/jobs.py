@@ -12,7 +12,6 @@ from filelock import FileLock, Timeout
 from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.backtest.issued import issue
 from oilcast.forecasts.backtest.lineup import Lineup
-from oilcast.pipeline import demo
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.store import Store
@@ -112,6 +111,8 @@ def demo_job(
     store: str, plan: Plan, progress: Progress, preview: Callable[[str, str], None] | None = None
 ) -> Outcome:
     """If all models are to run, the default runs first, and `preview` gets it and its vintage."""
+    from oilcast.pipeline import demo
+
     plan = plan if plan.first or plan.last else replace(plan, last=demo.LAST_VINTAGE)
     imported = demo.prepare(Path(store))
     if preview and plan.models is None:

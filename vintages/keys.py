@@ -6,8 +6,10 @@ The code of a kind of data is a list of folders. A test checks that it imports f
 import ast
 import hashlib
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
+from importlib.util import cache_from_source
 from pathlib import Path
 
 RELEASES_CODE = ("vintages/catalogue", "vintages/readers/statements.py", "vintages/releases")
@@ -54,7 +56,18 @@ def _files(*places: str) -> list[str]:
 
 @cache
 def _file_key(file: str) -> str:
-    return source_key((_LAYERS / file).read_text(encoding="utf-8"))
+    """Kept beside the file's bytecode, where it can be: parsing all files takes over a second."""
+    source = (_LAYERS / file).read_text(encoding="utf-8")
+    kept = Path(cache_from_source(_LAYERS / file)).with_suffix(".key")
+    with suppress(OSError, ValueError):
+        key, check = kept.read_text().split()
+        if check == key_of(source, key):
+            return key
+    key = source_key(source)
+    with suppress(OSError):
+        kept.parent.mkdir(exist_ok=True)
+        kept.write_text(f"{key} {key_of(source, key)}")
+    return key
 
 
 @cache

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ThreadPoolExecutor, wait
+from importlib import import_module
 from itertools import pairwise
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -32,6 +33,8 @@ def silent(_what: str, _done: int, _total: int) -> None:
 
 
 def run_task(work: Callable[[Archive, _Task], _Result], archive: Archive, task: _Task) -> _Result:
+    # A limit holds only for libraries that are loaded.
+    import_module("scipy.linalg")
     # Threaded linear algebra would add its sums in an order that depends on the machine.
     with threadpool_limits(1):
         return work(archive, task)

@@ -1,10 +1,11 @@
 """Forecasts beside their outcomes: the one table that every score is computed from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from oilcast.forecasts.backtest.forecast_rows import read_rows
 from oilcast.forecasts.bands.monthly import MonthlyPrices
@@ -123,12 +124,19 @@ class Scope:
             )
 
 
-def scored_forecasts(folder: Folder, scope: Scope, densities: bool = False) -> pd.DataFrame:
-    """By model, horizon and vintage: period, forecast, outcome, assumed_share, quantiles."""
+def scored_forecasts(
+    folder: Folder, scope: Scope, densities: bool = False, horizons: Collection[int] | None = None
+) -> pd.DataFrame:
+    """By model, horizon and vintage: period, forecast, outcome, assumed_share, quantiles.
+
+    Given `horizons`, it may leave out the others.
+    """
     frame = monthly_forecasts(folder, scope)
     # A longer outside record would leave our models too short for the confidence set.
     outside = frame["model"].isin(folder.ledger().outside)
     frame = frame[frame["vintage"].isin(frame.loc[~outside, "vintage"])].reset_index(drop=True)
+    if scope.length == 1 and len(asked := frame[frame["horizon"].isin(horizons or ())]):
+        frame = asked
     if densities and len(frame):
         frame = with_quantiles(folder, scope, frame)
     frame = in_periods(folder, scope, frame)
@@ -170,7 +178,7 @@ def _with_past(folder: Folder, scope: Scope, monthly: pd.DataFrame) -> pd.DataFr
 def with_quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.DataFrame:
     if scope.issued:
         return scored.merge(_issued_quantiles(folder, scope), how="left")
-    return scored.merge(_quantiles(folder, scope, scored), how="left")
+    return scored.join(_quantiles(folder, scope, scored))
 
 
 def monthly_forecasts(folder: Folder, scope: Scope) -> pd.DataFrame:
@@ -204,16 +212,16 @@ def _issued_quantiles(folder: Folder, scope: Scope) -> pd.DataFrame:
 
 
 def _quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.DataFrame:
-    """From the file: the view `quantiles` would give millions of rows to put back together."""
-    columns = ["model", "vintage", "quantiles", "price_level"]
-    files, models = forecast_files.in_use(folder), scored["model"].unique()
-    rows = parquet.to_pandas(read_rows(files, columns, models, target=scope.target)).dropna()
-    rows = rows[rows["vintage"].isin(scored["vintage"])]
-    if rows.empty:
-        return pd.DataFrame({"model": pd.Series(dtype="str")})
-    values = np.stack(rows["quantiles"].tolist()).reshape(len(rows), len(LEVELS), -1)
+    """From the files: the view `quantiles` would give millions of rows to put back together."""
+    keys, files = ["model", "vintage"], forecast_files.in_use(folder)
+    columns = [*keys, "quantiles", "price_level"]
+    rows = read_rows(files, columns, scored["model"].unique(), target=scope.target).drop_null()
+    held = pd.MultiIndex.from_frame(parquet.to_pandas(rows.select(keys)))
+    at = held.get_indexer(pd.MultiIndex.from_frame(scored[keys]))
+    found = at >= 0
+    at, step = at[found], scored["horizon"].to_numpy()[found] - 1
+    quantiles, levels = (pc.list_flatten(rows[name]).to_numpy() for name in columns[2:])
+    values = quantiles.reshape(-1, len(LEVELS), len(HORIZONS))[at, :, step]
     if scope.prices == "nominal":
-        values = values * np.stack(rows["price_level"].tolist())[:, None]
-    keys = rows[["model", "vintage"]].merge(pd.DataFrame({"horizon": HORIZONS}), how="cross")
-    by_horizon = values.transpose(0, 2, 1).reshape(len(keys), -1)
-    return pd.concat([keys, pd.DataFrame(by_horizon, columns=QUANTILE_COLUMNS)], axis=1)
+        values *= levels.reshape(-1, len(HORIZONS))[at, step, None]
+    return pd.DataFrame(values, scored.index[found], QUANTILE_COLUMNS)

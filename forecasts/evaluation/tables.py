@@ -54,7 +54,8 @@ def evaluate(
 ) -> pd.DataFrame:
     """Models are chosen last, so that the choice changes no row's confidence set."""
     _check(table, window)
-    scored = chosen.at_horizons(scored_forecasts(folder, scope, table in ("all", "pit")))
+    densities = table in ("all", "pit")
+    scored = chosen.at_horizons(scored_forecasts(folder, scope, densities, chosen.horizons))
     references = _with_all_inputs(folder, scope, benchmark) if scope.public else scored
     scored = with_bases(scored, benchmark, references)
     if scored[f"base {benchmark}"].isna().all():

@@ -7,7 +7,6 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from oilcast.models import nelson_siegel
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
 from oilcast.vintages.catalogue.months import Days, Months, last_days, month_of, months_of
@@ -106,6 +105,9 @@ def filled(curves: Curves, wti: Callable[[], Curves] | None = None) -> Curves:
 
 
 def _by_model(prices: Floats) -> Floats:
+    # With numba it takes half a second to import, and most commands fill no curve.
+    from oilcast.models import nelson_siegel
+
     wide = (~np.isnan(prices)).sum(axis=1) >= LEAST_MATURITIES
     fitted = np.full_like(prices, np.nan)
     if wide.sum() >= LEAST_MONTHS and np.isnan(prices[wide]).any():
