@@ -1,114 +1,140 @@
-"""The main job as a user runs it."""
+"""The main job and the commands as a user runs them, beside the first release."""
 
-import os
+import io
 import shutil
-import sys
+import socket
+import subprocess
+import tarfile
 import time
-from dataclasses import replace
-from datetime import date
-from subprocess import DEVNULL, PIPE
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from statistics import median
 
 import numpy as np
 import pandas as pd
-import psutil
-import pyarrow.compute as pc
+import requests
 
 import oilcast
 from benchmarks import timing
-from benchmarks.timing import Comparison
-from oilcast.vintages.store import parquet
+from benchmarks.store_speed import wide_table
+from benchmarks.timing import Comparison, Run
 from oilcast.vintages.store.folder import Folder
 
-LAST = "2025-08"
-_QUANTILES = f"FROM quantiles WHERE vintage = '{LAST}-01' ORDER BY ALL"
+ROOT, FIRST_RELEASE, LAST = Path(__file__).parents[1], "62dea24", "2025-08"
+_CLIENTS = 8
 
 
-def whole_runs(data, store, scratch):
-    """From nothing, with an empty cache of compiled code."""
-    cache = {"NUMBA_CACHE_DIR": str(scratch / "compiled")}
-    demo = timing.oilcast(
-        "demo", "--store", scratch / "demo", NUMBA_CACHE_DIR=str(scratch / "cold")
-    )
+@dataclass(frozen=True)
+class Beside:
+    work: str
+    now: Run
+    then: Run
+    # The aims, as multiples of the first release's time and memory.
+    most_time: float | None = None
+    most_memory: float | None = None
 
-    first = _until_a_forecast(scratch)
+    @property
+    def missed(self):
+        slow = self.most_time and self.now.seconds > self.most_time * self.then.seconds
+        large = self.most_memory and self.now.gigabytes > self.most_memory * self.then.gigabytes
+        return bool(slow or large)
 
-    def run(source):
-        return timing.oilcast(
-            "run", "--from", source, "--last", LAST, "--store", store.path, **cache
-        )
 
-    full = run(data)
-    expected = store.sql(_QUANTILES)
-    # On a copy, so that the store stays as the published results need it.
-    store = oilcast.Store(shutil.copytree(store.path, scratch / "later"))
-    again = run(data)
-    assert "0 computed, 405 up" in again.output
+def beside_the_first_release(data, store, scratch):
+    """Each starts from nothing, with an empty cache of compiled code. They take turns."""
+    trees = {"now": ROOT, "then": _checkout(FIRST_RELEASE, scratch / "first-release")}
+    stores = {"now": Path(store.path), "then": scratch / "first-store"}
 
-    def with_last_month_undone(command):
-        _forget_last_month(Folder(store.path))
-        done = command()
-        assert "Forecasts 1991-12 to 2025-08: 1 computed" in done.output
-        pd.testing.assert_frame_equal(store.sql(_QUANTILES), expected, check_exact=True)
-        return done.seconds
+    def of(side, *arguments, how=timing.oilcast, store=None):
+        cache = str(scratch / f"compiled-{side}")
+        asked = *arguments, "--store", store or stores[side]
+        return how(*asked, tree=trees[side], NUMBA_CACHE_DIR=cache)
 
-    backtest = ["backtest", "--last", LAST, "--store", store.path]
-    edition = _last_months_prices(store, scratch)
-    months = {
-        "Adding one month: `run`, with its report": lambda: run(data),
-        "The same, importing a month of 50 daily prices": lambda: run(edition),
-        "The same month by `backtest` alone": lambda: timing.oilcast(*backtest, **cache),
-    }
-    runs = {
-        "The market data, 405 vintages, every model, compiling first": (full, 15 * 60),
-        "The same again, with nothing changed": (again, None),
-        "`oilcast demo`, compiling first": (demo, 120),
-        "The same, until its first forecast": (first, 60),
-    }
-    return runs, [
-        Comparison(work, "the full run", with_last_month_undone(command), full.seconds, most=0.03)
-        for work, command in months.items()
+    def both(*arguments, times=1):
+        turns = [[of(side, *arguments) for side in trees] for _ in range(times)]
+        return [_median(runs) for runs in zip(*turns, strict=True)]
+
+    run = "run", "--from", data.absolute(), "--last"
+    full, month, again = both(*run, "2025-07"), both(*run, LAST), both(*run, LAST)
+    assert all(f"{LAST}: 1 computed" in each.output for each in month)
+    assert all(f"{LAST}: 0 computed" in each.output for each in again)
+    stored = both("forecast", times=3)
+    on_a_day = _median([of("now", "forecast", "--on", "2024-05-15") for _ in range(3)])
+    served = [of(side, how=_served) for side in trees]
+    wide = wide_table(scratch / "wide.csv")
+    imports = [of(side, "import", wide, store=scratch / f"wide-{side}") for side in trees]
+    return [
+        Beside("The full run: 404 vintages, every model, compiling first", *full, 1 / 2, 1),
+        Beside("One new month", *month, 1 / 3),
+        Beside("The same with nothing new", *again, 1 / 3),
+        Beside("`forecast`", *stored),
+        Beside("`forecast --on DAY`, beside `forecast` then", on_a_day, stored[1], 2),
+        Beside("`evaluate`", *both("evaluate", "--target", "wti", times=3), 1 / 3),
+        Beside(f"`/evaluation`, {_CLIENTS} clients, once warm", *served),
+        Beside("Importing 46,000 x 48 simulated prices", *imports, 1 / 3, 1 / 3),
     ]
 
 
-def _until_a_forecast(scratch):
-    """The demo starts no worker before it."""
-    command = [sys.executable, "-m", "oilcast", "demo", "--store", scratch / "first"]
-    variables, start = os.environ | {"NUMBA_CACHE_DIR": str(scratch / "none")}, time.perf_counter()
-    with psutil.Popen(command, stdout=PIPE, stderr=DEVNULL, text=True, env=variables) as process:
-        title = next(line for line in process.stdout if "Forecast of" in line)
-        run = timing.Run(time.perf_counter() - start, process.memory_info().rss / 1e9, title)
-        process.kill()
-    return run
+def _checkout(commit, folder):
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
 
 
-def _forget_last_month(folder):
-    """The month after would be quicker, since the real futures end and five models are skipped."""
-    (folder.vintages / f"{LAST}.parquet").unlink()
-    table = parquet.read(folder.forecasts)
-    parquet.write(folder.forecasts, table.filter(pc.field("vintage") < date(2025, 8, 1)))
+def _median(runs):
+    return replace(runs[0], seconds=median(run.seconds for run in runs))
 
 
-def _last_months_prices(store, scratch):
-    """Stored prices again as a later edition, so that every daily series is derived anew."""
-    prices = store.sql(
-        r"""SELECT series, period, value FROM as_of('2025-08-31')
-        WHERE regexp_matches(series, '^(wti|brent)_(spot|settle_\d\d)$')
-            AND period >= '2025-08-01'"""
-    )
-    assert prices["series"].nunique() == 50
-    prices.assign(released="2025-08-31").to_csv(scratch / "month.csv", index=False)
-    return scratch / "month.csv"
+def _served(*arguments, **options):
+    """The median wait in a second round of requests, and the most memory after either."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    get, client = partial(requests.get, timeout=600), f"http://127.0.0.1:{port}"
+
+    def wait(_):
+        start = time.perf_counter()
+        get(f"{client}/evaluation?target=wti").raise_for_status()
+        return time.perf_counter() - start
+
+    def is_up():
+        with suppress(requests.ConnectionError):
+            return bool(get(f"{client}/openapi.json"))
+
+    with timing.started("serve", "--port", port, *arguments, **options) as server:
+        while server.poll() is None and not is_up():
+            time.sleep(0.2)
+        with ThreadPoolExecutor(_CLIENTS) as clients:
+            rounds = [
+                (median(clients.map(wait, range(_CLIENTS))), timing.gigabytes(server))
+                for _ in range(2)
+            ]
+    return Run(rounds[1][0], max(held for _, held in rounds), "")
 
 
-def two_workers(store, scratch, first="2012-01", last="2019-12"):
+def demo(scratch):
+    """With nothing compiled: until its first forecast, and to its end."""
+    command, start = ("demo", "--store", scratch / "demo"), time.perf_counter()
+    with timing.started(*command, NUMBA_CACHE_DIR=str(scratch / "cold")) as process:
+        next(line for line in process.stdout if "Forecast of" in line)
+        first = time.perf_counter() - start
+        process.communicate()
+        assert process.returncode == 0
+    return first, time.perf_counter() - start
+
+
+def two_workers(store, scratch, first="2012-01", last="2015-12"):
     """Every model, already compiled. The forecasts must be the same to the last bit."""
-    seconds, forecasts = {}, {}
+    seconds, forecasts, cache = {}, {}, str(scratch / "compiled-now")
     for jobs in (2, 1):
         derived = shutil.ignore_patterns("forecasts*", "vintages")
         folder = Folder(shutil.copytree(store.path, scratch / f"jobs-{jobs}", ignore=derived))
         folder.save_ledger(replace(folder.ledger(), first_vintage=first))
         command = ["backtest", "--last", last, "--jobs", jobs, "--store", folder.path]
-        seconds[jobs] = timing.oilcast(*command, NUMBA_CACHE_DIR=str(scratch / "compiled")).seconds
+        seconds[jobs] = timing.oilcast(*command, NUMBA_CACHE_DIR=cache).seconds
         forecasts[jobs] = oilcast.Store(folder.path).sql("FROM quantiles ORDER BY ALL")["real"]
     np.testing.assert_array_equal(forecasts[1], forecasts[2])
     work = f"Backtest of {len(pd.period_range(first, last, freq='M'))} vintages on two workers"

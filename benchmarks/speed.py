@@ -32,16 +32,14 @@ def duration(seconds):
 def ratio(row):
     """The result and the aim, in the aim's terms."""
     multiple = row.seconds / row.peer_seconds
-    if row.most and row.most < 1:
-        return f"{multiple:.1%} of its time", f"{row.most:.0%}"
     if row.most:
         return f"{multiple:.1f}x its time", f"{row.most:g}x"
     return f"{float(f'{1 / multiple:.3g}'):g}x as fast", f"{row.least:g}x" if row.least else ""
 
 
 def measure(data, store, scratch):
-    runs, jobs = job_speed.whole_runs(data, store, scratch)
-    jobs = job_speed.two_workers(store, scratch) + jobs
+    runs, demo = job_speed.beside_the_first_release(data, store, scratch), job_speed.demo(scratch)
+    jobs = job_speed.two_workers(store, scratch)
     jobs += store_speed.sql_start(store) + store_speed.tenfold(scratch)
     vintages = store.sql("SELECT DISTINCT vintage FROM forecasts WHERE model = 'var'")["vintage"]
     with threadpool_limits(1):
@@ -49,7 +47,7 @@ def measure(data, store, scratch):
         estimators += var_speed.recursive(store, vintages) + ms_svar_speed.fit()
         estimators += bekk_speed.fit(data.parent / BEKK_CASE)
         estimators += kilian_murphy_speed.rotations(store)
-    return {"runs": runs, "jobs": jobs, "estimators": estimators}
+    return {"runs": runs, "demo": demo, "jobs": jobs, "estimators": estimators}
 
 
 def main(data, store=None):

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from statistics import median
 
@@ -47,21 +47,39 @@ def in_turns(works, rounds, clock=time.process_time):
     return [median(each) for each in zip(*times, strict=True)]
 
 
-def oilcast(*arguments, **variables):
-    """Wall time, and the peak of the memory that the command and its workers hold together."""
+@contextmanager
+def started(*arguments, tree=None, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **variables):
+    """A command of this oilcast, or of the one in `tree`. It is ended if it still runs."""
     command = [sys.executable, "-m", "oilcast", *map(str, arguments)]
+    variables = os.environ | variables | ({"PYTHONPATH": str(tree)} if tree else {})
+    how = {"stdout": stdout, "stderr": stderr, "text": True, "cwd": tree, "env": variables}
+    with psutil.Popen(command, **how) as process:
+        try:
+            yield process
+        finally:
+            with suppress(psutil.Error):
+                process.kill()
+
+
+def gigabytes(process):
+    """What it and its workers hold together."""
+    with suppress(psutil.Error):
+        family = [process, *process.children(recursive=True)]
+        return sum(each.memory_info().rss for each in family) / 1e9
+    return 0
+
+
+def oilcast(*arguments, **options):
+    """Wall time, and the peak of memory."""
     with tempfile.TemporaryFile("w+") as output:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=output, stderr=output, env=os.environ | variables)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-            with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
-                process.wait(0.5)
+        with started(*arguments, stdout=output, stderr=output, **options) as process:
+            while process.poll() is None:
+                peak = max(peak, gigabytes(process))
+                time.sleep(max(0.03, min(0.3, (time.perf_counter() - start) / 100)))
         seconds = time.perf_counter() - start
         output.seek(0)
-        run = Run(seconds, peak / 1e9, output.read())
+        run = Run(seconds, peak, output.read())
     if process.returncode:
         raise SystemExit(run.output)
     return run
