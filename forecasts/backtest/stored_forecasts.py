@@ -129,6 +129,8 @@ def forget(folder: Folder, models: Collection[str]) -> None:
                 yield vintage, _encoded(kept)
 
     forecast_files.publish(folder, changes())
+    # What was removed must not wait on disk for the next backtest.
+    forecast_files.clear_replaced(folder)
 
 
 def _encoded(rows: pa.Table) -> bytes | None:

@@ -53,9 +53,8 @@ def publish(folder: Folder, changes: Iterable[tuple[str, bytes | None]]) -> None
 
     The files that they replace stay until the next call, for the readers that still use them.
     """
+    clear_replaced(folder)
     before = indexed(folder)
-    for path in set(folder.forecasts.glob("*.parquet")) - set(before.values()):
-        path.unlink()
     files, splitting = dict(before), single_file(folder).exists()
     for vintage, content in changes:
         if not (splitting or (folder.forecasts / INDEX).exists()):
@@ -66,6 +65,11 @@ def publish(folder: Folder, changes: Iterable[tuple[str, bytes | None]]) -> None
             write_bytes(files.setdefault(vintage, folder.forecasts / name), content)
     if files != before or splitting:
         write_index(folder, files.values())
+
+
+def clear_replaced(folder: Folder) -> None:
+    for path in set(folder.forecasts.glob("*.parquet")) - set(indexed(folder).values()):
+        path.unlink()
 
 
 def write_index(folder: Folder, files: Iterable[Path]) -> None:

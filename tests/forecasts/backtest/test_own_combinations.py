@@ -147,7 +147,7 @@ def test_removing_leaves_only_what_was_issued(short, desk):
         files = Path(short.path).glob(pattern)
         return {name for file in files for name in parquet.read(file)["model"].to_pylist()}
 
-    assert "twenty" in models_in("unfinished/*") & models_in("forecasts-*")
+    assert "twenty" in models_in("unfinished/*") & models_in("forecasts-*/*.parquet")
     refused = {"desk": "a member of blend", "no_change": "a benchmark", "x": "no model 'x'"}
     for name, cause in refused.items():
         with pytest.raises(oilcast.InputError, match=cause):
