@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from oilcast.vintages.readers.statements import repeated
 
-_SECONDS = pa.timestamp("s")
+_SECONDS, _DAY = pa.timestamp("s"), 86_400
 
 
 def split(table: pa.Table) -> dict[str, pa.Table]:
@@ -53,9 +53,13 @@ def _from_arrow(column: pa.ChunkedArray) -> object:
 
 
 def _to_arrow(column: "pd.Series[float]") -> pa.Array | pa.ChunkedArray:
+    if column.dtype.kind == "M":
+        # Arrow's own cast is several times slower.
+        moments = column.to_numpy("datetime64[s]")
+        days = (moments.view(np.int64) // _DAY).astype(np.int32)
+        return pa.array(days, mask=np.isnat(moments)).view(pa.date32())
     if not isinstance(column.dtype, pd.CategoricalDtype):
-        array = pa.array(column, from_pandas=True)
-        return array.cast(pa.date32()) if pa.types.is_timestamp(array.type) else array
+        return pa.array(column, from_pandas=True)
     codes, names = column.cat.codes.to_numpy(), column.dtype.categories
     if len(codes) and codes.min() == codes.max():
         return repeated(names[codes[0]], len(codes))

@@ -82,8 +82,12 @@ def publish(folder: Folder, new: Draft) -> None:
     results = outcomes(Archive.from_releases(by_series.as_frame(scored))).rename(
         columns={"target": "series"}
     )
-    parts = [new.table, parquet.to_arrow(results.assign(kind="outcome"))]
-    table = pa.concat_tables(parts, promote_options="default")
+    table, last = new.table, parquet.to_arrow(results.assign(kind="outcome"))
+    # One empty column serves for all that only the outcomes have.
+    empty = pa.nulls(len(table), pa.float64())
+    for name in [name for name in last.column_names if name not in COLUMNS]:
+        table = table.append_column(name, empty)
+    table = pa.concat_tables([table, last], promote_options="default")
     about = {"ledger": new.ledger.state, "series": new.keys}
     folder.commit(new.ledger, parquet.encode(table, about, _ROWS_IN_A_GROUP))
     write_script(folder)

@@ -108,8 +108,9 @@ def numbers(
 def _plain_numbers(cells: Sequence[Any]) -> Floats | None:
     """The usual column, of digits with a point and of blanks, by a quicker way."""
     with suppress(TypeError, ValueError):
-        if not "".join(cells).encode().translate(None, b"-.0123456789"):
-            texts = pa.array(cells, pa.string(), from_pandas=False)
+        text = ",".join(cells).encode()
+        if text.translate(None, b"-.0123456789") == b"," * (len(cells) - 1):
+            texts = pc.split_pattern(pa.array([text], pa.string()), ",").flatten()[: len(cells)]
             values = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
             return np.asarray(values.to_numpy(zero_copy_only=False))
     return None
