@@ -1,15 +1,31 @@
 """A large table a series at a time, so that only one series is ever copied."""
 
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from oilcast.vintages.readers.statements import repeated
+from oilcast.vintages.store import soundness
 
 _SECONDS, _DAY = pa.timestamp("s"), 86_400
+_TEXTS, _LONG = (pa.string(), pa.large_string()), 10_000
+
+
+def read(path: Path, columns: list[str] | None = None) -> pa.Table:
+    """With texts as the file has them: as numbers into a list, in a fraction of the memory."""
+    content = pa.BufferReader(soundness.checked_bytes(path))
+    texts = [field.name for field in pq.read_schema(content) if field.type in _TEXTS]
+    return pq.ParquetFile(content, read_dictionary=texts).read(columns, use_threads=False)
+
+
+def spelled_out(table: pa.Table) -> pa.Table:
+    """What `read` gave, in the types of the store's files."""
+    return pa.table({name: _spelled_out(table[name]) for name in table.column_names})
 
 
 def split(table: pa.Table) -> dict[str, pa.Table]:
@@ -20,6 +36,7 @@ def split(table: pa.Table) -> dict[str, pa.Table]:
     edges = np.flatnonzero(pc.not_equal(names[1:], names[:-1]).to_numpy()) + 1
     # Slices cost no memory, but too many cost more time than sorting does.
     if len(edges) > max(len(names) / 100, 1000):
+        names = names.cast(pa.large_string())
         distinct = pc.unique(names)
         if len(distinct) <= len(edges):
             return split(table.take(pc.sort_indices(pc.index_in(names, distinct))))
@@ -37,6 +54,14 @@ def as_frame(table: pa.Table) -> pd.DataFrame:
 def as_table(frame: pd.DataFrame) -> pa.Table:
     """In the types of the store's files."""
     return pa.table({name: _to_arrow(frame[name]) for name in frame})
+
+
+def _spelled_out(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if not pa.types.is_dictionary(column.type):
+        return column
+    if len(column) > _LONG and len(texts := pc.unique(column)) == 1:
+        return repeated(texts[0].as_py(), len(column))
+    return column.cast(pa.large_string())
 
 
 def _from_arrow(column: pa.ChunkedArray) -> object:

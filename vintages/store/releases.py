@@ -9,7 +9,6 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from oilcast.vintages.catalogue.series import CATALOGUE, defined, with_own
 from oilcast.vintages.keys import RELEASES_CODE, code_key, key_of
@@ -19,7 +18,7 @@ from oilcast.vintages.releases import deriving
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.outcomes import OUTCOME_INPUTS, outcomes
 from oilcast.vintages.releases.rows import COLUMNS, collected
-from oilcast.vintages.store import by_series, parquet, soundness
+from oilcast.vintages.store import by_series, parquet
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
 from oilcast.vintages.store.views import write_script
@@ -57,7 +56,7 @@ def load_archive(folder: Folder) -> Archive:
 @lru_cache(maxsize=1)
 def _archive(store: Path, *_version: object) -> Archive:
     folder = Folder(store)
-    releases = _read(folder, _NOT_IN_ARCHIVE, coded=True)
+    releases = _read(folder, _NOT_IN_ARCHIVE)
     return Archive.from_releases(by_series.as_frame(releases), with_own(folder.ledger().own_series))
 
 
@@ -110,24 +109,24 @@ def as_stored(statements: pd.DataFrame, input_id: str, sequence: int) -> pa.Tabl
 
 
 def stored_releases(folder: Folder, names: Collection[str] | None = None) -> pa.Table:
-    return _read(folder) if names is None else _only(_read(folder), names)
+    held = by_series.split(_read(folder))
+    return _in_one(
+        {name: by_series.spelled_out(held[name]) for name in held if names is None or name in names}
+    )
 
 
 def stored_levels(folder: Folder, names: Collection[str]) -> pd.DataFrame:
     """What new files are compared with."""
-    table = _read(folder, ("source", "input", "sequence"), coded=True)
+    table = _read(folder, ("source", "input", "sequence"))
     wanted = pc.is_in(table["series"], pa.array(list(names), pa.large_string()))
     return by_series.as_frame(table.filter(pc.and_(wanted, pc.equal(table["kind"], "level"))))
 
 
-def _read(folder: Folder, without: Collection[str] = (), coded: bool = False) -> pa.Table:
-    """`coded` leaves the texts as the file has them, as numbers into a list of names."""
+def _read(folder: Folder, without: Collection[str] = ()) -> pa.Table:
     columns = [name for name in COLUMNS if name not in without]
     if not (folder.exists() and folder.ledger().inputs):
         return _no_releases().select(columns)
-    content = pa.BufferReader(soundness.checked_bytes(folder.releases))
-    texts = [name for name in columns if coded and COLUMNS[name] == "str"]
-    table = pq.ParquetFile(content, read_dictionary=texts).read(columns, use_threads=False)
+    table = by_series.read(folder.releases, columns)
     # The outcomes come last, and have no basis.
     return table[: len(table) - table["basis"].null_count]
 
@@ -145,10 +144,11 @@ def _only(table: pa.Table, names: Collection[str]) -> pa.Table:
     return pa.concat_tables([table[:0], *chosen])
 
 
-def _derived(names: list[str], said: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
+def _derived(names: list[str], said: Mapping[str, list[pa.Table]]) -> dict[str, pa.Table]:
     @lru_cache(maxsize=2)
     def frame(name: str) -> pd.DataFrame:
-        return by_series.as_frame(said[name].drop_columns("series"))
+        parts = [by_series.spelled_out(part.drop_columns("series")) for part in said[name]]
+        return by_series.as_frame(pa.concat_tables(parts, promote_options="permissive"))
 
     releases = {}
     # A monthly mean comes beside its daily prices.
@@ -173,17 +173,16 @@ def _series_keys(ledger: Ledger) -> dict[str, str]:
 
 def _statements(
     folder: Folder, ledger: Ledger, names: list[str], fresh: Mapping[str, pa.Table]
-) -> dict[str, pa.Table]:
+) -> dict[str, list[pa.Table]]:
     none = as_stored(joined([]), "", 0)
     parts = {source: [none] for name in names for source in deriving.inputs_of(name)}
     for each in ledger.in_use:
         if parts.keys() & each.series:
             table = (
-                fresh[each.id] if each.id in fresh else parquet.read(folder.statements_of(each.id))
+                fresh[each.id]
+                if each.id in fresh
+                else by_series.read(folder.statements_of(each.id))
             )
             for name, rows in by_series.split(table).items():
                 parts.get(name, []).append(rows)
-    return {
-        name: pa.concat_tables(tables, promote_options="permissive")
-        for name, tables in parts.items()
-    }
+    return parts
