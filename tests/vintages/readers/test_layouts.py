@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import struct
 from datetime import date
 
 import pytest
@@ -218,6 +219,24 @@ def test_a_far_cell_is_refused_before_the_sheet_is_loaded_unless_it_is_only_form
     assert len(said(sheet_with(None))) == 1
     with pytest.raises(InputError, match=r"cells in a table.* reaches to ALM100001"):
         said(sheet_with(1))
+
+
+@pytest.mark.parametrize(
+    ("name", "sheet"),
+    [
+        ("xl/worksheets/s.xml", '<dimension ref="A1"/><c r="Z900000"><v>1</v></c>'),
+        ("xl/worksheets/s.bin", b"\x94\x01\x10" + struct.pack("<4I", 0, 899_999, 0, 25)),
+        (
+            "content.xml",
+            '<table:table><table:table-row table:number-rows-repeated="899999"/><table:table-row>'
+            '<table:table-cell table:number-columns-repeated="25"/>'
+            '<table:table-cell office:value-type="float" office:value="1"/>',
+        ),
+    ],
+)
+def test_a_far_cell_is_found_in_each_kind_of_workbook(name, sheet):
+    with pytest.raises(InputError, match="a sheet reaches to Z900000"):
+        said(zipped({"mimetype": "", name: sheet}))
 
 
 def test_a_report_of_the_cftc_that_a_spreadsheet_saved_is_not_misread():

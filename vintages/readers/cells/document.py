@@ -15,7 +15,7 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells import frames, limits, packing
+from oilcast.vintages.readers.cells import extents, frames, limits, packing
 from oilcast.vintages.readers.options import ReadOptions
 
 Grid = list[list[object]]
@@ -177,7 +177,7 @@ class Document:
             sheet = self._workbook.get_sheet_by_name(name)
             height, width = (last + 1 for last in sheet.end or (-1, -1))
             before = sum(len(grid) * len(grid[0]) for grid in self._sheets.values() if grid)
-            packing.check_sheet(height, width, before)
+            extents.check_sheet(height, width, before)
             rows: list[Any] = sheet.to_python(skip_empty_area=False)
         except CalamineError as error:
             raise InputError(f"sheet {name!r} is damaged ({error})") from None
