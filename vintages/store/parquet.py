@@ -42,12 +42,16 @@ def encode(
         table.replace_schema_metadata({"oilcast": json.dumps(about or {}), "seal": seal.BLANK}),
         sink,
         row_group_size=rows_in_a_group,
-        # Lists of prices never repeat, and searching them for repeats is slow.
-        use_dictionary=[field.name for field in table.schema if not pa.types.is_list(field.type)],
+        # Only texts repeat enough to be worth the search.
+        use_dictionary=[field.name for field in table.schema if _is_text(field.type)],
         compression="zstd",
         write_page_checksum=True,
     )
     return seal.sealed(sink.getvalue().to_pybytes())
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return kind in (pa.string(), pa.large_string()) or pa.types.is_dictionary(kind)
 
 
 def write(path: Path, table: pa.Table, about: dict[str, Any] | None = None) -> None:

@@ -155,7 +155,7 @@ def test_removing_leaves_only_what_was_issued(short, desk):
     for model in ("blend", "desk", twenty):
         short.remove_model(model)
     assert models_in("unfinished/*") == set()
-    assert models_in("forecasts*") == {"no_change", "last_close", "flat_close"}
+    assert models_in("forecasts*/*.parquet") == {"no_change", "last_close", "flat_close"}
     assert short.sql("FROM quantiles WHERE model = 'no_change' ORDER BY ALL").equals(others)
     assert set(short.sql("FROM issued")["model"]) == {"twenty"}
     assert short.sql("FROM inputs WHERE retracted NOTNULL")["options"].tolist() == ["model: desk"]
