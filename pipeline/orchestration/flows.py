@@ -1,14 +1,10 @@
 """The flows: thin over `pipeline.jobs`. Keys are never parameters, so Prefect never records one."""
 
-from collections.abc import Callable
-from contextlib import suppress
+import logging
 from pathlib import Path
-from typing import Any
 
-from prefect import State, flow, get_run_logger, task
+from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
-from prefect.exceptions import FailedRun
-from prefect.states import Completed, Failed
 
 from oilcast.pipeline import jobs
 from oilcast.pipeline.jobs import Plan
@@ -18,26 +14,50 @@ from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.sources.client import SourceError
 from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.ingest import SourceResult, concluded, in_one_line, ingest_source
+from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.importing import ImportResult
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Our own errors need no traceback: the line with the run's final state has the cause."""
+    return not (record.exc_info and isinstance(record.exc_info[1], OilcastError | SourceError))
+
+
+for _name in ("prefect.flow_runs", "prefect.task_runs", "prefect.engine"):
+    logging.getLogger(_name).addFilter(_is_news)
+
+
+class SourceFailed(SourceError):
+    """Turns a source's task red, and still hands its result to the flow."""
+
+    def __init__(self, result: SourceResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return in_one_line(self.result.failures)
+
+
 @task(name="source", task_run_name="{source}", cache_policy=NO_CACHE)
-def source_task(store: str, source: str, results: Callable[[SourceResult], None]) -> State[Any]:
-    """A state turns the task red with one line in the log, where an exception has a traceback."""
+def source_task(store: str, source: str) -> SourceResult:
     result = ingest_source(Folder(store, jobs.PATIENCE_IN_SECONDS), load_settings(), source)
-    results(result)
-    return Failed(message=in_one_line(result.failures)) if result.failures else Completed()
+    if result.failures:
+        raise SourceFailed(result)
+    return result
 
 
 @flow(name="oilcast-ingest")
 def ingest(store: str) -> list[SourceResult]:
-    names, results = chosen_sources(load_settings()), list[SourceResult]()
-    for future in [source_task.submit(store, name, results.append) for name in names]:
-        with suppress(FailedRun):
-            future.result()
-    return concluded(Folder(store), sorted(results, key=lambda each: names.index(each.source)))
+    futures = [source_task.submit(store, name) for name in chosen_sources(load_settings())]
+    results = []
+    for future in futures:
+        try:
+            results.append(future.result())
+        except SourceFailed as failure:
+            results.append(failure.result)
+    return concluded(Folder(store), results)
 
 
 @flow(name="oilcast-import")
@@ -67,30 +87,25 @@ def update(store: str, plan: Plan | None = None, source: str | None = None) -> j
 
 
 @flow(name="oilcast-market-snapshot")
-def market_snapshot(
-    store: str, models: list[str] | None = None, first: str | None = None
-) -> State[Any]:
+def market_snapshot(store: str, models: list[str] | None = None, first: str | None = None) -> None:
     """Daily: an edition counts only from the day on which we hold it, and a forecast ages."""
-    return _unattended(store, Plan(first=first, models=models))
+    _unattended(store, Plan(first=first, models=models))
 
 
 @flow(name="oilcast-monthly-close")
-def monthly_close(
-    store: str, models: list[str] | None = None, first: str | None = None
-) -> State[Any]:
+def monthly_close(store: str, models: list[str] | None = None, first: str | None = None) -> None:
     """The same, before the month's first trading, so that last month's forecast is issued."""
-    return _unattended(store, Plan(first=first, models=models))
+    _unattended(store, Plan(first=first, models=models))
 
 
-def _unattended(store: str, plan: Plan) -> State[Any]:
+def _unattended(store: str, plan: Plan) -> None:
     """A failed source fails the run after all its work, so that Prefect's alerts can fire."""
     outcome = update(store, plan)
-    done = f"Forecast from {outcome.forecasts.last}; the report is {outcome.report}"
-    get_run_logger().info("%s", done)
+    get_run_logger().info(
+        "Forecast from %s; the report is %s", outcome.forecasts.last, outcome.report
+    )
     if failed := [result.source for result in outcome.sources if result.failures]:
-        message = f"these sources failed, and the others landed: {', '.join(failed)}"
-        return Failed(message=message, data=SourceError(message))
-    return Completed(message=done)
+        raise SourceError(f"these sources failed, and the others landed: {', '.join(failed)}")
 
 
 def _store(path: str, plan: Plan) -> Store:

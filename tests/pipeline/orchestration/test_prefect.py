@@ -83,7 +83,8 @@ def test_a_schedule_fires_sees_a_revision_and_survives_a_restart(server, monkeyp
     log = Path("log").read_text()
     assert "bad REDACTED" in log
     assert "these sources failed, and the others landed: eia" in log
-    assert not [line for line in log.splitlines() if "Source" in line and "Error" in line]
+    # A traceback would end in a line that starts with the error's module.
+    assert not [line for line in log.splitlines() if line.startswith("oilcast.")]
     kept = [file for file in Path().rglob("*") if file.is_file()]
     assert Path("oilcast-data.prefect/prefect.db") in kept
     assert [file for file in kept if KEY.encode() in file.read_bytes()] == []
