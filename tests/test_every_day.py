@@ -63,7 +63,11 @@ def test_every_model_runs_on_an_awkward_day(store, day, inputs):
     known = store.snapshot(on=day, inputs=inputs)
     for model in set(registry.forecaster_names()) - {"eia"}:
         for target in TARGETS:
-            assert 0.5 < nominal(known, model, target)[0][0] / known.latest(target) < 2
+            start = known.latest(target)
+            # In April 2020 the close that it starts from was far below the month's mean.
+            if model == "var_close":
+                start = nominal(known, "flat_close", target)[0][0]
+            assert 0.5 < nominal(known, model, target)[0][0] / start < 2, model
 
 
 @BOTH
