@@ -51,7 +51,9 @@ def in_turns(works, rounds, clock=time.process_time):
 def started(*arguments, tree=None, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **variables):
     """A command of this oilcast, or of the one in `tree`. It is ended if it still runs."""
     command = [sys.executable, "-m", "oilcast", *map(str, arguments)]
-    variables = os.environ | variables | ({"PYTHONPATH": str(tree)} if tree else {})
+    # As for users, Python keeps its bytecode.
+    variables = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | variables
+    variables |= {"PYTHONPATH": str(tree)} if tree else {}
     how = {"stdout": stdout, "stderr": stderr, "text": True, "cwd": tree, "env": variables}
     with psutil.Popen(command, **how) as process:
         try:

@@ -21,14 +21,18 @@ from oilcast.pipeline.updates.webhook import watched
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import first_day, month_of, optional_month, parse_month
 from oilcast.vintages.errors import OilcastError, StoreError, Unavailable
+from oilcast.vintages.keys import code_key, key_of
 from oilcast.vintages.snapshot.cutoff import Inputs, check_window
 from oilcast.vintages.store.building import Work
+from oilcast.vintages.store.files import write_bytes
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.importing import ImportResult
 from oilcast.vintages.workers import Progress, silent
 
 # An update queues behind an import or a backtest, since a snapshot not taken is lost.
 PATIENCE_IN_SECONDS = 3600.0
+_LAYERS = ("pipeline", "forecasts", "vintages", "models")
+_TEMPLATES = Path(__file__).with_name("report")
 
 
 @dataclass(frozen=True)
@@ -168,10 +172,21 @@ def backtest(store: Store, plan: Plan) -> Work:
 
 
 def report(store: Store, vintage: str | None, model: str) -> Path:
+    """Drawn again unless the store, the day, the settings, the code and the page are the same."""
+    page, stamp = Path(store.path, "report.html"), Path(store.path, "report.key")
+    sources = key_of(
+        *(Folder(store.path).version(), clock.today(), load_settings().skip, vintage, model),
+        *(code_key(_LAYERS), *map(Path.read_bytes, sorted(_TEMPLATES.glob("report.*")))),
+    )
+    with suppress(OSError):
+        if stamp.read_bytes() == key_of(sources, page.read_bytes()).encode():
+            return page
     # On a new install matplotlib first lists the fonts, which no forecast should wait for.
     from oilcast.pipeline.report import write_report
 
-    return write_report(store, vintage, model)
+    write_report(store, vintage, model, page)
+    write_bytes(stamp, key_of(sources, page.read_bytes()).encode())
+    return page
 
 
 def _lost_forecasts(folder: Folder, plan: Plan, vintage: str, fetched: bool) -> list[str]:

@@ -1,5 +1,6 @@
 """Spreading work on vintages over processes. A result never depends on where it was computed."""
 
+import gc
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ThreadPoolExecutor, wait
@@ -18,6 +19,8 @@ _Result = TypeVar("_Result")
 # Called with what is being done, the count done and the total.
 Progress = Callable[[str, int, int], None]
 
+# Where psutil is installed, loky would take compiled code for a leak, warn, and start again.
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _archive_of_this_worker: list[Archive] = []
 
 
@@ -56,10 +59,8 @@ class LocalWorkers:
         from loky import ProcessPoolExecutor
 
         count = min(self.jobs, len(tasks))
-        pools = [
-            ProcessPoolExecutor(1, initializer=_adopt, initargs=(archive, os.getpid()))
-            for _ in range(count)
-        ]
+        setup = {"initializer": _adopt, "initargs": (archive, os.getpid()), "env": _NO_RESTARTS}
+        pools = [ProcessPoolExecutor(1, **setup) for _ in range(count)]
         shares, running = _Shares(tasks, count), {}
 
         def start(worker: int) -> None:
@@ -115,6 +116,7 @@ def _adopt(archive: Archive, parent: int) -> None:
             time.sleep(1)
         os._exit(1)
 
+    gc.set_threshold(100_000)
     # Ctrl-C is for the parent, which saves what is finished and then ends the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
@@ -123,4 +125,8 @@ def _adopt(archive: Archive, parent: int) -> None:
 
 
 def _in_worker(work: Callable[[Archive, Any], _Result], task: object) -> _Result:
-    return run_task(work, _archive_of_this_worker[0], task)
+    result = run_task(work, _archive_of_this_worker[0], task)
+    # What outlives a task is code, and loky would search all of it for garbage every second.
+    gc.collect()
+    gc.freeze()
+    return result

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.vintages.catalogue.months import first_day, months_of
 from oilcast.vintages.catalogue.targets import HORIZONS
-from oilcast.vintages.store import parquet
+from oilcast.vintages.store import forecast_points, parquet
 
 # A model and a vintage.
 Key = tuple[str, int]
@@ -85,14 +85,14 @@ def read_rows(
     columns: list[str],
     models: Collection[str] | None = None,
     vintage: int | None = None,
-    target: str | None = None,
 ) -> pa.Table:
-    """All of them, or those of these models, this vintage and this target."""
+    """All of them, or those of these models and this vintage."""
     asked = pc.scalar(True) if models is None else of_models(models)
     if vintage is not None:
         asked &= pc.field("vintage") == first_day(vintage)
-    if target is not None:
-        asked &= pc.field("target") == target
+    points = forecast_points.held(files) if {*columns} <= {*forecast_points.COLUMNS} else None
+    if points is not None:
+        return points.filter(asked).select(columns)
     return parquet.read_many(files, SCHEMA, columns, asked)
 
 

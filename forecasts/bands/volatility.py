@@ -10,6 +10,7 @@ from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
 from oilcast.vintages.catalogue.series import settlement_name
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.spacing import evenly_spaced
 from oilcast.vintages.snapshot.view import Snapshot
 
 _FROM_ZERO = np.append(0, HORIZONS)
@@ -38,7 +39,7 @@ def nowcast_scale(known: Snapshot, target: Target) -> float | None:
     if target.name == target.market:
         return None if daily is None else float(daily[0])
     # The error of keeping RAC's last measured ratio to WTI. EIA's estimates err somewhat less.
-    ratios = (measured / known.measured(target.market)).transform(np.log).asfreq("MS")
+    ratios = evenly_spaced((measured / known.measured(target.market)).transform(np.log))
     drifts = ratios.diff(late).dropna()[-60:]
     market = 0.0 if daily is None else daily[0]
     return float(np.sqrt(np.mean(drifts**2) + market**2)) if len(drifts) >= 6 else None
@@ -101,7 +102,7 @@ def _recent(squares: Floats) -> float:
 def _from_monthly(known: Snapshot, target: Target) -> Floats | None:
     if not known.has(target.name):
         return None
-    changes = known.measured(target.name).asfreq("MS").transform(np.log).diff().dropna()[-60:]
+    changes = evenly_spaced(known.measured(target.name)).transform(np.log).diff().dropna()[-60:]
     if len(changes) < 6 or not changes.any():
         return None
     # A mean's one-month change has two thirds of the variance of the price's.

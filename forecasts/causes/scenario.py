@@ -103,8 +103,8 @@ def _repeated(past: Floats, months: pd.PeriodIndex, what_if: WhatIf) -> Floats:
 def _beyond_the_sample(shocks: Floats, past: Floats) -> list[str]:
     """Each direction has its own record: production has fallen much faster than it has risen."""
     notes = []
-    signs = np.array([1, -1])[:, None, None, None]
-    asked, record = (signs * shocks).max(axis=2), (signs * past).max(axis=2)
+    by_time = (np.moveaxis(each, 1, 0).copy() for each in (shocks, past))
+    asked, record = (np.array([each.max(axis=0), -each.min(axis=0)]) for each in by_time)
     for shock, excess in enumerate(np.median(asked - record, axis=1).T):
         if excess[way := excess.argmax()] > 0:
             notes.append(

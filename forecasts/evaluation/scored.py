@@ -2,9 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 from typing import Literal, get_args
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from oilcast.forecasts.backtest.forecast_rows import read_rows
@@ -30,6 +33,7 @@ Release = Literal["latest", "first"]
 
 # The Outlook of the month after the vintage. It knows more than any model does.
 LATER_OUTLOOK = "eia_next_issue"
+_DENSITY = ("quantiles", "price_level")
 _IN_SCOPE = """o.target = $target
     AND period BETWEEN coalesce($first, period) AND coalesce($last, period)"""
 
@@ -131,12 +135,13 @@ def scored_forecasts(
 
     Given `horizons`, it may leave out the others.
     """
-    frame = monthly_forecasts(folder, scope)
+    wanted = horizons if scope.length == 1 else None
+    frame = monthly_forecasts(folder, scope, wanted)
+    if wanted and frame.empty:
+        frame = monthly_forecasts(folder, scope)
     # A longer outside record would leave our models too short for the confidence set.
     outside = frame["model"].isin(folder.ledger().outside)
     frame = frame[frame["vintage"].isin(frame.loc[~outside, "vintage"])].reset_index(drop=True)
-    if scope.length == 1 and len(asked := frame[frame["horizon"].isin(horizons or ())]):
-        frame = asked
     if densities and len(frame):
         frame = with_quantiles(folder, scope, frame)
     frame = in_periods(folder, scope, frame)
@@ -181,7 +186,9 @@ def with_quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.Dat
     return scored.join(_quantiles(folder, scope, scored))
 
 
-def monthly_forecasts(folder: Folder, scope: Scope) -> pd.DataFrame:
+def monthly_forecasts(
+    folder: Folder, scope: Scope, horizons: Collection[int] | None = None
+) -> pd.DataFrame:
     made = "FROM forecasts WHERE target = $target"
     if scope.issued:
         made = f"SELECT *, NULL::DOUBLE AS assumed_share FROM ({_ISSUED}) WHERE level IS NULL"
@@ -193,8 +200,10 @@ def monthly_forecasts(folder: Folder, scope: Scope) -> pd.DataFrame:
         FROM (FROM made UNION ALL BY NAME FROM outlooks) f JOIN outcomes o USING (period)
         WHERE {_IN_SCOPE} AND o.{scope.outcome} IS NOT NULL
             AND (month(vintage) - 1) % {scope.length} = {scope.month_made - 1}
+            AND horizon IN $horizons
         ORDER BY model, horizon, vintage"""
     values = scope.parameters | {
+        "horizons": [*map(int, horizons or HORIZONS)],
         "outlook": outlook_name(scope.target),
         "quarterly_outlook": outlook_name(scope.target, quarterly=True),
         "quarterly": scope.frequency == "quarterly" and scope.first_horizon == 1,
@@ -213,15 +222,23 @@ def _issued_quantiles(folder: Folder, scope: Scope) -> pd.DataFrame:
 
 def _quantiles(folder: Folder, scope: Scope, scored: pd.DataFrame) -> pd.DataFrame:
     """From the files: the view `quantiles` would give millions of rows to put back together."""
-    keys, files = ["model", "vintage"], forecast_files.in_use(folder)
-    columns = [*keys, "quantiles", "price_level"]
-    rows = read_rows(files, columns, scored["model"].unique(), target=scope.target).drop_null()
+    files, models = forecast_files.in_use(folder), sorted(scored["model"].unique())
+    rows = _stored_quantiles(tuple(files), tuple(models), *folder.version())
+    keys, rows = ["model", "vintage"], rows.filter(pc.field("target") == scope.target)
     held = pd.MultiIndex.from_frame(parquet.to_pandas(rows.select(keys)))
     at = held.get_indexer(pd.MultiIndex.from_frame(scored[keys]))
     found = at >= 0
     at, step = at[found], scored["horizon"].to_numpy()[found] - 1
-    quantiles, levels = (pc.list_flatten(rows[name]).to_numpy() for name in columns[2:])
+    quantiles, levels = (pc.list_flatten(rows[name]).to_numpy() for name in _DENSITY)
     values = quantiles.reshape(-1, len(LEVELS), len(HORIZONS))[at, :, step]
     if scope.prices == "nominal":
         values *= levels.reshape(-1, len(HORIZONS))[at, step, None]
     return pd.DataFrame(values, scored.index[found], QUANTILE_COLUMNS)
+
+
+@lru_cache(maxsize=1)
+def _stored_quantiles(
+    files: tuple[Path, ...], models: tuple[str, ...], *_version: object
+) -> pa.Table:
+    """Of every target, since that costs no more, and the next is likely to be asked for."""
+    return read_rows(files, ["model", "vintage", "target", *_DENSITY], models).drop_null()

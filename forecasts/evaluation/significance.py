@@ -105,7 +105,8 @@ def _confidence_sets(scored: pd.DataFrame) -> dict[tuple[str, int], Verdict]:
             verdicts[model, horizon] = Verdict(reason="fewer vintages than the others")
         losses = losses.loc[:, losses.notna().mean() >= _LEAST_SHARE_IN_SET].dropna()
         p_values = forecast_tests.model_confidence_set(losses.to_numpy(), horizon)
-        why = TOO_FEW if len(losses.T.drop_duplicates()) > 1 else "no other model"
+        values = losses.to_numpy()
+        why = TOO_FEW if (values != values[:, :1]).any() else "no other model"
         for model, p_value in zip(losses.columns, p_values, strict=True):
             verdicts[model, horizon] = Verdict(np.nan, p_value, why if np.isnan(p_value) else None)
     return verdicts

@@ -29,7 +29,9 @@ from oilcast.vintages.errors import InputError, Unavailable, unknown
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.queries import reading
 
-Table = Literal["all", "accuracy", "recursive", "rolling", "fluctuation", "pit", "leave-one-out"]
+Table = Literal[
+    "all", "tests", "accuracy", "recursive", "rolling", "fluctuation", "pit", "leave-one-out"
+]
 
 _FIVE_YEARS = 60
 # Programs may read the other columns by position, so these follow them all.
@@ -75,7 +77,7 @@ def evaluate(
         case "leave-one-out":
             rows = chosen.at_horizons(leave_one_out(folder, scope, benchmark, references))
         case _:
-            rows = _scores(scored, benchmark, tested=table == "all")
+            rows = _scores(scored, benchmark, table)
     rows["horizon"] -= shift
     return marked(
         chosen.of_models(rows).reset_index(drop=True), folder.ledger(), benchmark, scope.issued
@@ -96,13 +98,14 @@ def _check(table: str, window: int | None) -> None:
         raise InputError(f"a window is a whole number of forecasts, at least 2, not {window!r}")
 
 
-def _scores(scored: pd.DataFrame, benchmark: str, tested: bool) -> pd.DataFrame:
+def _scores(scored: pd.DataFrame, benchmark: str, table: Table) -> pd.DataFrame:
     periods = scored.dropna(subset=f"base {benchmark}").groupby(KEYS)["period"]
     spans = periods.agg(first_period="min", last_period="max").reset_index()
     scores = accuracy(scored, benchmark).merge(spans, on=KEYS)
-    if tested:
-        for more in (significance(scored, benchmark), density_scores(scored, benchmark)):
-            scores = scores.merge(more, on=KEYS, how="left")
+    if table != "accuracy":
+        scores = scores.merge(significance(scored, benchmark), on=KEYS, how="left")
+    if table == "all":
+        scores = scores.merge(density_scores(scored, benchmark), on=KEYS, how="left")
         scores["caveat"] = scores.pop("caveat")
     return scores
 

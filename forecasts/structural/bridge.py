@@ -6,6 +6,7 @@ from oilcast.forecasts.forecast import Forecast
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.spacing import evenly_spaced
 from oilcast.vintages.snapshot.view import Snapshot
 
 _SAMPLE_MONTHS, _LEAST_MONTHS = 120, 24
@@ -36,7 +37,7 @@ def spread_paths(known: Snapshot, target: Target, count: int) -> Floats:
         ratio = (known.monthly(target.name) / known.monthly("wti")).to_timestamp()
     else:
         ratio = known.measured(target.name) / known.measured("wti")
-    ratio = ratio.dropna().asfreq("MS")
+    ratio = evenly_spaced(ratio.dropna())
     spread = np.log(ratio.to_numpy()[-_SAMPLE_MONTHS:])
     pairs = ~np.isnan(spread[1:] + spread[:-1])
     if pairs.sum() < _LEAST_MONTHS:

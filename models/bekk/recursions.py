@@ -13,6 +13,8 @@ from oilcast.models.arrays import Floats
 from oilcast.models.compiler import compiled
 
 _LOG_TWO_PI = float(np.log(2 * np.pi))
+# Each step waits for the last, so the processor is given several paths to work on in turn.
+_ABREAST = 8
 
 
 def axis_of(variables: int) -> Sized:
@@ -183,45 +185,48 @@ def simulate(
     An H whose trace is above `ceiling` is first scaled down to it.
     """
     n = len(axis)
-    state, root, work = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
-    shock, news = np.empty((1, n)), np.empty(n)
-    for path in range(picks.shape[0]):
-        for i in range(n):
-            for j in range(n):
-                state[i, j], root[i, j] = first[i, j], 0.0
+    states, root, work = np.empty((_ABREAST, n, n)), np.zeros((n, n)), np.empty((n, n))
+    state, shock, news = np.empty((n, n)), np.empty((1, n)), np.empty(n)
+    for start in range(0, len(picks), _ABREAST):
         for step in range(picks.shape[1]):
-            trace = 0.0
-            for i in range(n):
-                trace += state[i, i]
-            if trace > ceiling:
+            for path in range(start, min(start + _ABREAST, len(picks))):
+                trace = 0.0
                 for i in range(n):
                     for j in range(n):
-                        state[i, j] *= ceiling / trace
-            for i in range(n):
-                for j in range(i + 1):
-                    total = state[i, j]
-                    for k in range(j):
-                        total -= root[i, k] * root[j, k]
-                    root[i, j] = np.sqrt(total) if i == j else total / root[j, j]
-            _times_row(axis, root, pool, picks[path, step], news)
-            for i in range(n):
-                shock[0, i] = shocks[path, step, i] = news[i]
-            _times_row(axis, arch, shock, 0, news)
-            _sandwich(axis, garch, state, work)
-            for i in range(n):
-                for j in range(n):
-                    state[i, j] += intercept[i, j] + news[i] * news[j]
+                        state[i, j] = states[path - start, i, j] if step else first[i, j]
+                    trace += state[i, i]
+                if trace > ceiling:
+                    for i in range(n):
+                        for j in range(n):
+                            state[i, j] *= ceiling / trace
+                for i in range(n):
+                    for j in range(i + 1):
+                        total = state[i, j]
+                        for k in range(j):
+                            total -= root[i, k] * root[j, k]
+                        root[i, j] = np.sqrt(total) if i == j else total / root[j, j]
+                _times_row(axis, root, pool, picks[path, step], news)
+                for i in range(n):
+                    shock[0, i] = shocks[path, step, i] = news[i]
+                _times_row(axis, arch, shock, 0, news)
+                _sandwich(axis, garch, state, work)
+                for i in range(n):
+                    for j in range(n):
+                        states[path - start, i, j] = state[i, j] + (
+                            intercept[i, j] + news[i] * news[j]
+                        )
 
 
 @compiled
 def autoregress(axis: Sized, lag_matrices: Floats, paths: Floats) -> None:
     """In place: turn paths of shocks into those of a VAR that starts at rest."""
     n = len(axis)
-    for path in range(paths.shape[0]):
+    for start in range(0, len(paths), _ABREAST):
         for step in range(paths.shape[1]):
-            for i in range(n):
-                total = 0.0
-                for lag in range(min(step, len(lag_matrices))):
-                    for j in range(n):
-                        total += lag_matrices[lag, i, j] * paths[path, step - lag - 1, j]
-                paths[path, step, i] += total
+            for path in range(start, min(start + _ABREAST, len(paths))):
+                for i in range(n):
+                    total = 0.0
+                    for lag in range(min(step, len(lag_matrices))):
+                        for j in range(n):
+                            total += lag_matrices[lag, i, j] * paths[path, step - lag - 1, j]
+                    paths[path, step, i] += total

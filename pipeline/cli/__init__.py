@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that each starts quickly."""
 
+import atexit
 import gc
 import os
 import sys
@@ -77,6 +78,7 @@ def _oilcast(
 def main() -> None:
     # Imports and readers make millions of lasting objects, which the default would keep scanning.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="oilcast")
     except BrokenPipeError:

@@ -39,6 +39,7 @@ def evaluate(
         Literal[
             "paper",
             "all",
+            "tests",
             "accuracy",
             "recursive",
             "rolling",
@@ -48,8 +49,8 @@ def evaluate(
         ]
         | None,
         typer.Option(
-            help="`all` has a row a model and horizon; `accuracy` is that without tests and "
-            "densities. [default: paper; for CSV and JSON, all]"
+            help="`all` has a row a model and horizon; `tests` is that without densities, and "
+            "`accuracy` without tests too. [default: paper; for CSV and JSON, all]"
         ),
     ] = None,
     models: Annotated[
@@ -87,9 +88,10 @@ def evaluate(
     if table == "paper" and for_programs:
         raise InputError(f"the paper table has no {form} form; `--table all` has its numbers")
     if table == "paper":
-        paper = opened.paper_table(target, **asked)
+        with_coverage = form == "table" and frequency != "monthly"
+        paper = opened.paper_table(target, densities=with_coverage, **asked)
         print({"latex": paper.to_latex, "markdown": paper.to_markdown}.get(form, paper.__repr__)())
-        if form == "table" and frequency != "monthly":
+        if with_coverage:
             _print_coverage(paper.scores, issued)
     else:
         frame = in_column_order(

@@ -207,7 +207,7 @@ class Store(DataStore):
         lookup.warn_if_redefined(folder, [] if issued else [benchmark, *(models or ())])
         chosen, base = Selection.of(models, horizons, scope), registry.name_of(benchmark)
         scores = tables.evaluate(folder, scope, base, table, chosen, window)
-        if final and table in ("all", "accuracy"):
+        if final and table in ("all", "tests", "accuracy"):
             # The real-time run may not have been made.
             with suppress(Unavailable):
                 scores = scores.merge(tables.against_real_time(folder, self._folder, scope), "left")
@@ -224,9 +224,13 @@ class Store(DataStore):
         prices: Prices = "real",
         outcomes: Release = "latest",
         frequency: Frequency = "monthly",
+        densities: bool = True,
         **options: Any,
     ) -> PaperTable:
-        """MSPE ratios with models down and horizons across. The options are `evaluate`'s."""
+        """MSPE ratios with models down and horizons across. The options are `evaluate`'s.
+
+        Without `densities` it is quicker, and its `scores` lack those of the bands.
+        """
         scope = Scope(
             target_named(target).name, frequency=frequency, made_in=options.get("made_in")
         )
@@ -237,7 +241,7 @@ class Store(DataStore):
         chosen = Selection.of(models, steps, scope)
         scores = self.evaluate(
             target, horizons=chosen.horizons, prices=prices, outcomes=outcomes,
-            frequency=frequency, table="all", **options,
+            frequency=frequency, table="all" if densities else "tests", **options,
         )  # fmt: skip
         scores = scores.assign(data="simulated") if self.simulated else scores
         return paper_table(scores, chosen, replace(scope, prices=prices, release=outcomes))

@@ -19,7 +19,6 @@ from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.forecast_files import INDEX
 from oilcast.vintages.workers import Workers, run_task
 
 # How long a request may catch up on earlier vintages. It may wait twice that for its turn.
@@ -43,7 +42,7 @@ class Service:
 
     def answer(self, question: object, compute: Callable[[], _Result], slow: bool) -> _Result:
         """Slow questions take turns, which leaves the rest of the machine to quick ones."""
-        key = question, self._state()
+        key = question, clock.today(), *self.folder.version()
         answer: _Result | None = self._recall(key)
         if answer is not None:
             return answer
@@ -70,14 +69,6 @@ class Service:
             yield
         finally:
             self._estimating.release()
-
-    def _state(self) -> object:
-        """Every write is a rename, which also changes the time of the folder that holds it."""
-        folder = self.folder
-        files = [folder.ledger_file, folder.vintages, folder.issued, *folder.path.glob("*.parquet")]
-        files += [folder.sources, *(run.forecasts / INDEX for run in folder.runs())]
-        found = {file: file.stat() for file in files if file.exists()}
-        return clock.today(), frozenset((n, s.st_ino, s.st_mtime_ns) for n, s in found.items())
 
 
 class _ServedStore(Store):

@@ -18,7 +18,7 @@ from oilcast.vintages.store.ledger import Ledger
 if TYPE_CHECKING:
     from filelock import BaseFileLock
 
-_LOCK = "writer.lock"
+INDEX, _LOCK = "index.txt", "writer.lock"
 # The last holds the benchmarks of a run on public inputs, which are made with all inputs.
 Apart = Literal["on-final-data", "on-public-inputs", "of-benchmarks"]
 
@@ -50,6 +50,13 @@ class Folder:
     def runs(self) -> list["Folder"]:
         """The usual forecasts, and each kind that is kept apart."""
         return [Folder(self.path), *map(self.kept_apart, get_args(Apart))]
+
+    def version(self) -> list[tuple[str, int, int]]:
+        """Changes with every write: each is a rename, which changes the time of its folder too."""
+        files = [self.ledger_file, self.vintages, self.issued, *self.path.glob("*.parquet")]
+        files += [self.sources, *(run.forecasts / INDEX for run in self.runs())]
+        found = {str(file): file.stat() for file in files if file.exists()}
+        return sorted((name, file.st_ino, file.st_mtime_ns) for name, file in found.items())
 
     def exists(self) -> bool:
         return self.ledger_file.is_file() or self.ledger_copy.is_file()

@@ -10,9 +10,7 @@ from pathlib import Path
 
 from oilcast.vintages.store import seal, soundness
 from oilcast.vintages.store.files import write_bytes
-from oilcast.vintages.store.folder import Folder
-
-INDEX = "index.txt"
+from oilcast.vintages.store.folder import INDEX, Folder
 
 
 def in_use(folder: Folder) -> list[Path]:

@@ -37,16 +37,22 @@ def reading(folder: Folder, query: str | None = None) -> Iterator[duckdb.DuckDBP
 
 
 @contextmanager
-def _as_it_is_now(folder: Folder, query: str | None) -> Iterator[duckdb.DuckDBPyConnection]:
-    """One version of the releases and of the forecasts. Given a query, only the views it names."""
+def _as_it_is_now(
+    folder: Folder, query: str | None, again: bool = True
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """One version of the releases and of the forecasts. Given a query, only the views it names.
+
+    If this process may well ask `again`, it keeps the point forecasts in memory.
+    """
     with closing(Pins()) as pins, _database() as connection:
 
         @cache
         def locate(pattern: str) -> str | None:
             paths = _sound_paths(folder, pins, pattern)
-            return f"[{', '.join(map(views.literal, paths))}]" if paths else None
+            return views.reader(f"[{', '.join(map(views.literal, paths))}]") if paths else None
 
-        _add_views(connection, folder, locate, query)
+        in_memory = _points_for(connection, folder, query) if again else {}
+        _add_views(connection, folder, lambda p: in_memory.get(p) or locate(p), query)
         yield connection
 
 
@@ -58,7 +64,8 @@ def connect(folder: Folder) -> duckdb.DuckDBPyConnection:
         return _sound_paths(folder, pins, pattern)
 
     def locate(pattern: str) -> str | None:
-        return f"oilcast_newest({views.literal(pattern)})" if newest(pattern) else None
+        source = views.reader(f"oilcast_newest({views.literal(pattern)})")
+        return source if newest(pattern) else None
 
     connection.create_function("oilcast_newest", newest)
     _add_views(connection, folder, locate, None)
@@ -71,18 +78,19 @@ def answer(
     parameters: Sequence[object],
     fetch: Callable[[duckdb.DuckDBPyConnection], _Answer],
     attempts: int = _ATTEMPTS,
+    again: bool = True,
 ) -> _Answer:
     """The result of a user's query. DuckDB's errors become InputError."""
     if not query.strip(" \t\r\n;"):
         raise InputError("the query is empty")
     before = _version_of(folder)
     try:
-        with _as_it_is_now(folder, query) as connection:
+        with _as_it_is_now(folder, query, again) as connection:
             return fetch(connection.execute(query, list(parameters) or None))
     except (duckdb.Error, StoreError) as error:
         # Files by vintage are too many to pin, so a query that a writer overtook starts again.
         if attempts > 1 and _version_of(folder) != before:
-            return answer(folder, query, parameters, fetch, attempts - 1)
+            return answer(folder, query, parameters, fetch, attempts - 1, again)
         if isinstance(error, StoreError):
             raise
         # DuckDB can't suggest a view, as only those that the query names were made.
@@ -108,7 +116,28 @@ def stream(
             # Rows are out, so the query can't start again.
             raise InputError(f"the query failed part way, so rows are missing: {error}") from None
 
-    answer(folder, query, (), fetch)
+    answer(folder, query, (), fetch, again=False)
+
+
+def _points_for(
+    connection: duckdb.DuckDBPyConnection, folder: Folder, query: str | None
+) -> dict[str, str]:
+    """By the pattern of the forecasts' files, a table that serves this query in their place."""
+    from oilcast.vintages.store import forecast_points
+
+    pattern = views.pattern_of("forecasts")
+    asked = _named_in(query) & {name for name in views.NAMES if views.pattern_of(name) == pattern}
+    serves = asked and asked <= {*forecast_points.VIEWS}
+    if not serves or (table := forecast_points.held(views.files_of(folder, pattern))) is None:
+        return {}
+    connection.register("oilcast_points", table)
+    return {pattern: "oilcast_points"}
+
+
+def _named_in(query: str | None) -> set[str]:
+    words = set(re.findall(r"\w+", (query or "").lower()))
+    everything = query is None or words & {"show", "information_schema", "duckdb_views"}
+    return {*views.NAMES, "inputs", "catalogue"} if everything else words
 
 
 def _version_of(folder: Folder) -> list[int]:
@@ -147,20 +176,19 @@ def _add_views(
     ledger = folder.ledger()
     if ledger.inputs and not folder.releases.exists():
         raise StoreError(f"{folder.releases} is missing; run `oilcast rebuild`")
-    words = set(re.findall(r"\w+", (query or "").lower()))
-    everything = query is None or bool(words & {"show", "information_schema", "duckdb_views"})
+    named = _named_in(query)
     for name in views.NAMES:
-        if everything or name in words:
-            paths = locate(views.pattern_of(name))
+        if name in named:
+            source = locate(views.pattern_of(name))
             try:
-                connection.execute(views.definition(name, paths and views.reader(paths)))
+                connection.execute(views.definition(name, source))
             except duckdb.Error as error:
                 raise StoreError(
                     f"the view {name} can't be opened; run `oilcast verify` ({error})"
                 ) from None
-    if everything or "inputs" in words:
+    if "inputs" in named:
         _create_inputs(connection, ledger)
-    if everything or "catalogue" in words:
+    if "catalogue" in named:
         _create_catalogue(connection, ledger)
 
 

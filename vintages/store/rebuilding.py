@@ -9,7 +9,7 @@ from oilcast.vintages.errors import InputError, StoreError
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.store import forecast_files, outside_records, parquet
 from oilcast.vintages.store.differences import SeriesChange, changes
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.folder import INDEX, Folder
 from oilcast.vintages.store.ledger import Input
 from oilcast.vintages.store.payloads import Payload
 from oilcast.vintages.store.releases import as_stored, draft, publish, stored_releases
@@ -73,7 +73,7 @@ def _rebuild(folder: Folder, progress: Progress) -> RebuildResult:
 
 def _mend_index(run: Folder) -> None:
     """Without one, each vintage's newest sound file serves: its rows say what they came from."""
-    if (run.forecasts / forecast_files.INDEX).exists():
+    if (run.forecasts / INDEX).exists():
         files = list(forecast_files.indexed(run).values())
     else:
         files = sorted(run.forecasts.glob("*.parquet"), key=lambda path: path.stat().st_mtime_ns)

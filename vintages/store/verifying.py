@@ -7,7 +7,7 @@ from pathlib import Path
 from oilcast.vintages.errors import StoreError
 from oilcast.vintages.store import forecast_files, parquet, seal
 from oilcast.vintages.store.files import PARTIAL
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.folder import INDEX, Folder
 from oilcast.vintages.store.ledger import Ledger, NewerFormat
 
 _REBUILD, _BACKUP = "run `oilcast rebuild`", "restore it from a backup"
@@ -73,7 +73,7 @@ def _indexed(run: Folder) -> list[Path]:
     """The index and the files that it names. Those that it doesn't are never read."""
     if not forecast_files.has_index(run):
         return []
-    index = run.forecasts / forecast_files.INDEX
+    index = run.forecasts / INDEX
     return [index] if problem_of(run, index) else [index, *forecast_files.indexed(run).values()]
 
 

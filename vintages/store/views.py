@@ -5,7 +5,7 @@ from pathlib import Path
 
 from oilcast.vintages.store import forecast_files, seal
 from oilcast.vintages.store.files import write_bytes
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.folder import INDEX, Folder
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,7 @@ def definition(name: str, source: str | None) -> str:
 def _plain_source(folder: Folder, pattern: str) -> str | None:
     """It stays right for a client that has read the script before an update."""
     if pattern == _FORECASTS.pattern and forecast_files.has_index(folder):
-        index = literal(f"{folder.forecasts.name}/{forecast_files.INDEX}")
+        index = literal(f"{folder.forecasts.name}/{INDEX}")
         named = f"contains((SELECT content FROM read_text({index})), parse_filename(filename))"
         source = f"(FROM {reader(literal(pattern) + ', filename = true')} WHERE {named})"
         return source if any(folder.path.glob(pattern)) else None

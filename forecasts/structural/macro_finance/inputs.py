@@ -17,6 +17,7 @@ from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
 from oilcast.vintages.catalogue.series import settlement_name
 from oilcast.vintages.completion.curves import closing_days
 from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.spacing import evenly_spaced
 from oilcast.vintages.snapshot.view import Snapshot
 
 FIRST_MONTH = pd.Period("1964-01", "M")
@@ -104,7 +105,7 @@ def _check_enough(series: pd.DataFrame, curves: pd.DataFrame) -> None:
 
 def _quarterly_logs(known: Snapshot, name: str) -> "pd.Series[float]":
     """Every quarter from the first to the last, dated by its middle month."""
-    values = known.measured(name).asfreq("QS")
+    values = evenly_spaced(known.measured(name), months=3)
     return pd.Series(np.log(values.to_numpy()), pd.DatetimeIndex(values.index).to_period("M") + 1)
 
 

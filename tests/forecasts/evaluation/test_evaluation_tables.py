@@ -303,3 +303,13 @@ def test_a_wrong_period_price_or_count_is_named(run, method, options, cause):
 def test_a_misspelt_model_gets_the_nearest_name(run, ask):
     with pytest.raises(oilcast.OilcastError, match="did you mean oilcast"):
         ask(run)
+
+
+def test_a_table_without_densities_or_some_horizons_has_the_same_figures(run):
+    whole, tests = run.evaluate("wti"), run.evaluate("wti", table="tests", horizons=[1, 6])
+    assert {"dm_p", "caveat"} <= {*tests} < {*whole} - {"crps"}
+    # The whole table's caveats speak of the bands' test too.
+    tests = tests.drop(columns="caveat")
+    kept = whole.loc[whole["horizon"].isin([1, 6]), tests.columns].reset_index(drop=True)
+    pd.testing.assert_frame_equal(tests, kept)
+    assert repr(run.paper_table("wti", densities=False)) == repr(run.paper_table("wti"))
