@@ -4,8 +4,8 @@ DATA ?= ../shared/data
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-# The tests run in two processes already.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile
+# The tests run in two processes already. The commands that they start need not compile afresh.
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n 2 --dist loadfile
 
 # mypy and import-linter need to see the layers where a wheel has them.
 LINKS := $(addprefix oilcast/,pipeline forecasts vintages models)

@@ -4,6 +4,7 @@ import os
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 
+import gc
 import shutil
 import socket
 
@@ -17,6 +18,12 @@ from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.releases import load_archive
 from tests.loopback import Loopback
 from tests.shared_files import shared
+
+
+def pytest_collection_finish():
+    """All that is imported lasts, and each search of it for garbage would take half a second."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def made_once(tmp_path_factory, name, make):

@@ -16,6 +16,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_python_and_sql_examples(simulated_path, capsys, monkeypatch):
     shutil.copytree(simulated_path, "oilcast-demo")
     exec(blocks("python.md", "python")[0], {})

@@ -104,6 +104,8 @@ def _scores(scored: pd.DataFrame, benchmark: str, table: Table) -> pd.DataFrame:
     scores = accuracy(scored, benchmark).merge(spans, on=KEYS)
     if table != "accuracy":
         scores = scores.merge(significance(scored, benchmark), on=KEYS, how="left")
+    if table == "tests":
+        del scores["calibration_p"]
     if table == "all":
         scores = scores.merge(density_scores(scored, benchmark), on=KEYS, how="left")
         scores["caveat"] = scores.pop("caveat")

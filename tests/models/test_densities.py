@@ -1,13 +1,19 @@
+from importlib import import_module
 from math import ceil
 
 import numpy as np
 import pytest
-import scoringrules
 from scipy import stats
 from scipy.interpolate import interp1d
 
 from oilcast.forecasts.result import LEVELS
 from oilcast.models import densities
+
+
+@pytest.fixture
+def scoringrules():
+    """Its import compiles for seconds, which one worker is enough to wait for."""
+    return import_module("scoringrules")
 
 
 def test_own_errors_take_over_from_the_normal():
@@ -65,7 +71,7 @@ def crps_of(law, outcomes):
     return densities.crps(outcomes, np.tile(law.ppf(LEVELS), (len(outcomes), 1)), LEVELS)
 
 
-def test_crps_from_the_stored_levels_is_the_closed_form_even_in_the_tails():
+def test_crps_from_the_stored_levels_is_the_closed_form_even_in_the_tails(scoringrules):
     outcomes = np.array([-8, -3, -1.0, 0, 0.33, 2.0, 4.4])
     exact = scoringrules.crps_normal(outcomes, 0, 1, backend="numpy")
     assert crps_of(stats.norm, outcomes) == pytest.approx(exact, rel=0.001)
@@ -74,7 +80,7 @@ def test_crps_from_the_stored_levels_is_the_closed_form_even_in_the_tails():
 
 
 @pytest.mark.parametrize("deviation", [0.1, 0.5])
-def test_crps_of_a_lognormal_price(deviation):
+def test_crps_of_a_lognormal_price(deviation, scoringrules):
     prices = 60 * np.exp(deviation * np.array([-4, -1.5, 0, 0.7, 2, 4]))
     exact = scoringrules.crps_lognormal(prices, np.log(60), deviation, backend="numpy")
     assert crps_of(stats.lognorm(deviation, scale=60), prices) == pytest.approx(exact, rel=0.005)

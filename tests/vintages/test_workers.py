@@ -19,6 +19,7 @@ def test_a_worker_that_dies_is_named_as_the_cause():
         list(LocalWorkers(2).map(lambda *_: os._exit(1), Archive({}), range(4)))
 
 
+@pytest.mark.slow
 def test_a_worker_that_grows_is_kept():
     def grow(_, task):
         vars(os).setdefault("held", b"x" * 400_000_000)

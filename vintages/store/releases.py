@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -131,6 +131,7 @@ def _read(folder: Folder, without: Collection[str] = ()) -> pa.Table:
     return table[: len(table) - table["basis"].null_count]
 
 
+@cache
 def _no_releases() -> pa.Table:
     return parquet.to_arrow(collected("", []))
 

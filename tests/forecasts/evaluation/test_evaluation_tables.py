@@ -147,6 +147,7 @@ def test_a_bad_choice_is_named(run, options, cause):
         run.evaluate("wti", **options)
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_paper_table_that_python_gives(run):
     def printed(*options):
         arguments = ["evaluate", "--target=wti", "--models=var", f"--store={run.path}", *options]

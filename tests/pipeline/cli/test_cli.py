@@ -11,6 +11,7 @@ from tests import files
 from tests.command import oilcast
 
 
+@pytest.mark.slow
 def test_the_demo_says_that_it_is_simulated_on_every_output(simulated_store, run):
     store = ("--store", simulated_store.path)
     window = ("--first", "2015-01", "--last", "2015-03", "--models", "futures_close")
@@ -37,6 +38,7 @@ def test_the_demo_keeps_out_of_a_store_of_market_data(store, add, run):
     assert (code, "holds market data" in err) == (1, True)
 
 
+@pytest.mark.slow
 def test_run_names_the_models_that_it_could_not_run(run):
     Path("in").mkdir()
     Path("in/README.md").write_text("Notes")

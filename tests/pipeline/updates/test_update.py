@@ -22,6 +22,7 @@ def test_without_a_network_one_message_points_to_the_offline_ways(monkeypatch):
     assert not Path("oilcast-data").exists()
 
 
+@pytest.mark.slow
 def test_status_finds_a_failing_file_that_is_not_the_first(server):
     serve_everything_keyless(server)
     del server.routes["/dallas_fed/igrea.xlsx"]
@@ -69,6 +70,7 @@ def test_a_keyless_run_reaches_a_forecast_and_its_record_stands(server, monkeypa
     assert web.get("/health").json()["failing_sources"] == ["dallas_fed"]
 
 
+@pytest.mark.slow
 def test_a_download_in_another_unit_is_kept_aside_until_the_mistake_is_retracted(
     server, store, add
 ):

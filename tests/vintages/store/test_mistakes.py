@@ -154,6 +154,7 @@ def test_results_that_only_a_retracted_file_allowed_go_with_the_next_run(store, 
     assert store.outdated_vintages() == []
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path):
     Path("stocks.csv").write_bytes(THOUSANDS)
     adding = ["import", "stocks.csv", "--scale", "0.001"]
