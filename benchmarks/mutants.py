@@ -44,8 +44,8 @@ PINNED = {
         "forecasts/structural/storage/forecaster.py": "test_storage_formula",
     },
     "combinations": {
-        "forecasts/combinations/definitions.py": "test_combinations",
-        "forecasts/combinations/weighting.py": "test_combinations",
+        "forecasts/combinations/definitions.py": "test_combinations test_pooled",
+        "forecasts/combinations/weighting.py": "test_combinations test_pooled",
     },
     "bands": {
         "forecasts/bands/paths.py": "test_paths",
@@ -57,11 +57,11 @@ PINNED = {
         "forecasts/evaluation/accuracy.py": "test_score_formulas",
         "forecasts/evaluation/calibration.py": "test_score_formulas",
         "forecasts/evaluation/over_time.py": "test_score_formulas",
-        "forecasts/evaluation/by_period.py by_period": "test_score_formulas",
+        "forecasts/evaluation/by_period.py by_period": "test_score_formulas test_paths",
         "forecasts/evaluation/tables.py against_real_time leave_one_out": "test_score_formulas",
         "forecasts/evaluation/significance.py": "test_significance",
         "pipeline/paper_table.py _LEVELS _marks best whole rivals": "test_paper_marks",
-        "models/densities.py": "test_densities",
+        "models/densities.py": "test_densities test_paths",
         "models/forecast_tests.py": "test_forecast_test_formulas",
     },
 }
@@ -163,11 +163,11 @@ class Mutating:
         gc.freeze()
         print("\nSurvivors:")
         made, killed = Counter(), Counter()
-        for group, path, names, test_file in [] if session.testsfailed else self.chosen:
-            tests = [item for item in session.items if item.path.stem == test_file]
+        for group, path, names, test_files in [] if session.testsfailed else self.chosen:
+            tests = [item for item in session.items if item.path.stem in test_files.split()]
             tree = ast.parse(path.read_text(encoding="utf-8"))
             if self.is_killed(tests, path, tree, None, None):
-                pytest.exit(f"{test_file} fails on {path.name} unchanged", 1)
+                pytest.exit(f"{test_files} fails on {path.name} unchanged", 1)
             for old, new in mutants(tree, names):
                 made[group] += 1
                 if self.is_killed(tests, path, tree, old, new):
@@ -207,15 +207,16 @@ class Mutating:
 
 def main(parts):
     chosen = [
-        (group, path, set(source.split()[1:]), test_file)
+        (group, path, set(source.split()[1:]), test_files)
         for group, sources in PINNED.items()
-        for source, test_file in sources.items()
+        for source, test_files in sources.items()
         for path in sorted(ROOT.glob(source.split()[0]))
         if not parts or any(part in path.relative_to(ROOT).as_posix() for part in parts)
     ]
     if not chosen:
         return f"no pinned file's path contains {' or '.join(parts)}"
-    files = {str(next(ROOT.glob(f"tests/**/{name}.py"))) for *_, name in chosen}
+    names = {name for *_, test_files in chosen for name in test_files.split()}
+    files = {str(next(ROOT.glob(f"tests/**/{name}.py"))) for name in names}
     options = ["-qs", "--noconftest", "--assert=plain", "--disable-plugin-autoload"]
     return pytest.main([*options, "--disable-warnings", *sorted(files)], [Mutating(chosen)])
 

@@ -84,3 +84,15 @@ def test_crps_of_a_lognormal_price(deviation, scoringrules):
     prices = 60 * np.exp(deviation * np.array([-4, -1.5, 0, 0.7, 2, 4]))
     exact = scoringrules.crps_lognormal(prices, np.log(60), deviation, backend="numpy")
     assert crps_of(stats.lognorm(deviation, scale=60), prices) == pytest.approx(exact, rel=0.005)
+
+
+def test_smoothing_weighs_horizons_by_a_normal_kernel_in_their_logs():
+    horizons, quantiles = np.arange(1.0, 25), np.random.default_rng(0).normal(size=(3, 24))
+    weights = [stats.norm(np.log(horizon), 0.25).pdf(np.log(horizons)) for horizon in horizons]
+    expected = [[np.average(level, weights=each) for each in weights] for level in quantiles]
+    np.testing.assert_allclose(densities.smoothed(quantiles, horizons), expected, rtol=1e-9)
+
+
+def test_no_quantile_comes_nearer_the_median_than_it_was():
+    distances = np.array([[-2.0, -1, -3, -2], [0, 0, 0, 0], [1, 4, 2, 5]])
+    assert densities.widening(distances).tolist() == [[-2, -2, -3, -3], [0] * 4, [1, 4, 4, 5]]

@@ -55,11 +55,11 @@ def test_daily_variance_returns_to_its_mean_and_is_summed_by_weight(count, last,
 
 @pytest.mark.parametrize(
     ("ovx", "last", "implied"),
-    [(40, "2010-06-30", 0.4 / sqrt(252)), (325, "2010-06-30", 0.15), (40, "2010-05-28", None)],
+    [(40, "2010-06-21", 0.4 / sqrt(252)), (325, "2010-06-30", 0.15), (40, "2010-06-18", None)],
 )
 def test_a_current_ovx_has_half_the_weight_in_todays_variance(ovx, last, implied):
     closes = wander(2, 80)
-    known = snapshot(wti_closes=daily(closes), ovx=daily([20, ovx], last))
+    known = snapshot(wti_closes=daily(closes), ovx=daily([20, 30, 25, ovx], last))
     assert error_scale(known, WTI) == exactly(deviations(closes, 0, implied=implied)[1:])
     assert known.notes == (set() if implied else {OLD_OVX})
 

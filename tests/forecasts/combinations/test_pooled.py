@@ -106,3 +106,12 @@ def test_with_under_three_years_rac_is_oilcasts_and_the_note_says_so(market):
     assert "too few" in known.notes.pop()
     with pytest.raises(Unavailable):
         oilcast_lag.oilcast_lag(known, BRENT)
+
+
+def test_a_hole_in_the_market_after_racs_last_month_leaves_it_as_oilcasts(market, monkeypatch):
+    known, _ = market(99, markets=["wti"])
+    whole = oilcast_lag._log_market
+    monkeypatch.setattr(
+        oilcast_lag, "_log_market", lambda *given: np.append(whole(*given)[:-1], np.nan)
+    )
+    assert oilcast_lag.oilcast_lag(known, RAC).real == exactly(AHEAD["rac"] / CPI)

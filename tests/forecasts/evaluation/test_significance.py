@@ -75,6 +75,7 @@ def doubts(model, benchmark, vintages=MONTHS):
         ("no_change", "var gasoline_spread product_spread storage macro_finance equal_six"),
         ("last_close", "oilcast bekk macro_finance"),
         ("flat_close", "oilcast bekk macro_finance"),
+        ("oilcast", "oilcast_lag pooled"),
         ("futures_close", "ms_svar bekk macro_finance"),
     ],
 )
