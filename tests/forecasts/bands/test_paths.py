@@ -84,6 +84,29 @@ def test_quarters_and_years_have_the_bands_of_the_walks_own_means(made, prices):
     }  # fmt: skip
 
 
+def test_in_a_running_month_its_remaining_days_count_in_bands_chances_and_paths(monkeypatch):
+    prices = 50 * np.exp(walks(15))
+    quantiles = np.quantile(prices, LEVELS, axis=0)
+    so_far = np.vstack([np.outer(KNOWN[:-1], LEVELS**0), quantiles[:, 0]])
+    past = MonthlyPrices(PAST, np.append(KNOWN[:-1], 50), np.ones(12), so_far)
+    monkeypatch.setattr(MonthlyPrices, "past", lambda known, target: past)
+    known = SimpleNamespace(month_left=lambda market: 15 / 20, prices_from=lambda market: None)
+    results = {"wti": Result(np.full(24, 50.0), np.ones(24), quantiles[:, 1:])}
+    made = Made("walk", Cutoff(date(2020, 8, 7)), results, known, on_day=True)
+
+    quarter = forecast_table(made, [WTI], {"quarterly": 3}, {"above": 52}).iloc[0]
+    means = (KNOWN[-2] + prices[:, :2].sum(axis=1)) / 3
+    assert (quarter["horizon"], quarter["known_months"]) == (0, 1)
+    found = quarter[["q05", "q95"]].to_numpy(float)
+    np.testing.assert_allclose(found, np.quantile(means, [0.05, 0.95]), atol=0.06 * means.std())
+    ever = (prices[:, :2] > 52).any(axis=1).mean()
+    assert quarter["chance_ever_above"] == pytest.approx(ever, abs=0.025)
+    table = paths_table(made, [WTI], 10_000, 3)
+    drawn = table.pivot(index="path", columns="horizon", values="real")
+    expected = np.corrcoef(prices[:, :3].T)
+    np.testing.assert_allclose(drawn[[0, 1, 2]].corr(), expected, atol=0.025)
+
+
 def test_the_chance_of_ever_passing_a_price_is_the_share_of_walks_that_do(made, prices):
     table = forecast_table(made, [WTI], ALL, {"above": 60, "below": 42})
     months, quarters = (table[table["frequency"] == name] for name in ("monthly", "quarterly"))

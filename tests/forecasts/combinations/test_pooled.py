@@ -108,10 +108,20 @@ def test_with_under_three_years_rac_is_oilcasts_and_the_note_says_so(market):
         oilcast_lag.oilcast_lag(known, BRENT)
 
 
-def test_a_hole_in_the_market_after_racs_last_month_leaves_it_as_oilcasts(market, monkeypatch):
+@pytest.mark.parametrize(("hole", "bridged"), [(-1, False), (-26, False), (-30, True), (-60, True)])
+def test_a_hole_in_the_market_leaves_rac_as_oilcasts_only_if_it_is_recent(
+    market, monkeypatch, hole, bridged
+):
+    """RAC's last month is at -27, and needs the market's two months before it."""
     known, _ = market(99, markets=["wti"])
     whole = oilcast_lag._log_market
-    monkeypatch.setattr(
-        oilcast_lag, "_log_market", lambda *given: np.append(whole(*given)[:-1], np.nan)
-    )
-    assert oilcast_lag.oilcast_lag(known, RAC).real == exactly(AHEAD["rac"] / CPI)
+
+    def with_hole(*given):
+        logs = whole(*given)
+        logs[hole] = np.nan
+        return logs
+
+    monkeypatch.setattr(oilcast_lag, "_log_market", with_hole)
+    found = oilcast_lag.oilcast_lag(known, RAC).real
+    assert np.isfinite(found).all()
+    assert np.allclose(found, AHEAD["rac"] / CPI) != bridged
