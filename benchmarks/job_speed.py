@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import tarfile
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -53,12 +54,20 @@ def beside_the_first_release(data, store, scratch):
         asked = *arguments, "--store", store or stores[side]
         return how(*asked, tree=trees[side], NUMBA_CACHE_DIR=cache)
 
-    def both(*arguments, times=1):
-        turns = [[of(side, *arguments) for side in trees] for _ in range(times)]
+    def both(*arguments, times=1, how=timing.oilcast):
+        turns = [[of(side, *arguments, how=how) for side in trees] for _ in range(times)]
         return [_median(runs) for runs in zip(*turns, strict=True)]
 
+    def on_a_copy(*arguments, **options):
+        *command, store = arguments
+        with tempfile.TemporaryDirectory(dir=scratch) as folder:
+            copy = shutil.copytree(store, Path(folder, "store"))
+            return timing.oilcast(*command, copy, **options)
+
     run = "run", "--from", data.absolute(), "--last"
-    full, month, again = both(*run, "2025-07"), both(*run, LAST), both(*run, LAST)
+    full, month = both(*run, "2025-07"), both(*run, LAST, times=3, how=on_a_copy)
+    both(*run, LAST)
+    again = both(*run, LAST, times=3)
     assert all(f"{LAST}: 1 computed" in each.output for each in month)
     assert all(f"{LAST}: 0 computed" in each.output for each in again)
     stored = both("forecast", times=3)
