@@ -29,7 +29,8 @@ def key_of(*parts: object) -> str:
 
 def code_files(places: Iterable[str], without: Iterable[str] = ()) -> list[str]:
     """The Python files in these folders and files."""
-    return sorted({*_files(*_ALWAYS, *places)} - {*_files(*without)})
+    found = {file for place in (*_ALWAYS, *places) for file in _files(place)}
+    return sorted(found.difference(*map(_files, without)))
 
 
 def code_key(places: Iterable[str], without: Iterable[str] = ()) -> str:
@@ -48,9 +49,9 @@ def source_key(source: str) -> str:
 
 
 @cache
-def _files(*places: str) -> list[str]:
-    paths = [_LAYERS / place for place in places]
-    found = [file for path in paths for file in (path, *path.rglob("*.py")) if file.is_file()]
+def _files(place: str) -> list[str]:
+    path = _LAYERS / place
+    found = [file for file in (path, *path.rglob("*.py")) if file.is_file()]
     return [file.relative_to(_LAYERS).as_posix() for file in found]
 
 

@@ -32,11 +32,7 @@ def finish(
 ) -> set[int]:
     """Go through the vintages in order, and list those asked for. Returns the months changed."""
     records = stored.records
-    histories = {
-        (name, target): stored.history(name, target, origin, asked[-1].month)
-        for name in records
-        for target in TARGETS
-    }
+    histories: dict[tuple[str, str], History] = {}
     prices, changed = archive.only(["cpi", *TARGETS]), set()
     combinations = {model.name: model.combination for model in models if model.combination}
     learning = with_a_record(models)
@@ -47,6 +43,11 @@ def finish(
         wanted = [name for name in names if listed or month in records[name].wanted]
         unlisted = [name for name in wanted if name in stale or not records[name].is_listed(month)]
         if stale or unlisted:
+            histories = histories or {
+                (name, target): stored.history(name, target, origin, asked[-1].month)
+                for name in records
+                for target in TARGETS
+            }
             vintage = cutoff.vintage(prices)
             outcomes = {target: published_outcomes(vintage, target, origin) for target in TARGETS}
             for name in stale:

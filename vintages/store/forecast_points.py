@@ -23,9 +23,16 @@ def held(files: Sequence[Path]) -> pa.Table | None:
     """None for one file or none: there is nothing to gain, and format 1's file is replaced."""
     if len(files) < 2:
         return None
+    table = _joined(tuple(files))
+    soundness.check_all(files)
+    return table
+
+
+# A backtest on all inputs, and one on public inputs.
+@lru_cache(maxsize=2)
+def _joined(files: tuple[Path, ...]) -> pa.Table:
     with ThreadPoolExecutor(2) as threads:
         tables = list(threads.map(_of_file, files))
-    soundness.check_all(files)
     return pa.concat_tables(tables, promote_options="permissive").combine_chunks()
 
 
