@@ -158,3 +158,12 @@ def test_the_bands_that_are_scored_are_those_that_are_printed(made):
         scored = by_period(monthly[::-1], length, length)
         assert list(scored["horizon"]) == list(printed["horizon"])
         assert scored[["q0.05", "q0.9"]].to_numpy() == exactly(printed[["q05", "q90"]])
+
+
+def test_the_running_quarter_is_scored_and_one_that_is_over_is_not():
+    monthly = pd.DataFrame({"period": pd.date_range("2020-04", "2020-12", freq="MS")}).assign(
+        model="walk", vintage=pd.Timestamp("2020-08-01"), horizon=range(-4, 5),
+        forecast=range(4, 13), outcome=55.0, assumed_share=0.0,
+    )  # fmt: skip
+    scored = by_period(monthly, 3, 2)
+    assert scored[["horizon", "forecast"]].to_numpy().tolist() == [[0, 8], [1, 11]]
