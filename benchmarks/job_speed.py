@@ -66,6 +66,7 @@ def beside_the_first_release(data, store, scratch):
 
     run = "run", "--from", data.absolute(), "--last"
     full, month = both(*run, "2025-07"), both(*run, LAST, times=3, how=on_a_copy)
+    # The month was timed on copies, so the stores themselves still lack it.
     both(*run, LAST)
     again = both(*run, LAST, times=3)
     assert all(f"{LAST}: 1 computed" in each.output for each in month)

@@ -124,4 +124,4 @@ def test_a_hole_in_the_market_leaves_rac_as_oilcasts_only_if_it_is_recent(
     monkeypatch.setattr(oilcast_lag, "_log_market", with_hole)
     found = oilcast_lag.oilcast_lag(known, RAC).real
     assert np.isfinite(found).all()
-    assert np.allclose(found, AHEAD["rac"] / CPI) != bridged
+    assert (found == exactly(AHEAD["rac"] / CPI)) is not bridged
