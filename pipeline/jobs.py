@@ -23,6 +23,7 @@ from oilcast.vintages.catalogue.months import first_day, month_of, optional_mont
 from oilcast.vintages.errors import OilcastError, StoreError, Unavailable
 from oilcast.vintages.keys import code_key, key_of
 from oilcast.vintages.snapshot.cutoff import Inputs, check_window
+from oilcast.vintages.store import queries
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.files import write_bytes
 from oilcast.vintages.store.folder import Folder
@@ -205,7 +206,7 @@ def _model_to_show(store: str, plan: Plan, vintage: str) -> str:
     asked = [*map(registry.name_of, plan.models or [registry.DEFAULT_MODEL, "equal_six"])]
     candidates = [*sorted(asked, key=lambda name: name != registry.DEFAULT_MODEL), "no_change"]
     query = "SELECT DISTINCT model FROM forecasts WHERE vintage = ?"
-    ran = set(Store(store).sql(query, [first_day(parse_month(vintage))])["model"])
+    ran = set(queries.frame(Folder(store), query, [first_day(parse_month(vintage))])["model"])
     return next((name for name in candidates if name in ran), candidates[0])
 
 

@@ -16,7 +16,7 @@ from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.store import forecast_files
 from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.queries import reading
+from oilcast.vintages.store.queries import frame, reading
 
 
 def stored_forecast(
@@ -76,8 +76,7 @@ def skips(folder: Folder, vintage: int) -> pd.DataFrame:
     query = """
         SELECT model, string_agg(target, ', ' ORDER BY target DESC) AS targets, reason
         FROM skipped WHERE vintage = ? GROUP BY ALL ORDER BY ALL"""
-    with reading(folder, query) as connection:
-        return connection.execute(query, [first_day(vintage)]).df()
+    return frame(folder, query, [first_day(vintage)])
 
 
 def outdated_vintages(folder: Folder, archive: Archive, public: bool) -> list[int]:

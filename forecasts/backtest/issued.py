@@ -12,7 +12,7 @@ from oilcast.vintages.catalogue.months import first_day, label
 from oilcast.vintages.keys import key_of
 from oilcast.vintages.store import parquet
 from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.queries import reading
+from oilcast.vintages.store.queries import frame
 from oilcast.vintages.store.views import write_script
 
 _QUERY = """
@@ -31,8 +31,7 @@ def issue(folder: Folder, vintage: int, models: list[str]) -> bool:
 
     Each file also lists the SHA-256 of every input that the store then used.
     """
-    with reading(folder, _QUERY) as connection:
-        rows = connection.execute(_QUERY, [first_day(vintage), models]).df()
+    rows = frame(folder, _QUERY, [first_day(vintage), models])
     made_from = rows[["model", "inputs", "code"]].drop_duplicates().to_numpy().ravel()
     path = folder.issued / f"{label(vintage)}-{key_of(*made_from)}.parquet"
     ledger = folder.ledger()

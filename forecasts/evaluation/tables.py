@@ -27,7 +27,7 @@ from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.forecasts.evaluation.significance import significance
 from oilcast.vintages.errors import InputError, Unavailable, unknown
 from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.queries import reading
+from oilcast.vintages.store.queries import frame
 
 Table = Literal[
     "all", "tests", "accuracy", "recursive", "rolling", "fluctuation", "pit", "leave-one-out"
@@ -143,9 +143,8 @@ def leave_one_out(
     """Each combination without each member, the others keeping their relative weights."""
     if scope.issued:
         raise InputError("the weights of issued forecasts are not kept, so none can be left out")
-    with reading(folder, "weights") as connection:
-        query = "SELECT model, member, vintage, horizon, weight FROM weights WHERE target = ?"
-        weights = connection.execute(query, [scope.target]).df()
+    query = "SELECT model, member, vintage, horizon, weight FROM weights WHERE target = ?"
+    weights = frame(folder, query, [scope.target])
     monthly = monthly_forecasts(folder, scope)
     members = monthly[["model", "vintage", "horizon", "forecast"]].rename(
         columns={"model": "member", "forecast": "part"}

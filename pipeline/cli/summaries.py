@@ -17,6 +17,7 @@ from oilcast.vintages.catalogue.months import first_day, last_day, month_of, par
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.vintages.store import queries
 from oilcast.vintages.store.building import Work
 from oilcast.vintages.store.folder import Folder
 
@@ -54,7 +55,8 @@ def warn_if_unreliable(store: Store, inputs: Inputs = "all") -> None:
             f"warning: the forecasts of {len(outdated)} vintages, from {outdated[0]}, are older "
             f"than their data; run `oilcast backtest{' --inputs public' * (inputs == 'public')}`"
         )
-    modes = set(store.sql("SELECT DISTINCT strict FROM runs", inputs=inputs)["strict"])
+    query = "SELECT DISTINCT strict FROM runs"
+    modes = set(queries.frame(store._forecasts_on(inputs), query)["strict"])
     if len(modes) > 1:
         say("warning: some of the stored forecasts were made with --strict and some without")
     elif modes == {True}:
@@ -67,7 +69,7 @@ def describe_skips(store: Store, work: Work, plan: "Plan") -> None:
         SELECT model, count(DISTINCT vintage) AS count FROM skipped
         WHERE vintage BETWEEN ? AND ? GROUP BY 1 ORDER BY 1"""
     window = [first_day(parse_month(month)) for month in (work.first, work.last)]
-    counts = _as_asked(store.sql(query, window, inputs=plan.inputs), store, plan)
+    counts = _as_asked(queries.frame(store._forecasts_on(plan.inputs), query, window), store, plan)
     if len(counts):
         listed = ", ".join(f"{model} {n}" for model, n in counts.to_numpy())
         view = "`skipped`" + ", under `sql --inputs public`," * (plan.inputs == "public")

@@ -21,7 +21,7 @@ from oilcast.vintages.snapshot.cutoff import Cutoff, check_window, vintage_range
 from oilcast.vintages.store import views
 from oilcast.vintages.store.files import replacing, write_bytes
 from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.queries import reading
+from oilcast.vintages.store.queries import frame, reading
 from oilcast.vintages.store.releases import load_archive
 from oilcast.vintages.workers import Progress
 
@@ -157,8 +157,7 @@ def long_table(
     start = first_day(parse_month(first)) if first else date.min
     end = first_day(parse_month(last)) if last else date.max
     query = (_LONG_FORECASTS if what == "forecasts" else _LONG_OUTCOMES).format(prices=prices)
-    with reading(folder, query) as connection:
-        table = connection.execute(query, [start, end]).df()
+    table = frame(folder, query, [start, end])
     if table.empty:
         span = f" from {first}" * bool(first) + f" up to {last}" * bool(last)
         raise Unavailable(f"the store has no {what}{span}")

@@ -17,7 +17,7 @@ _BEFORE = """SELECT target, period, nominal FROM forecasts
 
 def since_last_month(subject: Subject) -> Changes:
     """In dollars, where both forecasts cover the period."""
-    before = subject.store.sql(_BEFORE, [subject.model, subject.first_day]).set_index("period")
+    before = subject.sql(_BEFORE, [subject.model, subject.first_day]).set_index("period")
     changes = {
         (target, period): subject.by_period[target, period]["nominal"]
         - mean_over(period, before.loc[before["target"] == target, "nominal"])

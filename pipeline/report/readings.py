@@ -25,8 +25,8 @@ _LEAST_HISTORY = 12
 
 
 def section(subject: Subject) -> list[Part]:
-    readings = subject.store.sql(_READINGS, [subject.first_day])
-    notes = dict(subject.store.sql(_NOTES, [subject.first_day]).dropna().to_numpy())
+    readings = subject.sql(_READINGS, [subject.first_day])
+    notes = dict(subject.sql(_NOTES, [subject.first_day]).dropna().to_numpy())
     current = readings[readings["vintage"] == subject.month.start_time]
 
     def part(model: str, make: Callable[[str, Subject, pd.DataFrame], Part], title: str) -> Part:

@@ -45,6 +45,6 @@ def futures(subject: Subject, target: str) -> Rival:
 
 def eia(subject: Subject, target: str) -> Rival:
     names = [outlook_name(target), outlook_name(target, quarterly=True)]
-    rows = subject.store.sql(_OUTLOOK, [*names, subject.known.day])
+    rows = subject.sql(_OUTLOOK, [*names, subject.known.day])
     label = f"EIA, {rows['released'].iloc[0]:%b %Y}" if len(rows) else "EIA"
     return Rival(label, rows.set_index("month")["value"])

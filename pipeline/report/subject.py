@@ -16,6 +16,7 @@ from oilcast.pipeline.updates.health import health
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store import queries
 from oilcast.vintages.store.folder import Folder
 
 _CODES: dict[Frequency, str] = {"quarterly": "Q", "annual": "Y", "monthly": "M"}
@@ -43,6 +44,9 @@ class Subject:
     @property
     def folder(self) -> Folder:
         return Folder(self.store.path)
+
+    def sql(self, query: str, parameters: list[object]) -> pd.DataFrame:
+        return queries.frame(self.folder, query, parameters)
 
     @cached_property
     def targets(self) -> list[str]:
@@ -79,7 +83,7 @@ class Subject:
     def problems(self) -> list[str]:
         """Those of today, unless this is a look at the past."""
         query = "SELECT max(vintage) FROM forecasts WHERE model = ?"
-        if self.store.sql(query, [self.model]).iloc[0, 0] != pd.Timestamp(self.first_day):
+        if self.sql(query, [self.model]).iloc[0, 0] != pd.Timestamp(self.first_day):
             return []
         found = health(self.folder)
         is_current = found.last_fetch or self.month >= self.store.snapshot().month
@@ -96,7 +100,7 @@ class Subject:
             if "wti" in skip["targets"]:
                 raise Unavailable(". Try: ".join(filter(None, skip[["reason", "remedy"]])))
         query = "FROM runs WHERE vintage = ? AND model = ?"
-        if self.store.sql(query, [self.first_day, model]).empty:
+        if self.sql(query, [self.first_day, model]).empty:
             raise Unavailable(f"{model} was not among the models run on this vintage")
 
     @cached_property
@@ -139,7 +143,7 @@ class Subject:
         query = (
             "SELECT DISTINCT strftime(vintage, '%Y-%m') FROM runs WHERE model = ? ORDER BY 1 DESC"
         )
-        return list(self.store.sql(query, [self.model]).iloc[:, 0])
+        return list(self.sql(query, [self.model]).iloc[:, 0])
 
 
 def mean_over(period: pd.Period, by_month: "pd.Series[float]") -> float:

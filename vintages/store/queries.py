@@ -1,12 +1,13 @@
 """Connections to the views. A reader takes no lock, and sees each file whole."""
 
 import glob
+import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache
 from itertools import chain
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import duckdb
 
@@ -15,6 +16,9 @@ from oilcast.vintages.store import soundness, views
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Ledger
 from oilcast.vintages.store.pins import Pins
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _Answer = TypeVar("_Answer")
 _ATTEMPTS = 10
@@ -28,23 +32,35 @@ _USERS_FAULT = (duckdb.ProgrammingError, duckdb.DataError)
 
 @contextmanager
 def reading(folder: Folder, query: str | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
-    """For our own queries, which fail only if the store or the disk does."""
+    """For our own queries, which fail only if the store or the disk does.
+
+    Without a `query` the caller gets a database of its own, and may change it.
+    """
     try:
-        with _as_it_is_now(folder, query) as connection:
+        with _as_it_is_now(folder, query, shared=query is not None) as connection:
             yield connection
     except duckdb.Error as error:
+        # Some errors leave a database unusable.
+        _shared_database.cache_clear()
         raise StoreError(f"{error}\n{_VERIFY}") from None
+
+
+def frame(folder: Folder, query: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
+    """The result of one of our own queries."""
+    with reading(folder, query) as connection:
+        return connection.execute(query, list(parameters)).df()
 
 
 @contextmanager
 def _as_it_is_now(
-    folder: Folder, query: str | None, again: bool = True
+    folder: Folder, query: str | None, again: bool = True, shared: bool = False
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """One version of the releases and of the forecasts. Given a query, only the views it names.
 
     If this process may well ask `again`, it keeps the point forecasts in memory.
     """
-    with closing(Pins()) as pins, _database() as connection:
+    database = _quiet(_shared_database(os.getpid()).cursor()) if shared else _database()
+    with closing(Pins()) as pins, database as connection:
 
         @cache
         def locate(pattern: str) -> str | None:
@@ -52,7 +68,7 @@ def _as_it_is_now(
             return views.reader(f"[{', '.join(map(views.literal, paths))}]") if paths else None
 
         in_memory = _points_for(connection, folder, query) if again else {}
-        _add_views(connection, folder, lambda p: in_memory.get(p) or locate(p), query)
+        _add_views(connection, folder, lambda p: in_memory.get(p) or locate(p), query, shared)
         yield connection
 
 
@@ -162,7 +178,17 @@ def _sound_paths(folder: Folder, pins: Pins, pattern: str) -> list[str]:
 
 
 def _database() -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    return _quiet(duckdb.connect(config={"autoinstall_known_extensions": False}))
+
+
+@cache
+def _shared_database(_process: int) -> duckdb.DuckDBPyConnection:
+    """Starting one takes longer than most of our queries. Each has its own temporary views."""
+    # A pinned path means another file the next time.
+    return _database().execute("SET enable_external_file_cache = false")
+
+
+def _quiet(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
     connection.execute("SET enable_progress_bar = false")
     return connection
 
@@ -172,6 +198,7 @@ def _add_views(
     folder: Folder,
     locate: Callable[[str], str | None],
     query: str | None,
+    temporary: bool = False,
 ) -> None:
     ledger = folder.ledger()
     if ledger.inputs and not folder.releases.exists():
@@ -181,14 +208,15 @@ def _add_views(
         if name in named:
             source = locate(views.pattern_of(name))
             try:
-                connection.execute(views.definition(name, source))
+                connection.execute(views.definition(name, source, temporary))
             except duckdb.Error as error:
                 raise StoreError(
                     f"the view {name} can't be opened; run `oilcast verify` ({error})"
                 ) from None
-    if "inputs" in named:
+    # Our own queries read neither, though they name the column `inputs`.
+    if "inputs" in named and not temporary:
         _create_inputs(connection, ledger)
-    if "catalogue" in named:
+    if "catalogue" in named and not temporary:
         _create_catalogue(connection, ledger)
 
 

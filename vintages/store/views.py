@@ -153,12 +153,12 @@ def reader(paths: str) -> str:
     return f"read_parquet({paths}, hive_partitioning = false)"
 
 
-def definition(name: str, source: str | None) -> str:
+def definition(name: str, source: str | None, temporary: bool = False) -> str:
     """`source` is the SQL that reads its files, if there are any."""
     files, text = _DEFINITIONS[name]
     nulls = (f"NULL::{c.split()[1]} AS {c.split()[0]}" for c in files.columns.split(", "))
     empty = f"(SELECT {', '.join(nulls)} WHERE false)"
-    return "CREATE OR REPLACE " + text.replace("{files}", source or empty)
+    return "CREATE OR REPLACE " + "TEMP " * temporary + text.replace("{files}", source or empty)
 
 
 def _plain_source(folder: Folder, pattern: str) -> str | None:

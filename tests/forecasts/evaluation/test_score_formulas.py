@@ -1,9 +1,7 @@
 """Every score and ratio table, worked by hand on a few forecasts."""
 
-from contextlib import nullcontext
 from math import log
 from statistics import NormalDist, fmean
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -161,11 +159,10 @@ def test_leaving_one_out_keeps_the_others_relative_weights(monkeypatch):
     rows = [("equal_six", m, month, 2, w) for m, w in shares.items() for month in MONTHS[1:N]]
     rows.append(("equal_six", "var", MONTHS[0], 2, 1.0))
     weights = pd.DataFrame(rows, columns=["model", "member", "vintage", "horizon", "weight"])
-    database = SimpleNamespace(execute=lambda *_: SimpleNamespace(df=lambda: weights))
     replace(
         monkeypatch,
         tables,
-        reading=lambda *_: nullcontext(database),
+        frame=lambda *_: weights,
         monthly_forecasts=lambda *_: scored(MADE | {"equal_six": whole}),
     )
     table = tables.leave_one_out(None, Scope("wti"), "no_change", scored()).set_index("left_out")

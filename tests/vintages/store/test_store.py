@@ -74,6 +74,18 @@ def test_an_open_connection_neither_blocks_an_import_nor_misses_it(store, add):
         assert notebook.sql("SELECT count(*) FROM releases").fetchall() == [(3,)]
 
 
+def test_our_own_queries_keep_to_their_store_and_see_each_import(store, add, tmp_path):
+    add(RAC)
+    (tmp_path / "other.csv").write_bytes(files.table("rac", "2010-01", [50.0]))
+    oilcast.Store(tmp_path / "other").import_files(tmp_path / "other.csv")
+    mine, other = Folder(store.path), Folder(tmp_path / "other")
+    query = "SELECT sum(value) AS total FROM releases"
+    with queries.reading(mine, query) as first, queries.reading(other, query) as second:
+        assert [each.execute(query).fetchone() for each in (first, second)] == [(141,), (50,)]
+    add(files.table("rac", "2010-03", [72.0]))
+    assert queries.frame(mine, query)["total"].tolist() == [213]
+
+
 def test_a_plain_duckdb_client_gets_the_same_views(store, add, monkeypatch):
     add(RAC)
     monkeypatch.chdir(store.path)
