@@ -46,10 +46,10 @@ class ReducedForm(NamedTuple):
         self, first: Floats, pool: Floats, picks: NDArray[np.int64], ceiling: float = np.inf
     ) -> Floats:
         """Shocks by path and step from H = `first`, with the standardised ones `pool[picks]`."""
-        shocks = np.empty((*picks.shape, len(first)))
+        shocks = np.empty((picks.shape[1], len(first), len(picks)))
         axis, first, pool = recursions.axis_of(len(first)), first.copy(), pool.copy()
         recursions.simulate(axis, *self, first, ceiling, pool, picks, shocks)
-        return shocks
+        return shocks.transpose(2, 0, 1)
 
 
 class Likelihood:

@@ -62,11 +62,12 @@ class OutlierVarFit:
 
     def propagate(self, shocks: ArrayLike) -> Floats:
         """What shocks by (path, step, variable) add to x through the lags, themselves included."""
-        paths, variables = np.array(shocks, float, order="C"), len(self.intercept)
+        paths, variables = np.asarray(shocks, float), len(self.intercept)
         if paths.ndim != 3 or paths.shape[2] != variables:
             raise ValueError(f"shocks have shape {paths.shape}, not (paths, steps, {variables})")
-        recursions.autoregress(recursions.axis_of(variables), self.lag_matrices, paths)
-        return paths
+        side_by_side = as_floats(paths.transpose(1, 2, 0))
+        recursions.autoregress(self.lag_matrices, side_by_side)
+        return side_by_side.transpose(2, 0, 1)
 
 
 def fit_outlier_var(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
-from oilcast.models.compiler import compiled
+from oilcast.models.compiler import compiled, inlined, scratch
 
 _LOG_TWO_PI = float(np.log(2 * np.pi))
 # Each step waits for the last, so the processor is given several paths to work on in turn.
@@ -22,7 +22,7 @@ def axis_of(variables: int) -> Sized:
     return (0,) * variables if variables in (2, 3) else np.empty(variables)
 
 
-@compiled
+@inlined
 def _sandwich(axis: Sized, bread: Floats, square: Floats, work: Floats) -> None:
     """In place: the symmetric square = bread square bread'. `work` is left as bread square."""
     n = len(axis)
@@ -40,7 +40,7 @@ def _sandwich(axis: Sized, bread: Floats, square: Floats, work: Floats) -> None:
             square[i, j] = square[j, i] = total
 
 
-@compiled
+@inlined
 def _times_row(axis: Sized, matrix: Floats, rows: Floats, row: int, product: Floats) -> None:
     for i in range(len(axis)):
         total = 0.0
@@ -49,7 +49,7 @@ def _times_row(axis: Sized, matrix: Floats, rows: Floats, row: int, product: Flo
         product[i] = total
 
 
-@compiled
+@inlined
 def _invert(axis: Sized, square: Floats) -> float:
     """In place, by Gauss-Jordan. Returns the determinant, or NaN unless positive definite."""
     n = len(axis)
@@ -80,8 +80,8 @@ def forward(
 ) -> float:
     """Fill `covariances[1:]` and `slopes`. Returns the log-likelihood, or -inf if there is none."""
     n, periods = len(axis), len(shocks)
-    state, inverse, work = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
-    weighted, news = np.empty(n), np.empty(n)
+    state, inverse, work = scratch(axis), scratch(axis), scratch(axis)
+    weighted, news = scratch(axis)[0], np.empty(n)
     deviance, determinants = periods * n * _LOG_TWO_PI, 1.0
     for t in range(periods):
         for i in range(n):
@@ -115,8 +115,8 @@ def reverse(
 ) -> None:
     """Add to `score` the derivatives by W, G and T, at a cost that is that of one more pass."""
     n = len(axis)
-    adjoint, work, transposed = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
-    news = np.empty(n)
+    adjoint, work, transposed = scratch(axis), scratch(axis), scratch(axis)
+    news = scratch(axis)[0]
     for i in range(n):
         for j in range(n):
             adjoint[i, j], transposed[i, j] = 0.0, garch[j, i]
@@ -150,7 +150,7 @@ def period_scores(
     Here s is `sources[t, k]`, and e(i) is a unit vector. The entries of W, G and T all do so.
     """
     n = len(axis)
-    change, work = np.empty((n, n)), np.empty((n, n))
+    change, work = scratch(axis), scratch(axis)
     for row in range(n):
         for column in range(sources.shape[1]):
             for i in range(n):
@@ -180,13 +180,13 @@ def simulate(
     picks: NDArray[np.int64],
     shocks: Floats,
 ) -> None:
-    """Fill `shocks[path, step]` with chol(H) `pool[picks[path, step]]`.
+    """Fill `shocks[step, :, path]` with chol(H) `pool[picks[path, step]]`.
 
     An H whose trace is above `ceiling` is first scaled down to it.
     """
     n = len(axis)
-    states, root, work = np.empty((_ABREAST, n, n)), np.zeros((n, n)), np.empty((n, n))
-    state, shock, news = np.empty((n, n)), np.empty((1, n)), np.empty(n)
+    states, root, work = np.empty((_ABREAST, n, n)), scratch(axis), scratch(axis)
+    state, shock, news = scratch(axis), scratch(axis), scratch(axis)[0]
     for start in range(0, len(picks), _ABREAST):
         for step in range(picks.shape[1]):
             for path in range(start, min(start + _ABREAST, len(picks))):
@@ -204,10 +204,11 @@ def simulate(
                         total = state[i, j]
                         for k in range(j):
                             total -= root[i, k] * root[j, k]
+                        root[j, i] = 0.0
                         root[i, j] = np.sqrt(total) if i == j else total / root[j, j]
                 _times_row(axis, root, pool, picks[path, step], news)
                 for i in range(n):
-                    shock[0, i] = shocks[path, step, i] = news[i]
+                    shock[0, i] = shocks[step, i, path] = news[i]
                 _times_row(axis, arch, shock, 0, news)
                 _sandwich(axis, garch, state, work)
                 for i in range(n):
@@ -218,15 +219,17 @@ def simulate(
 
 
 @compiled
-def autoregress(axis: Sized, lag_matrices: Floats, paths: Floats) -> None:
-    """In place: turn paths of shocks into those of a VAR that starts at rest."""
-    n = len(axis)
-    for start in range(0, len(paths), _ABREAST):
-        for step in range(paths.shape[1]):
-            for path in range(start, min(start + _ABREAST, len(paths))):
-                for i in range(n):
-                    total = 0.0
-                    for lag in range(min(step, len(lag_matrices))):
-                        for j in range(n):
-                            total += lag_matrices[lag, i, j] * paths[path, step - lag - 1, j]
-                    paths[path, step, i] += total
+def autoregress(lag_matrices: Floats, paths: Floats) -> None:
+    """In place: turn shocks by (step, variable, path) into a VAR that starts at rest."""
+    steps, n, count = paths.shape
+    total = np.empty(count)
+    for step in range(steps):
+        for i in range(n):
+            total[:] = 0.0
+            for lag in range(min(step, len(lag_matrices))):
+                for j in range(n):
+                    weight = lag_matrices[lag, i, j]
+                    for path in range(count):
+                        total[path] += weight * paths[step - lag - 1, j, path]
+            for path in range(count):
+                paths[step, i, path] += total[path]
