@@ -17,6 +17,9 @@ from oilcast.vintages.readers.statements import days
 from oilcast.vintages.releases.known import Known
 from oilcast.vintages.releases.rows import in_order
 
+_EPOCH = date(1970, 1, 1).toordinal()
+_Rows = NDArray[np.intp] | slice
+
 
 @dataclass(frozen=True)
 class _Log:
@@ -28,9 +31,18 @@ class _Log:
     assumed: NDArray[np.bool_]
     editions: Days
 
-    def standing(self, day: date, strict: bool) -> NDArray[np.intp]:
+    @cached_property
+    def _only_grows(self) -> bool:
+        """As most market prices do: each period comes once, in its turn, and is never withdrawn."""
+        in_turn = (np.diff(self.periods) > 0) & (np.diff(self.released) >= 0)
+        return bool(in_turn.all()) and not np.isnan(self.values).any()
+
+    def standing(self, day: date, strict: bool) -> _Rows:
         """The rows in force on a day."""
-        out = self.released.view(np.int64) <= np.datetime64(day, "D").astype(np.int64)
+        released, today = self.released.view(np.int64), day.toordinal() - _EPOCH
+        if self._only_grows and not strict:
+            return slice(released.searchsorted(today, "right"))
+        out = released <= today
         rows = np.flatnonzero(out & ~self.assumed if strict else out)
         periods = self.periods.view(np.int64)[rows]
         rows = rows[np.append(periods[1:] != periods[:-1], True)[: len(rows)]]
@@ -46,9 +58,7 @@ class Track:
     estimates: "Track | None" = None
 
     def as_of(self, day: date, strict: bool = False) -> Known:
-        rows = self.levels.standing(day, strict)
-        linked = len(self.links.values) > 0
-        known = self._known(rows, self.links.standing(day, strict) if linked else rows[:0])
+        known = self._known(self.levels.standing(day, strict), self.links.standing(day, strict))
         if self.estimates:
             return replace(known, estimates=self.estimates.as_of(day, strict))
         return known
@@ -63,18 +73,17 @@ class Track:
         _, first = np.unique(self.levels.periods[measured], return_index=True)
         return self._known(measured[first], measured[:0])
 
-    def _known(self, rows: NDArray[np.intp], link_rows: NDArray[np.intp]) -> Known:
-        log, links = self.levels, np.full(len(rows), np.nan)
+    def _known(self, rows: _Rows, link_rows: _Rows) -> Known:
+        """Of copies, since a view would lead back to the later releases."""
+        log, day = self.levels, self.levels.periods.dtype
         # Integers are gathered and compared much faster than dates.
-        periods, editions = (days.view(np.int64)[rows] for days in (log.periods, log.editions))
-        if len(link_rows):
-            linked = self.links.periods.view(np.int64)[link_rows]
+        periods, editions = (d.view(np.int64)[rows].copy() for d in (log.periods, log.editions))
+        values, assumed = log.values[rows].copy(), log.assumed[rows].copy()
+        links = np.full(len(periods), np.nan)
+        if len(linked := self.links.periods.view(np.int64)[link_rows]):
             _, here, there = np.intersect1d(periods, linked, True, return_indices=True)
-            links[here] = self.links.values[link_rows[there]]
-        day = log.periods.dtype
-        return Known(
-            periods.view(day), log.values[rows], log.assumed[rows], editions.view(day), links
-        )
+            links[here] = self.links.values[link_rows][there]
+        return Known(periods.view(day), values, assumed, editions.view(day), links)
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ class Mark(IntEnum):
         return self.name.lower().partition("_")[2] or None
 
 
-NOWCASTS = [mark for mark in Mark if mark.origin == "nowcast"]
+_IS_NOWCAST = np.array([mark.origin == "nowcast" for mark in Mark])
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ class Monthly:
         return Monthly(self.first + count, self.values[count:], self.marks[count:])
 
     def without_nowcasts(self) -> "Monthly":
-        return self.before(self.last + 1 - int(np.isin(self.marks, NOWCASTS).sum()))
+        return self.before(self.last + 1 - int(_IS_NOWCAST[self.marks].sum()))
 
     def interpolated(self) -> "Monthly":
         """Fill short gaps at a constant growth rate, as for October 2025's missing CPI."""

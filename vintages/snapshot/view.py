@@ -28,6 +28,7 @@ from oilcast.vintages.releases.monthly import Mark, Monthly
 
 _Result = TypeVar("_Result")
 _INFLATION_SINCE = parse_month("1986-07")
+_MONTH = pd.offsets.MonthEnd()
 _FALLBACKS = {
     Mark.FILLED_WTI_SHAPE: "filled from WTI's shape",
     Mark.FILLED_LOG_LINEAR: "interpolated",
@@ -49,7 +50,7 @@ class Snapshot:
 
     @property
     def month(self) -> pd.Period:
-        return pd.Period(label(self._vintage.month), "M")
+        return pd.Period(ordinal=self._vintage.month, freq=_MONTH)
 
     @property
     def day(self) -> date:
@@ -78,8 +79,9 @@ class Snapshot:
         traded = self._entry(name).traded and name != "raw_materials"
         series = Monthly.from_known(vintage.known(name)) if traded else vintage.series(name)
         series = series.without_nowcasts()
-        days = pd.DatetimeIndex(first_days(series.months))
-        return pd.Series(series.values, days, name=name).dropna().copy()
+        present = ~np.isnan(series.values)
+        days = pd.DatetimeIndex(first_days(series.months[present]))
+        return pd.Series(series.values[present], days, name=name)
 
     def closes(self, market: str) -> "pd.Series[float]":
         """Positive daily spot prices. Where futures are newer, the last ones are nowcasts."""
@@ -233,7 +235,7 @@ class Snapshot:
 
 
 def _index(series: Monthly) -> pd.PeriodIndex:
-    return pd.PeriodIndex.from_ordinals(series.months, freq="M")
+    return pd.PeriodIndex.from_ordinals(series.months, freq=_MONTH)
 
 
 def _by_month(series: Monthly, name: str) -> "pd.Series[float]":
