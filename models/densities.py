@@ -1,7 +1,7 @@
 """Forecast densities of a positive price, held as quantiles."""
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy  # It loads `special` on first use, which spares most commands a quarter of a second.
 
 from oilcast.models.arrays import Floats
 
@@ -14,13 +14,21 @@ _BANDWIDTH = 0.25
 _SCORES, _SCORE_STEP = np.linspace(-5, 5, 201, retstep=True)
 
 
+def sample_quantiles(draws: Floats, levels: Floats) -> Floats:
+    """`np.quantile` down the columns, to the last bit. One sort is quicker than its partitions."""
+    ordered, ranks = np.sort(draws, axis=0), (len(draws) - 1) * levels
+    low, high = (ordered[rounded(ranks).astype(int)] for rounded in (np.floor, np.ceil))
+    share, gap = (ranks % 1)[:, None], high - low
+    return np.asarray(np.where(share < 0.5, low + gap * share, high - gap * (1 - share)))
+
+
 def standard_quantiles(errors: Floats, horizons: Floats, levels: Floats) -> Floats:
     """By (level, horizon), from standardised errors by (vintage, horizon) with NaN for unknown.
 
     Errors count with both signs, so a run of luck moves no band off its forecast. Their quantiles
     are shrunk toward the standard normal's, which stand alone until there are enough.
     """
-    normal = ndtri(levels)[:, None] * np.ones(len(horizons))
+    normal = scipy.special.ndtri(levels)[:, None] * np.ones(len(horizons))
     counts = np.sum(~np.isnan(errors), axis=0)
     if counts.max(initial=0) < _LEAST_ERRORS:
         return np.asarray(normal)
@@ -45,11 +53,12 @@ def widening(distances: Floats) -> Floats:
 
 def probability_below(prices: Floats, quantiles: Floats, levels: Floats) -> Floats:
     """For each row of (forecasts, levels) quantiles. Log-normal between and beyond them."""
-    logs, scores, rows = np.log(quantiles), ndtri(levels), np.arange(len(quantiles))
+    logs, scores, rows = np.log(quantiles), scipy.special.ndtri(levels), np.arange(len(quantiles))
     upper = np.clip((quantiles < prices[:, None]).sum(axis=1), 1, len(levels) - 1)
     low, high = logs[rows, upper - 1], logs[rows, upper]
     share = (np.log(prices) - low) / np.maximum(high - low, 1e-12)
-    return np.asarray(ndtr(scores[upper - 1] + share * (scores[upper] - scores[upper - 1])))
+    score = scores[upper - 1] + share * (scores[upper] - scores[upper - 1])
+    return np.asarray(scipy.special.ndtr(score))
 
 
 def crps(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
@@ -57,18 +66,19 @@ def crps(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
 
     Between and beyond those given, quantiles are linear in the level's normal score.
     """
-    scores, by_level, total = ndtri(levels), quantiles.T.copy(), np.zeros(len(outcomes))
+    scores, by_level = scipy.special.ndtri(levels), quantiles.T.copy()
+    total = np.zeros(len(outcomes))
     for score in _SCORES:
         upper = np.clip(np.searchsorted(scores, score), 1, len(scores) - 1)
         share = (score - scores[upper - 1]) / (scores[upper] - scores[upper - 1])
         misses = outcomes - (1 - share) * by_level[upper - 1] - share * by_level[upper]
-        total += misses * (ndtr(score) - (misses < 0)) * np.exp(-(score**2) / 2)
+        total += misses * (scipy.special.ndtr(score) - (misses < 0)) * np.exp(-(score**2) / 2)
     return np.asarray(2 * total * _SCORE_STEP / np.sqrt(2 * np.pi))
 
 
 def prices_at(scores: Floats, quantiles: Floats, levels: Floats) -> Floats:
     """The inverse of `probability_below`: by (forecast, score), the prices at normal scores."""
-    known = ndtri(levels)
+    known = scipy.special.ndtri(levels)
     upper = np.clip(np.searchsorted(known, scores), 1, len(levels) - 1)
     share = (scores - known[upper - 1]) / (known[upper] - known[upper - 1])
     logs = np.log(quantiles)

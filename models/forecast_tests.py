@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft, special
 
 from oilcast.models.arrays import Floats
 
@@ -49,7 +49,7 @@ def zero_mean(
     if deviation <= 1e-12 * np.abs(series).max():
         return Verdict(reason=_NO_VARIATION)
     statistic = float(series.mean() * np.sqrt(len(series) / max(deviation**2, least_variance)))
-    tail = special.stdtr(freedom, -statistic if one_sided else -abs(statistic))
+    tail = scipy.special.stdtr(freedom, -statistic if one_sided else -abs(statistic))
     return Verdict(statistic, float(tail if one_sided else 2 * tail))
 
 
@@ -121,7 +121,7 @@ def model_confidence_set(losses: Floats, horizon: int) -> Floats:
     freedom = degrees_of_freedom(len(losses), horizon)
     if distinct.shape[1] < 2 or freedom < _LEAST_WAVES:
         return np.full(losses.shape[1], np.nan)
-    waves = fft.dct(distinct, axis=0, norm="ortho")[: freedom + 1]
+    waves = scipy.fft.dct(distinct, axis=0, norm="ortho")[: freedom + 1]
     rotations = _unit_columns(np.random.default_rng(0).normal(size=(freedom + 1, _DRAWS))).T
     p_values, left, so_far = np.ones(waves.shape[1]), list(range(waves.shape[1])), 0.0
     while len(left) > 1:
@@ -133,7 +133,7 @@ def model_confidence_set(losses: Floats, horizon: int) -> Floats:
 
 
 def _long_run_deviation(series: Floats, freedom: int) -> Floats:
-    waves = fft.dct(series, norm="ortho")[..., 1 : freedom + 1]
+    waves = scipy.fft.dct(series, norm="ortho")[..., 1 : freedom + 1]
     return np.asarray(np.sqrt(np.mean(waves**2, axis=-1)))
 
 

@@ -8,7 +8,7 @@ from oilcast.forecasts.backtest.registry import Model
 from oilcast.forecasts.bands.volatility import OLD_OVX, error_scale
 from oilcast.forecasts.forecast import Forecast, Forecaster
 from oilcast.forecasts.result import LEVELS, MEDIAN, Result
-from oilcast.models.densities import widening
+from oilcast.models.densities import sample_quantiles, widening
 from oilcast.models.errors import FitError
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
 from oilcast.vintages.completion.vintage import Vintage
@@ -74,5 +74,5 @@ def _checked(forecaster: Forecaster, known: Snapshot, target: Target, gaps: bool
     for what, prices in (("forecast", reached), ("simulated price", forecast.paths)):
         if prices is not None and not np.all(np.isfinite(prices) & (prices > 0)):
             raise FitError(f"a {what} is not a positive, finite number")
-    quantiles = None if forecast.paths is None else np.quantile(forecast.paths, LEVELS, axis=0)
+    quantiles = None if forecast.paths is None else sample_quantiles(forecast.paths, LEVELS)
     return Result(real, known.price_level, quantiles)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from oilcast.forecasts.bands.paths import Horizons
 from oilcast.forecasts.bands.volatility import nowcast_scale
@@ -53,7 +53,7 @@ class MonthlyPrices:
         late = known.month.ordinal - known.measured(target.name).index[-1].to_period("M").ordinal
         own, shares = nowcast_scale(known, target), np.maximum(PAST + late, 0) / max(late, 1)
         scales = np.where(shares > 0, np.sqrt(shares) * (np.nan if own is None else own), 0)
-        quantiles = real[:, None] * np.exp(np.outer(scales, ndtri(LEVELS)))
+        quantiles = real[:, None] * np.exp(np.outer(scales, scipy.special.ndtri(LEVELS)))
         return cls(PAST, real, as_floats(known.monthly("cpi").reindex(months)) / 100, quantiles)
 
     @property

@@ -7,8 +7,8 @@ means of a random walk are: a Gaussian copula.
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from oilcast.forecasts.result import LEVELS
 from oilcast.models.arrays import Floats
@@ -38,7 +38,7 @@ def _scores(lead: float, count: int, seed: tuple[int, ...]) -> Floats:
     shape = (count, len(HORIZONS) + 1)
     joint = rng.standard_normal(shape) @ np.linalg.cholesky(correlations(lead)).T
     ranks = joint.argsort(axis=0).argsort(axis=0)
-    return np.asarray(ndtri((ranks + rng.uniform(0.01, 0.99, shape)) / count))
+    return np.asarray(scipy.special.ndtri((ranks + rng.uniform(0.01, 0.99, shape)) / count))
 
 
 def draw(

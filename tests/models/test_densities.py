@@ -16,6 +16,13 @@ def scoringrules():
     return import_module("scoringrules")
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 101, 2000])
+def test_sample_quantiles_are_numpys_to_the_last_bit(count):
+    draws, levels = np.random.default_rng(0).lognormal(size=(count, 200)), np.r_[0, LEVELS, 1]
+    expected = np.quantile(draws, levels, axis=0)
+    np.testing.assert_array_equal(densities.sample_quantiles(draws, levels), expected)
+
+
 def test_own_errors_take_over_from_the_normal():
     errors = stats.t(4, scale=2).rvs((40_000, 2), random_state=0)
     errors[11:, 1] = np.nan
