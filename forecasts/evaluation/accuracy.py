@@ -24,10 +24,10 @@ def with_bases(
             f"the benchmark {benchmark} has no scored forecast here; "
             f"these have: {', '.join(held)}{registry.if_misspelt(benchmark, held)}"
         )
-    for name in dict.fromkeys([benchmark, *BENCHMARKS]):
-        base = references.loc[references["model"] == name, ["vintage", "horizon", "forecast"]]
-        scored = scored.merge(base.rename(columns={"forecast": f"base {name}"}), how="left")
-    return scored
+    names = list(dict.fromkeys([benchmark, *BENCHMARKS]))
+    bases = references[references["model"].isin(names)]
+    wide = bases.pivot(index=["vintage", "horizon"], columns="model", values="forecast")
+    return scored.merge(wide.reindex(columns=names).add_prefix("base ").reset_index(), how="left")
 
 
 def paired(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.evaluation.accuracy import KEYS, in_order, paired
-from oilcast.forecasts.evaluation.significance import SAME, caveat
+from oilcast.forecasts.evaluation.significance import SAME, as_columns, caveat
 from oilcast.models import forecast_tests
 from oilcast.vintages.errors import Unavailable
 
@@ -65,7 +65,7 @@ def _fluctuation(pairs: pd.DataFrame, benchmark: str, window: int | None) -> dic
         "worst_ratio": ratios.max(),
         "worst_until": ratios.idxmax() if has_extremes else pd.NaT,
         "benchmark": benchmark,
-        "caveat": caveat(pairs, benchmark, {"fluctuation_p": verdict}, *short),
+        "caveat": caveat(as_columns(pairs), benchmark, {"fluctuation_p": verdict}, *short),
     }
 
 

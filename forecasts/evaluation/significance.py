@@ -1,9 +1,11 @@
 """Whether a score could be luck, and where the tests' assumptions fail."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.evaluation.accuracy import KEYS, paired
@@ -11,6 +13,8 @@ from oilcast.forecasts.evaluation.calibration import ranks
 from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK, QUANTILE_COLUMNS
 from oilcast.models import forecast_tests
 from oilcast.models.forecast_tests import TOO_FEW, Verdict
+
+Columns = Mapping[str, NDArray[Any]]
 
 _FROM_THE_CLOSE = {"oilcast", "oilcast_lag", "var_close", "pooled", "bekk", "macro_finance"}
 # Estimated models that become the benchmark, but for inflation, at some value of their parameters.
@@ -30,12 +34,11 @@ SAME = Verdict(reason="the same forecasts as the benchmark")
 def significance(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
     everyone, rows = _confidence_sets(scored), []
     ranked = scored.assign(pit=ranks(scored)).drop(columns=QUANTILE_COLUMNS, errors="ignore")
-    for _, pairs in paired(ranked, benchmark).groupby(KEYS):
-        model, horizon = pairs["model"].iloc[0], int(pairs["horizon"].iloc[0])
+    for model, horizon, pairs in _groups(paired(ranked, benchmark)):
         verdicts = _comparisons(pairs, horizon)
         verdicts["mcs_p"] = everyone[model, horizon]
-        if len(pit := pairs["pit"].dropna()):
-            verdicts["calibration_p"] = forecast_tests.band_width(pit.to_numpy(), horizon)
+        if len(pit := pairs["pit"][~np.isnan(pairs["pit"])]):
+            verdicts["calibration_p"] = forecast_tests.band_width(pit, horizon)
         rows.append(
             {"model": model, "horizon": horizon, "dm_statistic": verdicts["dm_p"].statistic}
             | {name: verdict.p_value for name, verdict in verdicts.items()}
@@ -46,10 +49,10 @@ def significance(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
 
 
 def caveat(
-    pairs: pd.DataFrame, benchmark: str, verdicts: Mapping[str, Verdict], *more: str
+    pairs: Columns, benchmark: str, verdicts: Mapping[str, Verdict], *more: str
 ) -> str | None:
     """For one model and horizon: why to doubt its p-values, and why any is missing."""
-    model = pairs["model"].iloc[0]
+    model = pairs["model"][0]
     is_benchmark = model == benchmark and not pairs["called"].any()
     missing: dict[str, list[str]] = {}
     for name, verdict in verdicts.items():
@@ -60,17 +63,29 @@ def caveat(
     return "; ".join(doubts + reasons) or None
 
 
+def as_columns(frame: pd.DataFrame) -> Columns:
+    return {str(name): cells.to_numpy() for name, cells in frame.items()}
+
+
 def doubts_in(text: object) -> list[str]:
     """The parts of a caveat that bear on the p-values that are there."""
     parts = text.split("; ") if isinstance(text, str) else []
     return [part for part in parts if not part.startswith("no ")]
 
 
-def _comparisons(pairs: pd.DataFrame, horizon: int) -> dict[str, Verdict]:
+def _groups(pairs: pd.DataFrame) -> Iterator[tuple[str, int, Columns]]:
+    """As arrays, since a frame for each would take longer than its tests."""
+    columns = as_columns(pairs)
+    for _, at in sorted(pairs.groupby(KEYS).indices.items()):
+        own = {name: cells[at] for name, cells in columns.items()}
+        yield own["model"][0], int(own["horizon"][0]), own
+
+
+def _comparisons(pairs: Columns, horizon: int) -> dict[str, Verdict]:
     if not pairs["called"].any():
         return dict.fromkeys(["dm_p", "cw_p", "pt_p"], SAME)
-    errors, base = pairs["error"].to_numpy(), pairs["base_error"].to_numpy()
-    called_up = pairs["called"].to_numpy() > 0
+    errors, base = pairs["error"], pairs["base_error"]
+    called_up = pairs["called"] > 0
     return {
         "dm_p": forecast_tests.diebold_mariano(errors**2 - base**2, horizon),
         "cw_p": forecast_tests.clark_west(errors, base, horizon),
@@ -78,15 +93,16 @@ def _comparisons(pairs: pd.DataFrame, horizon: int) -> dict[str, Verdict]:
     }
 
 
-def _doubts(model: str, benchmark: str, pairs: pd.DataFrame) -> list[str]:
+def _doubts(model: str, benchmark: str, pairs: Columns) -> list[str]:
     combination = COMBINATIONS.get(model)
     members = combination.members if combination else ()
     nested = model in _NESTS.get(benchmark, ()) or benchmark in (*members, *_NESTS.get(model, ()))
-    steps = pairs["vintage"].diff().dropna()
+    steps = np.diff(pairs["vintage"]).astype(float)
+    independent = len(pairs["vintage"]) / pairs["horizon"][0]
     caveats = {
         "nested": nested,
         "estimated weights": bool(combination and combination.learned),
-        "few independent errors": len(pairs) / pairs["horizon"].iloc[0] < _LEAST_INDEPENDENT_ERRORS,
+        "few independent errors": independent < _LEAST_INDEPENDENT_ERRORS,
         "gaps": bool(len(steps) and steps.max() > 1.5 * steps.min()),
         "later information": model == LATER_OUTLOOK,
     }

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from oilcast.forecasts.evaluation.scored import QUANTILE_COLUMNS
-from oilcast.forecasts.evaluation.significance import caveat, doubts_in, significance
+from oilcast.forecasts.evaluation.significance import as_columns, caveat, doubts_in, significance
 from oilcast.forecasts.result import LEVELS
 from oilcast.models import densities, forecast_tests
 from tests.forecasts.stand_in import exactly
@@ -66,7 +66,7 @@ def test_a_missing_p_value_has_its_reason():
 def doubts(model, benchmark, vintages=MONTHS):
     called = np.arange(len(vintages))
     pairs = pd.DataFrame({"model": model, "horizon": 2, "vintage": vintages, "called": called})
-    return caveat(pairs, benchmark, {})
+    return caveat(as_columns(pairs), benchmark, {})
 
 
 @pytest.mark.parametrize(
