@@ -41,6 +41,9 @@ def at_frequency(
 
 
 def _are_months(series: Series, days: Days, of_days: bool, closes: bool) -> bool:
+    # Three dates within four weeks are not of three months.
+    if of_days and len(days) > 2 and days[2] - days[0] < np.timedelta64(28, "D"):
+        return False
     months = months_of(days)
     day_of_month = (days - first_days(months)).astype(int) + 1
     if not of_days or (len(days) > 2 and any((day_of_month == day).all() for day in (1, 15))):

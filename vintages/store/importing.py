@@ -1,6 +1,7 @@
 """Adding files to the store: all of them, or none if one can't be read."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from oilcast.vintages.readers import Reading
 from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.store import parquet, plausibility, units
 from oilcast.vintages.store.differences import SeriesChange, changes, conflicts
+from oilcast.vintages.store.files import write_bytes
 from oilcast.vintages.store.folder import Folder
 from oilcast.vintages.store.ledger import Input, Ledger, now
 from oilcast.vintages.store.payloads import Payload
@@ -211,12 +213,14 @@ def _add(folder: Folder, read: _Read, warnings: list[str], dry_run: bool) -> lis
     ledger = _ledger(folder)
     fresh = {payload.id: as_stored(said, payload.id, payload.sequence) for payload, said in read}
     entries = [_entry(payload, said) for payload, said in read]
-    new = draft(folder, replace(ledger, inputs=ledger.inputs + entries), fresh)
+    with ThreadPoolExecutor(1) as meanwhile:
+        encoded = meanwhile.map(parquet.encode, () if dry_run else fresh.values())
+        new = draft(folder, replace(ledger, inputs=ledger.inputs + entries), fresh)
     made = changes(new.before, new.after)
     warnings += conflicts({payload.id: (payload.name, said) for payload, said in read}, fresh, new)
     if not dry_run:
-        for input_id, table in fresh.items():
-            parquet.write(folder.statements_of(input_id), table)
+        for input_id, content in zip(fresh, encoded, strict=True):
+            write_bytes(folder.statements_of(input_id), content)
         publish(folder, new)
     return made
 

@@ -6,9 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from xlsxwriter.utility import xl_col_to_name
 
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers import read
+from oilcast.vintages.readers.cells.headings import column_letters
 from tests.files import contents, said, table, values, workbook, zipped
 
 WEEK = [70.5, 71.5, 72.5, 73.5, 74.5]
@@ -70,6 +72,22 @@ def test_a_weekly_reply_of_eia_s_api_is_no_daily_price():
     data = [{"period": day, "series": "RWTC", "value": "70"} for day in days]
     with pytest.raises(InputError, match="its dates are weekly"):
         said(json.dumps({"response": {"total": 4, "frequency": "weekly", "data": data}}))
+
+
+@pytest.mark.parametrize(
+    ("days", "series"),
+    [
+        (("2019-01-31", "2019-02-28", "2019-03-01"), "wti"),
+        (("2019-01-30", "2019-01-31", "2019-02-01"), "wti_spot"),
+    ],
+)
+def test_three_close_dates_are_months_only_if_each_has_its_own(days, series):
+    frame = said("date,wti\n" + "".join(f"{day},50\n" for day in days))
+    assert set(frame["series"]) == {series}
+
+
+def test_columns_are_lettered_as_in_a_spreadsheet():
+    assert list(map(column_letters, range(16_384))) == list(map(xl_col_to_name, range(16_384)))
 
 
 def test_each_column_has_its_own_frequency():

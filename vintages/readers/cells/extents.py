@@ -9,9 +9,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import IO
 
-from xlsxwriter.utility import xl_col_to_name
-
 from oilcast.vintages.readers.cells import limits
+from oilcast.vintages.readers.cells.headings import column_letters
 
 _DIMENSION = re.compile(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
@@ -25,7 +24,7 @@ _HEAD, _CHUNK = 4096, 1 << 20
 def check_sheet(rows: int, columns: int, cells_before: int) -> None:
     """`cells_before` are those of the workbook's other sheets."""
     if (cells := cells_before + rows * columns) > limits.CELLS.most:
-        corner = f"{xl_col_to_name(max(columns - 1, 0))}{rows}"
+        corner = f"{column_letters(max(columns - 1, 0))}{rows}"
         remedy = "delete any stray cell far from the table, or split it"
         limits.CELLS.check(cells, f"a sheet reaches to {corner}, so {remedy}")
 

@@ -37,3 +37,8 @@ def is_reserved(heading: str) -> bool:
     """Whether a heading means something other than a series."""
     words = {*DATES, *RELEASES, *ENDS, *VALUES, *CODES, "year", "series", "contract", "status"}
     return heading in words or bool(SIDE_FIELDS.fullmatch(heading))
+
+
+def column_letters(column: int) -> str:
+    """A spreadsheet's name for it: A for 0, and AA for 26."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

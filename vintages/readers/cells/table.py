@@ -7,8 +7,6 @@ from functools import cached_property
 from itertools import chain, pairwise, takewhile
 from operator import itemgetter
 
-from xlsxwriter.utility import xl_col_to_name
-
 from oilcast.models.arrays import Floats
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells import headings
@@ -67,7 +65,7 @@ class Table:
         return [str(cell) for line in lines if (cell := cell_at(line, column)) != ""]
 
     def letter(self, column: int) -> str:
-        return str(xl_col_to_name(self.left + column))
+        return headings.column_letters(self.left + column)
 
     def title(self, column: int) -> str:
         """A column as messages name it."""
