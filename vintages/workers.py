@@ -21,6 +21,8 @@ Progress = Callable[[str, int, int], None]
 
 # Where psutil is installed, loky would take compiled code for a leak, warn, and start again.
 _NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+# glibc would return each simulation's arrays to the system, and take them back page by page.
+_KEPT_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 _archive_of_this_worker: list[Archive] = []
 
 
@@ -59,8 +61,10 @@ class LocalWorkers:
         from loky import ProcessPoolExecutor
 
         count = min(self.jobs, len(tasks))
-        setup = {"initializer": _adopt, "initargs": (archive, os.getpid()), "env": _NO_RESTARTS}
-        pools = [ProcessPoolExecutor(1, **setup) for _ in range(count)]
+        setup = {"initializer": _adopt, "initargs": (archive, os.getpid())}
+        pools = [
+            ProcessPoolExecutor(1, **setup, env=_NO_RESTARTS | _KEPT_MEMORY) for _ in range(count)
+        ]
         shares, running = _Shares(tasks, count), {}
 
         def start(worker: int) -> None:
