@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from oilcast.vintages.readers.statements import repeated
-from oilcast.vintages.store import soundness
+from oilcast.vintages.store import parquet, soundness
 
 _SECONDS, _DAY = pa.timestamp("s"), 86_400
 _TEXTS, _LONG = (pa.string(), pa.large_string()), 10_000
@@ -18,9 +18,9 @@ _TEXTS, _LONG = (pa.string(), pa.large_string()), 10_000
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:
     """With texts as the file has them: as numbers into a list, in a fraction of the memory."""
-    content = pa.BufferReader(soundness.checked_bytes(path))
-    texts = [field.name for field in pq.read_schema(content) if field.type in _TEXTS]
-    return pq.ParquetFile(content, read_dictionary=texts).read(columns, use_threads=False)
+    content = soundness.checked_bytes(path)
+    fields = pq.read_schema(pa.BufferReader(content))
+    return parquet.decode(content, columns, [each.name for each in fields if each.type in _TEXTS])
 
 
 def spelled_out(table: pa.Table) -> pa.Table:

@@ -59,7 +59,16 @@ def write(path: Path, table: pa.Table, about: dict[str, Any] | None = None) -> N
 
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:
-    return pq.ParquetFile(pa.BufferReader(soundness.checked_bytes(path))).read(columns)
+    return decode(soundness.checked_bytes(path), columns)
+
+
+def decode(content: bytes, columns: list[str] | None = None, coded: Sequence[str] = ()) -> pa.Table:
+    """`coded` texts stay numbers into a list.
+
+    No thread of Arrow's may hold Python's bytes: freeing them as the process ends would abort it.
+    """
+    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=coded, pre_buffer=False)
+    return file.read(columns, use_threads=False)
 
 
 def read_many(

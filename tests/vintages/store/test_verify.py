@@ -7,6 +7,8 @@ import json
 import os
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import duckdb
@@ -19,7 +21,7 @@ from oilcast.vintages.store.importing import import_payloads
 from oilcast.vintages.store.migrating import migrate
 from oilcast.vintages.store.payloads import Payload
 from tests import files
-from tests.command import ROOT
+from tests.command import ROOT, environment
 from tests.files import contents
 
 KEPT = ROOT / "tests/stores/format-1"
@@ -218,3 +220,17 @@ def test_a_newer_format_is_not_repaired(kept):
         with pytest.raises(oilcast.StoreError, match=r"format 99.*upgrade oilcast"):
             command()
     assert contents(kept) == before
+
+
+def test_reading_starts_no_thread_that_could_abort_the_exit(simulated_path):
+    program = """
+import sys, pathlib, psutil
+from oilcast.vintages.readers.cells.frames import parquet_as_csv
+from oilcast.vintages.store import by_series, parquet
+path = pathlib.Path(sys.argv[1])
+small = parquet.encode(parquet.pa.table({"a": [1], "b": [2]}))
+before = psutil.Process().num_threads()
+parquet.read(path), by_series.read(path), parquet_as_csv(small)
+print(psutil.Process().num_threads() - before)"""
+    command = [sys.executable, "-c", program, simulated_path / "releases.parquet"]
+    assert subprocess.check_output(command, env=environment(), text=True) == "0\n"

@@ -25,7 +25,8 @@ def as_csv(frame: "pd.DataFrame | pd.Series[float]") -> bytes:
 
 def parquet_as_csv(content: bytes) -> bytes:
     try:
-        file = pq.ParquetFile(io.BytesIO(content))
+        # A thread of Arrow's that freed these bytes as the process ended would abort it.
+        file = pq.ParquetFile(io.BytesIO(content), pre_buffer=False)
         limits.check_table(file.metadata.num_rows, file.metadata.num_columns)
         return as_csv(file.read(use_threads=False).to_pandas(use_threads=False))
     except MemoryError:
