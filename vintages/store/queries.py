@@ -59,7 +59,7 @@ def _as_it_is_now(
 
     If this process may well ask `again`, it keeps the point forecasts in memory.
     """
-    database = _quiet(_shared_database(os.getpid()).cursor()) if shared else _database()
+    database = _quiet(_shared_database().cursor()) if shared else _database()
     with closing(Pins()) as pins, database as connection:
 
         @cache
@@ -182,10 +182,15 @@ def _database() -> duckdb.DuckDBPyConnection:
 
 
 @cache
-def _shared_database(_process: int) -> duckdb.DuckDBPyConnection:
+def _shared_database() -> duckdb.DuckDBPyConnection:
     """Starting one takes longer than most of our queries. Each has its own temporary views."""
     # A pinned path means another file the next time.
     return _database().execute("SET enable_external_file_cache = false")
+
+
+# A forked process lacks the database's threads, and would wait for them for ever.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_shared_database.cache_clear)
 
 
 def _quiet(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:

@@ -1,5 +1,6 @@
 import json
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import oilcast
 from oilcast.vintages.store import queries
 from oilcast.vintages.store.folder import Folder
 from tests import files
+from tests.command import environment
 from tests.files import contents
 
 RAC = files.table("rac", "2010-01", [70.0, 71.0])
@@ -84,6 +86,24 @@ def test_our_own_queries_keep_to_their_store_and_see_each_import(store, add, tmp
         assert [each.execute(query).fetchone() for each in (first, second)] == [(141,), (50,)]
     add(files.table("rac", "2010-03", [72.0]))
     assert queries.frame(mine, query)["total"].tolist() == [213]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system can't fork")
+def test_a_forked_process_can_query_and_end(store, add):
+    add(RAC)
+    program = """
+import os, signal, sys
+from oilcast.vintages.store import queries
+from oilcast.vintages.store.folder import Folder
+def count(): return len(queries.frame(Folder(sys.argv[1]), "FROM releases"))
+count()
+if os.fork():
+    print(os.wait()[1], count())
+else:
+    signal.alarm(60)
+    print(count())"""
+    command = [sys.executable, "-c", program, store.path]
+    assert subprocess.check_output(command, env=environment(), text=True) == "2\n0 2\n"
 
 
 def test_a_plain_duckdb_client_gets_the_same_views(store, add, monkeypatch):
