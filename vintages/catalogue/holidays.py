@@ -1,4 +1,6 @@
-"""The exchanges' holidays, 1980 to 2079. pandas' rules give the same, in a fifth of a second."""
+"""Holidays from 1980 to 2079. pandas' rules would take a tenth of a second a calendar."""
+
+from functools import cache
 
 import numpy as np
 from dateutil.easter import easter
@@ -12,20 +14,24 @@ _NEW_YORK_CLOSED.append("1984-10-18")  # Inferred: prices rolled a day before th
 _NEW_YORK_OPEN = ["1990-11-23", "2001-11-23"]
 
 
-def new_york() -> Days:
-    thanksgiving = _weekday("Thu", _dates(11, 22))
+@cache
+def federal() -> Days:
+    """Those of the US government."""
     days = [
+        *_american(king_since=1986, juneteenth_since=2021),
+        _off_the_weekend(_dates(1, 1), saturday=-1),
+        _weekday("Mon", _dates(10, 8)),  # Columbus Day
+        _off_the_weekend(_dates(11, 11), saturday=-1),
+    ]
+    return np.concatenate(days)
+
+
+def new_york() -> Days:
+    days = [
+        *_american(king_since=1998, juneteenth_since=2022),
         _off_the_weekend(_dates(1, 1), saturday=0),
-        _weekday("Mon", _dates(1, 15))[_YEARS >= 1998],  # Martin Luther King Day
-        _weekday("Mon", _dates(2, 15)),  # Presidents' Day
         _easter() - 2,
-        _weekday("Mon", _dates(5, 25)),  # Memorial Day
-        _off_the_weekend(_dates(6, 19), saturday=-1)[_YEARS >= 2022],
-        _off_the_weekend(_dates(7, 4), saturday=-1),
-        _weekday("Mon", _dates(9, 1)),  # Labor Day
-        thanksgiving,
-        thanksgiving[_YEARS <= 2012] + 1,
-        _off_the_weekend(_dates(12, 25), saturday=-1),
+        _thanksgiving()[_YEARS <= 2012] + 1,
         np.array(_NEW_YORK_CLOSED, "datetime64[D]"),
     ]
     return np.setdiff1d(np.concatenate(days), np.array(_NEW_YORK_OPEN, "datetime64[D]"))
@@ -42,6 +48,23 @@ def london() -> Days:
         np.busday_offset(christmas, 1),  # Boxing Day
     ]
     return np.concatenate(days)
+
+
+def _american(king_since: int, juneteenth_since: int) -> list[Days]:
+    return [
+        _weekday("Mon", _dates(1, 15))[king_since <= _YEARS],
+        _weekday("Mon", _dates(2, 15)),  # Presidents' Day
+        _weekday("Mon", _dates(5, 25)),  # Memorial Day
+        _off_the_weekend(_dates(6, 19), saturday=-1)[juneteenth_since <= _YEARS],
+        _off_the_weekend(_dates(7, 4), saturday=-1),
+        _weekday("Mon", _dates(9, 1)),  # Labor Day
+        _thanksgiving(),
+        _off_the_weekend(_dates(12, 25), saturday=-1),
+    ]
+
+
+def _thanksgiving() -> Days:
+    return _weekday("Thu", _dates(11, 22))
 
 
 def _dates(month: int, day: int) -> Days:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache
 from typing import Protocol
 
 import numpy as np
 
+from oilcast.vintages.catalogue.holidays import federal
 from oilcast.vintages.catalogue.months import Days, last_days, months_of, parse_month
 
 # A series more months than this behind its publication lag is stale, and gets no nowcast.
@@ -90,7 +90,7 @@ class TradersReport:
     history_day: str
 
     def days(self, periods: Days) -> Days:
-        holidays = _federal_holidays()
+        holidays = federal()
         friday = np.busday_offset(periods, 0, roll="forward", weekmask="Fri")
         short_week = np.busday_count(friday - 3 * _DAY, friday + _DAY, holidays=holidays) < 4
         monday = np.busday_offset(friday + _DAY, 0, roll="forward", holidays=holidays)
@@ -105,15 +105,8 @@ class TradersReport:
 def last_reported_spot_day(day: date) -> np.datetime64:
     """EIA's prices through Monday come out on Wednesday, or Thursday after a Monday holiday."""
     monday = np.busday_offset(day, 0, roll="backward", weekmask="Mon")
-    out = monday + (3 if monday in _federal_holidays() else 2) * _DAY
+    out = monday + (3 if monday in federal() else 2) * _DAY
     return np.datetime64(monday if out <= np.datetime64(day) else monday - 7 * _DAY)
-
-
-@cache
-def _federal_holidays() -> Days:
-    from pandas.tseries.holiday import USFederalHolidayCalendar
-
-    return USFederalHolidayCalendar().holidays("1980", "2080").to_numpy().astype("datetime64[D]")
 
 
 def _delayed(periods: Days, known: Days, delays: dict[str, str]) -> Days:

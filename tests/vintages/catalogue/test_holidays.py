@@ -39,6 +39,7 @@ CLOSED = [f"{year}-12-24" for year in (1984, 1985, 1990, 1991, 1992, 2001, 2007)
     [
         (holidays.new_york, NEW_YORK, CLOSED, ["1990-11-23", "2001-11-23"]),
         (holidays.london, LONDON, [], []),
+        (holidays.federal, rules.USFederalHolidayCalendar.rules, [], []),
     ],
 )
 def test_holidays_are_those_of_pandas_rules_but_for_known_days(ours, theirs, closed, opened):
