@@ -122,12 +122,12 @@ def model_confidence_set(losses: Floats, horizon: int) -> Floats:
     if distinct.shape[1] < 2 or freedom < _LEAST_WAVES:
         return np.full(losses.shape[1], np.nan)
     waves = scipy.fft.dct(distinct, axis=0, norm="ortho")[: freedom + 1]
-    rotations = _unit_columns(np.random.default_rng(0).normal(size=(freedom + 1, _DRAWS))).T
+    rotations = _unit_columns(np.random.default_rng(0).normal(size=(freedom + 1, _DRAWS)))
     p_values, left, so_far = np.ones(waves.shape[1]), list(range(waves.shape[1])), 0.0
     while len(left) > 1:
         # The first row rises with each model's t.
         excess = _unit_columns(waves[:, left] - waves[:, left].mean(axis=1, keepdims=True))
-        so_far = max(so_far, _share_beyond((rotations @ excess).max(axis=1), excess[0].max()))
+        so_far = max(so_far, _share_beyond((excess.T @ rotations).max(axis=0), excess[0].max()))
         p_values[left.pop(int(excess[0].argmax()))] = so_far
     return np.asarray(p_values[original.ravel()])
 

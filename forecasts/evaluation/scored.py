@@ -35,7 +35,7 @@ Release = Literal["latest", "first"]
 LATER_OUTLOOK = "eia_next_issue"
 _DENSITY = ("quantiles", "price_level")
 _IN_SCOPE = """o.target = $target
-    AND period BETWEEN coalesce($first, period) AND coalesce($last, period)"""
+    AND o.period BETWEEN coalesce($first, o.period) AND coalesce($last, o.period)"""
 
 # Of each vintage, one day's forecasts count: its last day on which they were issued promptly, or
 # failing that its last. Of those, the first issue counts, since a later one may know more.
@@ -53,7 +53,7 @@ _OUTLOOKS = f"""
         made.period, value AS nominal, value * made.real / made.nominal AS real, assumed_share
     FROM made JOIN (
         SELECT *, if(year(released) < 1997, 'quarter', 'month') AS span FROM releases
-        WHERE $quarterly AND series IN ($outlook, $quarterly_outlook)
+        WHERE series IN ($outlook, $quarterly_outlook)
     ) r ON date_trunc('quarter', r.period) = date_trunc('quarter', made.period)
     WHERE made.model = 'no_change' AND if(series = $outlook, r.period = made.period, true) AND (
         date_trunc(span, released) = vintage + INTERVAL 1 MONTH
@@ -192,22 +192,19 @@ def monthly_forecasts(
     made = "FROM forecasts WHERE target = $target"
     if scope.issued:
         made = f"SELECT *, NULL::DOUBLE AS assumed_share FROM ({_ISSUED}) WHERE level IS NULL"
+    values = scope.parameters | {"horizons": [*map(int, horizons or HORIZONS)]}
+    if scope.frequency == "quarterly" and scope.first_horizon:
+        made = f"WITH made AS ({made}) FROM made UNION ALL BY NAME ({_OUTLOOKS})"
+        values["outlook"] = outlook_name(scope.target)
+        values["quarterly_outlook"] = outlook_name(scope.target, quarterly=True)
     query = f"""
-        WITH made AS ({made}),
-        outlooks AS ({_OUTLOOKS})
         SELECT model, vintage, horizon, period, f.{scope.prices} AS forecast,
             o.{scope.outcome} AS outcome, assumed_share
-        FROM (FROM made UNION ALL BY NAME FROM outlooks) f JOIN outcomes o USING (period)
+        FROM ({made}) f JOIN outcomes o USING (period)
         WHERE {_IN_SCOPE} AND o.{scope.outcome} IS NOT NULL
             AND (month(vintage) - 1) % {scope.length} = {scope.month_made - 1}
             AND horizon IN $horizons
         ORDER BY model, horizon, vintage"""
-    values = scope.parameters | {
-        "horizons": [*map(int, horizons or HORIZONS)],
-        "outlook": outlook_name(scope.target),
-        "quarterly_outlook": outlook_name(scope.target, quarterly=True),
-        "quarterly": scope.frequency == "quarterly" and scope.first_horizon == 1,
-    }
     with reading(folder, query) as connection:
         return parquet.to_pandas(connection.sql(query, params=values).to_arrow_table())
 

@@ -1,5 +1,6 @@
 """`oilcast evaluate`."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -77,6 +78,8 @@ def evaluate(
     """Score the forecasts against a benchmark."""
     from oilcast.forecasts.evaluation.tables import in_column_order
     from oilcast.pipeline.cli import summaries
+    from oilcast.vintages.store.folder import Folder
+    from oilcast.vintages.store.releases import load_archive
 
     opened, for_programs = options.open_store(store), form in ("csv", "json")
     asked: dict[str, Any] = {
@@ -87,6 +90,8 @@ def evaluate(
     table = table or ("all" if for_programs else "paper")
     if table == "paper" and for_programs:
         raise InputError(f"the paper table has no {form} form; `--table all` has its numbers")
+    # The closing warning needs the releases, and another core can read them meanwhile.
+    ThreadPoolExecutor(1).submit(load_archive, Folder(opened.path))
     if table == "paper":
         with_coverage = form == "table" and frequency != "monthly"
         paper = opened.paper_table(target, densities=with_coverage, **asked)
