@@ -49,19 +49,21 @@ def beside_the_first_release(data, store, scratch):
     trees = {"now": ROOT, "then": _checkout(FIRST_RELEASE, scratch / "first-release")}
     stores = {"now": Path(store.path), "then": scratch / "first-store"}
 
-    def of(side, *arguments, how=timing.oilcast, store=None):
+    def of(side, *arguments, how=timing.oilcast):
         cache = str(scratch / f"compiled-{side}")
-        asked = *arguments, "--store", store or stores[side]
+        asked = *arguments, "--store", stores[side]
         return how(*asked, tree=trees[side], NUMBA_CACHE_DIR=cache)
 
     def both(*arguments, times=1, how=timing.oilcast):
         turns = [[of(side, *arguments, how=how) for side in trees] for _ in range(times)]
         return [_median(runs) for runs in zip(*turns, strict=True)]
 
-    def on_a_copy(*arguments, **options):
+    def on_a_copy(*arguments, empty=False, **options):
         *command, store = arguments
         with tempfile.TemporaryDirectory(dir=scratch) as folder:
-            copy = shutil.copytree(store, Path(folder, "store"))
+            copy = Path(folder, "store")
+            if not empty:
+                shutil.copytree(store, copy)
             return timing.oilcast(*command, copy, **options)
 
     run = "run", "--from", data.absolute(), "--last"
@@ -75,7 +77,7 @@ def beside_the_first_release(data, store, scratch):
     on_a_day = _median([of("now", "forecast", "--on", "2024-05-15") for _ in range(3)])
     served = [of(side, how=_served) for side in trees]
     wide = wide_table(scratch / "wide.csv")
-    imports = [of(side, "import", wide, store=scratch / f"wide-{side}") for side in trees]
+    imports = both("import", wide, times=3, how=partial(on_a_copy, empty=True))
     return [
         Beside("The full run: 404 vintages, every model, compiling first", *full, 1 / 2, 1),
         Beside("One new month", *month, 1 / 3),
