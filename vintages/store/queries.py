@@ -47,8 +47,12 @@ def reading(folder: Folder, query: str | None = None) -> Iterator[duckdb.DuckDBP
 
 def frame(folder: Folder, query: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
     """The result of one of our own queries."""
-    with reading(folder, query) as connection:
-        return connection.execute(query, list(parameters)).df()
+
+    def attempt() -> "pd.DataFrame":
+        with reading(folder, query) as connection:
+            return connection.execute(query, list(parameters)).df()
+
+    return _despite_writers(folder, attempt)
 
 
 @contextmanager
@@ -93,22 +97,19 @@ def answer(
     query: str,
     parameters: Sequence[object],
     fetch: Callable[[duckdb.DuckDBPyConnection], _Answer],
-    attempts: int = _ATTEMPTS,
     again: bool = True,
 ) -> _Answer:
     """The result of a user's query. DuckDB's errors become InputError."""
     if not query.strip(" \t\r\n;"):
         raise InputError("the query is empty")
-    before = _version_of(folder)
-    try:
+
+    def attempt() -> _Answer:
         with _as_it_is_now(folder, query, again) as connection:
             return fetch(connection.execute(query, list(parameters) or None))
-    except (duckdb.Error, StoreError) as error:
-        # Files by vintage are too many to pin, so a query that a writer overtook starts again.
-        if attempts > 1 and _version_of(folder) != before:
-            return answer(folder, query, parameters, fetch, attempts - 1, again)
-        if isinstance(error, StoreError):
-            raise
+
+    try:
+        return _despite_writers(folder, attempt)
+    except duckdb.Error as error:
         # DuckDB can't suggest a view, as only those that the query names were made.
         missing = _MISSING_TABLE.match(str(error))
         if missing and (not missing["function"] or nearest(missing["name"], ["as_of"])):
@@ -154,6 +155,18 @@ def _named_in(query: str | None) -> set[str]:
     words = set(re.findall(r"\w+", (query or "").lower()))
     everything = query is None or words & {"show", "information_schema", "duckdb_views"}
     return {*views.NAMES, "inputs", "catalogue"} if everything else words
+
+
+def _despite_writers(folder: Folder, attempt: Callable[[], _Answer]) -> _Answer:
+    """Files by vintage are too many to pin, so a query that a writer overtook starts again."""
+    for _ in range(_ATTEMPTS - 1):
+        before = _version_of(folder)
+        try:
+            return attempt()
+        except (duckdb.Error, StoreError):
+            if _version_of(folder) == before:
+                raise
+    return attempt()
 
 
 def _version_of(folder: Folder) -> list[int]:

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 import oilcast
-from oilcast.vintages.store import queries
+from oilcast.vintages.store import queries, soundness
 from oilcast.vintages.store.folder import Folder
 from tests import files
 from tests.command import environment
@@ -167,6 +167,20 @@ def test_a_store_made_by_another_writer_just_now_is_no_foreign_folder(tmp_path, 
 def test_a_file_name_in_another_code_page_is_kept_as_text(store, add):
     add(RAC, os.fsdecode(b"\xd6l.csv"))
     assert store.sql("SELECT name FROM inputs")["name"].tolist() == ["\ufffdl.csv"]
+
+
+def test_our_own_query_starts_again_too_if_a_writer_overtook_it(store, add, monkeypatch):
+    add(RAC)
+    folder, check = Folder(store.path), soundness.check
+
+    def overtaken_once(path, through):
+        if not folder.forecasts.exists():
+            folder.forecasts.mkdir()
+            raise soundness.damaged(path)
+        check(path, through)
+
+    monkeypatch.setattr(soundness, "check", overtaken_once)
+    assert queries.frame(folder, "FROM releases ORDER BY period")["value"].tolist() == [70, 71]
 
 
 def test_a_failed_query_starts_again_only_if_a_build_overtook_it(store, add):
