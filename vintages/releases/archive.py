@@ -18,7 +18,6 @@ from oilcast.vintages.releases.known import Known
 from oilcast.vintages.releases.rows import in_order
 
 _EPOCH = date(1970, 1, 1).toordinal()
-_Rows = NDArray[np.intp] | slice
 
 
 @dataclass(frozen=True)
@@ -37,11 +36,11 @@ class _Log:
         in_turn = (np.diff(self.periods) > 0) & (np.diff(self.released) >= 0)
         return bool(in_turn.all()) and not np.isnan(self.values).any()
 
-    def standing(self, day: date, strict: bool) -> _Rows:
+    def standing(self, day: date, strict: bool) -> NDArray[np.intp]:
         """The rows in force on a day."""
         released, today = self.released.view(np.int64), day.toordinal() - _EPOCH
         if self._only_grows and not strict:
-            return slice(released.searchsorted(today, "right"))
+            return np.arange(released.searchsorted(today, "right"))
         out = released <= today
         rows = np.flatnonzero(out & ~self.assumed if strict else out)
         periods = self.periods.view(np.int64)[rows]
@@ -73,17 +72,18 @@ class Track:
         _, first = np.unique(self.levels.periods[measured], return_index=True)
         return self._known(measured[first], measured[:0])
 
-    def _known(self, rows: _Rows, link_rows: _Rows) -> Known:
-        """Of copies, since a view would lead back to the later releases."""
-        log, day = self.levels, self.levels.periods.dtype
+    def _known(self, rows: NDArray[np.intp], link_rows: NDArray[np.intp]) -> Known:
+        log, links = self.levels, np.full(len(rows), np.nan)
         # Integers are gathered and compared much faster than dates.
-        periods, editions = (d.view(np.int64)[rows].copy() for d in (log.periods, log.editions))
-        values, assumed = log.values[rows].copy(), log.assumed[rows].copy()
-        links = np.full(len(periods), np.nan)
-        if len(linked := self.links.periods.view(np.int64)[link_rows]):
+        periods, editions = (days.view(np.int64)[rows] for days in (log.periods, log.editions))
+        if len(link_rows):
+            linked = self.links.periods.view(np.int64)[link_rows]
             _, here, there = np.intersect1d(periods, linked, True, return_indices=True)
-            links[here] = self.links.values[link_rows][there]
-        return Known(periods.view(day), values, assumed, editions.view(day), links)
+            links[here] = self.links.values[link_rows[there]]
+        day = log.periods.dtype
+        return Known(
+            periods.view(day), log.values[rows], log.assumed[rows], editions.view(day), links
+        )
 
 
 @dataclass(frozen=True)
