@@ -1,6 +1,5 @@
 """`oilcast evaluate`."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -76,6 +75,8 @@ def evaluate(
     store: options.StorePath = None,
 ) -> None:
     """Score the forecasts against a benchmark."""
+    from concurrent.futures import ThreadPoolExecutor
+
     from oilcast.forecasts.evaluation.tables import in_column_order
     from oilcast.pipeline.cli import summaries
     from oilcast.vintages.store.folder import Folder
@@ -90,8 +91,9 @@ def evaluate(
     table = table or ("all" if for_programs else "paper")
     if table == "paper" and for_programs:
         raise InputError(f"the paper table has no {form} form; `--table all` has its numbers")
-    # The closing warning needs the releases, and another core can read them meanwhile.
-    ThreadPoolExecutor(1).submit(load_archive, Folder(opened.path))
+    if not issued:
+        # The closing warning needs the releases, and another core can read them meanwhile.
+        ThreadPoolExecutor(1).submit(load_archive, Folder(opened.path))
     if table == "paper":
         with_coverage = form == "table" and frequency != "monthly"
         paper = opened.paper_table(target, densities=with_coverage, **asked)
