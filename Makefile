@@ -7,9 +7,6 @@ PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # The tests run in two processes already. The commands that they start need not compile afresh.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n 2 --dist loadfile
 
-# mypy and import-linter need to see the layers where a wheel has them.
-LINKS := $(addprefix oilcast/,pipeline forecasts vintages models)
-
 .PHONY: demo test test-slow lint mutants results speed
 
 demo: $(VENV)/.product
@@ -32,14 +29,11 @@ speed: $(VENV)/.tools
 	$(PIP) arch
 	$(BIN)/python -m benchmarks.speed "$(DATA)"
 
-lint: $(VENV)/.tools $(LINKS)
+lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-
-$(LINKS):
-	ln -s ../$(@F) $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "oilcast needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -4,9 +4,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-# A wheel has the four layers inside this package. A checkout has them beside it.
-if not Path(__file__).with_name("models").is_dir():
-    __path__.append(str(Path(__file__).parents[1]))
+if Path(__file__).with_name("models").is_file():
+    raise ImportError(
+        "this checkout has text files in place of its links; install it without --editable, "
+        "or clone it with `git clone -c core.symlinks=true`"
+    )
 
 if TYPE_CHECKING:
     from oilcast.forecasts.forecast import Forecast as Forecast
