@@ -7,18 +7,18 @@ import sys
 
 import pandas as pd
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.first_pass import forecast_vintage
+from oilcast.forecasts.backtest.point_forecasts import forecast_vintage
+from oilcast.forecasts.registry import roster
 from oilcast.pipeline.cli.output import ProgressLine
 from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.workers import LocalWorkers
 
 
 def main(path, jobs=0):
     days = [day for year in (2020, 2024) for day in pd.date_range(f"{year}-01", f"{year}-12-31")]
-    models = [registry.load(name) for name in registry.forecaster_names()]
+    models = [roster.load(name) for name in roster.forecaster_names()]
     tasks = [(Cutoff(day.date(), public=each), models) for each in (True, False) for day in days]
     answers = LocalWorkers(int(jobs)).map(forecast_vintage, load_archive(Folder(path)), tasks)
     progress, rows = ProgressLine(), []

@@ -22,7 +22,7 @@ import oilcast
 from benchmarks import timing
 from benchmarks.store_speed import wide_table
 from benchmarks.timing import Comparison, Run
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 
 ROOT, FIRST_RELEASE, LAST = Path(__file__).parents[1], "62dea24", "2025-08"
 _CLIENTS = 8

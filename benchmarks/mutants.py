@@ -51,7 +51,7 @@ PINNED = {
         "forecasts/bands/paths.py": "test_paths",
         "forecasts/bands/past_errors.py": "test_past_errors",
         "forecasts/bands/volatility.py": "test_volatility",
-        "forecasts/backtest/second_pass.py _with_bands": "test_past_errors",
+        "forecasts/backtest/combine_and_band.py _with_bands": "test_past_errors",
     },
     "scores": {
         "forecasts/evaluation/accuracy.py": "test_score_formulas",
@@ -60,7 +60,7 @@ PINNED = {
         "forecasts/evaluation/by_period.py by_period": "test_score_formulas test_paths",
         "forecasts/evaluation/tables.py against_real_time leave_one_out": "test_score_formulas",
         "forecasts/evaluation/significance.py": "test_significance",
-        "pipeline/paper_table.py _LEVELS _marks best whole rivals": "test_paper_marks",
+        "pipeline/output/paper_table.py _LEVELS _marks best whole rivals": "test_paper_marks",
         "models/densities.py": "test_densities test_paths",
         "models/forecast_tests.py": "test_forecast_test_formulas",
     },

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.combinations.weighting import combine, with_pooled_bands
 from oilcast.forecasts.result import LEVELS, Result
+from oilcast.forecasts.stored.records import StoredForecasts
 from oilcast.models.densities import crps
 from oilcast.vintages.catalogue.targets import TARGETS
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 
 POOL, YEAR = COMBINATIONS["pooled"], np.arange(1, 13)
 

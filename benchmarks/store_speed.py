@@ -11,8 +11,8 @@ import pandas as pd
 
 import oilcast
 from benchmarks.timing import Comparison, in_turns
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
 
 _SERIES = ["cpi", "rac", "world_production", "us_crude_stocks", "us_petroleum_stocks"]
 _AS_OF = "FROM as_of(DATE '2030-01-01')"

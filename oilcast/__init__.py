@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from oilcast.models.ms_svar import MsSvarFit as MsSvarFit
     from oilcast.models.ms_svar import fit_ms_svar as fit_ms_svar
     from oilcast.pipeline.api import Store as Store
-    from oilcast.pipeline.paper_table import PaperTable as PaperTable
+    from oilcast.pipeline.output.paper_table import PaperTable as PaperTable
     from oilcast.vintages.catalogue.targets import Target as Target
     from oilcast.vintages.errors import InputError as InputError
     from oilcast.vintages.errors import OilcastError as OilcastError

@@ -6,21 +6,21 @@ from typing import Any, Literal, get_args
 
 import pandas as pd
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.registry import Model, Spec
-from oilcast.forecasts.causes import forecast_change, price_change
-from oilcast.forecasts.causes.episodes import EPISODES
-from oilcast.forecasts.causes.parts import PARTS
-from oilcast.forecasts.causes.scenario import scenario_paths
-from oilcast.forecasts.causes.sources import Sources, find_stored
-from oilcast.forecasts.causes.what_if import WhatIf
+from oilcast.forecasts.attribution import forecast_change, price_change
+from oilcast.forecasts.attribution.parts import PARTS
+from oilcast.forecasts.backtest.baselines import Sources, find_stored
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.registry.roster import Model, Spec
+from oilcast.forecasts.scenarios.episodes import EPISODES
+from oilcast.forecasts.scenarios.scenario import scenario_paths
+from oilcast.forecasts.scenarios.what_if import WhatIf
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options, estimate
 from oilcast.pipeline.store import Month, Store
 from oilcast.vintages.catalogue.months import first_day, optional_month, parse_day
 from oilcast.vintages.catalogue.targets import HORIZONS, Target, target_named
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff, Inputs, is_public, vintage_range
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
 
 __all__ = ["EPISODES", "PARTS", "Question", "explain", "scenario"]
 
@@ -53,8 +53,8 @@ def scenario(
     are those of `fit kilian_murphy`, such as `max_supply_elasticity`.
     """
     what_if, chosen = WhatIf(supply, supply_mbd, activity, months, episode, shocks), _of(options)
-    priced, base = target_named(target), model or registry.DEFAULT_MODEL
-    sources, name = _open(store, base, vintage, on, inputs), registry.name_of(base)
+    priced, base = target_named(target), model or roster.DEFAULT_MODEL
+    sources, name = _open(store, base, vintage, on, inputs), roster.name_of(base)
     found = estimate(sources.known, chosen)
     frame, notes = scenario_paths(found, what_if, sources.nominal(base, priced))
     frame.insert(1, "period", _periods(sources, frame["horizon"]))
@@ -81,8 +81,8 @@ def explain(
     if question not in (None, *get_args(Question)):
         raise InputError(f"the question is price or forecast, not {question!r}")
     steps, chosen = _checked_horizons(horizons), _of(options)
-    priced, base = target_named(target), model or registry.DEFAULT_MODEL
-    sources, name = _open(store, base, vintage, on, inputs), registry.name_of(base)
+    priced, base = target_named(target), model or roster.DEFAULT_MODEL
+    sources, name = _open(store, base, vintage, on, inputs), roster.name_of(base)
     methods: dict[tuple[str, str], Callable[[], pd.DataFrame]] = {
         ("price", "kilian_murphy"): lambda: price_change.by_kilian_murphy(
             sources.known, priced, chosen

@@ -113,7 +113,7 @@ class Store(store.Store):
         prices: Prices = "real",
     ) -> Path:
         """Write a file for other programs; `what` is as in `oilcast export`."""
-        from oilcast.pipeline.export.files import export
+        from oilcast.pipeline.output.files import export
 
         window = _label(first), _label(last)
         for caveat in export(
@@ -131,7 +131,7 @@ class Store(store.Store):
         strict: bool = False,
     ) -> pd.DataFrame:
         """A row a period and a column a vintage, of the values measured by then."""
-        from oilcast.pipeline.export.files import triangle
+        from oilcast.pipeline.output.files import triangle
 
         return triangle(self._folder, series, _label(first), _label(last), strict)
 
@@ -139,7 +139,7 @@ class Store(store.Store):
         self, vintage: Month | None = None, *, strict: bool = False
     ) -> "dict[str, Figure]":
         """The making of rea, and the OECD/US ratio of stocks: those that a vintage has data for."""
-        from oilcast.pipeline.export.files import figures
+        from oilcast.pipeline.output.files import figures
 
         return figures(self._folder, _label(vintage), strict)
 
@@ -147,8 +147,8 @@ class Store(store.Store):
         self, target: Target | str, *, model: str | None = None, vintage: Month | None = None
     ) -> "Figure":
         """A stored forecast with its bands, beside the futures curve and EIA's."""
+        from oilcast.pipeline.report.context import Subject
         from oilcast.pipeline.report.outlook import fan
-        from oilcast.pipeline.report.subject import Subject
 
         name = target_named(target).name
         return fan(Subject.of(self, _label(vintage), model, name), name).figure()
@@ -157,7 +157,7 @@ class Store(store.Store):
         self, target: Target | str, *, model: str | None = None, **options: Any
     ) -> "Figure":
         """One model's MSPE ratios by horizon. The options are `evaluate`'s."""
-        from oilcast.forecasts.backtest.registry import DEFAULT_MODEL
+        from oilcast.forecasts.registry.roster import DEFAULT_MODEL
         from oilcast.pipeline.report.track_record import by_horizon
 
         scores = self.evaluate(target, table="accuracy", **options)

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.issued import issue
-from oilcast.forecasts.backtest.lineup import Lineup
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.registry.lineup import Lineup
+from oilcast.forecasts.stored.issued import issue
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.store import Store
@@ -23,11 +23,11 @@ from oilcast.vintages.catalogue.months import first_day, month_of, optional_mont
 from oilcast.vintages.errors import OilcastError, StoreError, Unavailable
 from oilcast.vintages.keys import code_key, key_of
 from oilcast.vintages.snapshot.cutoff import Inputs, check_window
-from oilcast.vintages.store import queries
-from oilcast.vintages.store.building import Work
-from oilcast.vintages.store.files import write_bytes
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.importing import ImportResult
+from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.disk.files import write_bytes
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.ingest.importing import ImportResult
+from oilcast.vintages.store.sql import queries
 from oilcast.vintages.workers import Progress, silent
 
 # An update queues behind an import or a backtest, since a snapshot not taken is lost.
@@ -100,7 +100,7 @@ def main_job(
             _log_issue(store, plan, forecasts)
             if lost := _lost_forecasts(folder, plan, forecasts.last, fetched=not source):
                 with suppress(Unavailable):
-                    steps.report(store, None, registry.DEFAULT_MODEL)
+                    steps.report(store, None, roster.DEFAULT_MODEL)
                 raise Unavailable("\n".join(lost))
             model = _model_to_show(store, plan, forecasts.last)
             report = steps.report(store, forecasts.last, model)
@@ -122,9 +122,9 @@ def demo_job(
     imported = demo.prepare(Path(store))
     if preview and plan.models is None:
         # More workers would take longer to start, and to compile, than this model takes to run.
-        alone = replace(plan, models=[registry.DEFAULT_MODEL], jobs=1)
+        alone = replace(plan, models=[roster.DEFAULT_MODEL], jobs=1)
         vintage = backtest(Store(store, progress=progress), alone).last
-        if (model := _model_to_show(store, alone, vintage)) == registry.DEFAULT_MODEL:
+        if (model := _model_to_show(store, alone, vintage)) == roster.DEFAULT_MODEL:
             preview(model, vintage)
     steps = replace(plain_steps(progress), import_files=lambda *_: imported)
     return main_job(steps, store, plan, "the simulated market")
@@ -193,7 +193,7 @@ def report(store: Store, vintage: str | None, model: str) -> Path:
 def _lost_forecasts(folder: Folder, plan: Plan, vintage: str, fetched: bool) -> list[str]:
     """Why a run that should have issued the default forecast has not. A backtest needn't."""
     now, last = month_of(clock.today()), parse_month(vintage)
-    if plan.models is not None and registry.DEFAULT_MODEL not in plan.models:
+    if plan.models is not None and roster.DEFAULT_MODEL not in plan.models:
         return []
     if fetched and plan.last is None and last < now:
         return [f"Today's forecast is missing: the prices and the CPI reach only to {vintage}."]
@@ -203,8 +203,8 @@ def _lost_forecasts(folder: Folder, plan: Plan, vintage: str, fetched: bool) -> 
 
 def _model_to_show(store: str, plan: Plan, vintage: str) -> str:
     """The default model, or the first that was asked for, or else the first that could run."""
-    asked = [*map(registry.name_of, plan.models or [registry.DEFAULT_MODEL, "equal_six"])]
-    candidates = [*sorted(asked, key=lambda name: name != registry.DEFAULT_MODEL), "no_change"]
+    asked = [*map(roster.name_of, plan.models or [roster.DEFAULT_MODEL, "equal_six"])]
+    candidates = [*sorted(asked, key=lambda name: name != roster.DEFAULT_MODEL), "no_change"]
     query = "SELECT DISTINCT model FROM forecasts WHERE vintage = ?"
     ran = set(queries.frame(Folder(store), query, [first_day(parse_month(vintage))])["model"])
     return next((name for name in candidates if name in ran), candidates[0])

@@ -14,8 +14,8 @@ from filelock import FileLock
 import oilcast
 from oilcast.pipeline import demo
 from oilcast.pipeline.settings import URLS
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
 from tests.loopback import Loopback
 from tests.shared_files import shared
 

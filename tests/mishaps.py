@@ -15,12 +15,12 @@ from itertools import count
 from pathlib import Path
 
 import oilcast
-from oilcast.forecasts.backtest import checkpoints
-from oilcast.forecasts.backtest.issued import issue
+from oilcast.forecasts.stored import checkpoints
+from oilcast.forecasts.stored.issued import issue
 from oilcast.pipeline.jobs import fetch
 from oilcast.vintages.catalogue.months import parse_month
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.migrating import migrate
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.repair.migrating import migrate
 
 _REFUSED = 3
 

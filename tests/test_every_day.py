@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import oilcast
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.bands.monthly import MonthlyPrices
+from oilcast.forecasts.registry import roster
 from oilcast.vintages.catalogue.targets import TARGETS
 from tests.conftest import made_once
 from tests.shared_files import shared
@@ -29,7 +29,7 @@ def store(tmp_path_factory):
 
 
 def nominal(known, model, target="wti"):
-    result = run_forecaster(registry.forecaster(model), known._vintage, TARGETS[target])
+    result = run_forecaster(roster.forecaster(model), known._vintage, TARGETS[target])
     assert result.reason is None, (known, model, target)
     return result.real * result.price_level, result
 
@@ -61,7 +61,7 @@ def test_every_day_has_a_forecast_from_fresh_prices_and_a_curve(store, year, inp
 )
 def test_every_model_runs_on_an_awkward_day(store, day, inputs):
     known = store.snapshot(on=day, inputs=inputs)
-    for model in set(registry.forecaster_names()) - {"eia"}:
+    for model in set(roster.forecaster_names()) - {"eia"}:
         for target in TARGETS:
             start = known.latest(target)
             # In April 2020 the close that it starts from was far below the month's mean.

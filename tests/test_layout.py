@@ -8,8 +8,8 @@ from pathlib import Path
 import grimp
 import pytest
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.model_keys import FORECASTS_CODE, left_out
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.registry.model_keys import FORECASTS_CODE, left_out
 from oilcast.vintages.keys import RELEASES_CODE, VINTAGES_CODE, code_files, source_key
 from tests.command import ROOT, environment
 
@@ -63,12 +63,10 @@ def test_each_key_covers_all_the_code_that_is_imported(tmp_path, monkeypatch):
     assert releases <= set(code_files(RELEASES_CODE))
     vintages = imported("vintages.snapshot.rows", "vintages.snapshot.cutoff")
     assert vintages <= set(code_files(VINTAGES_CODE))
-    passes = "forecasts.backtest.first_pass", "forecasts.bands.past_errors"
-    for name in registry.forecaster_names():
+    passes = "forecasts.backtest.point_forecasts", "forecasts.bands.past_errors"
+    for name in roster.forecaster_names():
         home = (
-            f"structural.{name}.forecaster"
-            if name in registry.SIMULATING
-            else f"forecasters.{name}"
+            f"structural.{name}.forecaster" if name in roster.SIMULATING else f"forecasters.{name}"
         )
         needed = imported(f"forecasts.{home}", *passes) - {"vintages/keys.py"}
         assert needed <= set(code_files(FORECASTS_CODE, left_out(name))), name
@@ -77,8 +75,8 @@ def test_each_key_covers_all_the_code_that_is_imported(tmp_path, monkeypatch):
 def test_an_edit_changes_the_keys_of_the_models_that_it_can_change(tmp_path):
     package = installed(tmp_path / "site")
     program = (
-        "from oilcast.forecasts.backtest import model_keys, registry;"
-        "models = map(registry.load, ['var', 'bekk', 'storage', 'structural']);"
+        "from oilcast.forecasts.registry import model_keys, roster;"
+        "models = map(roster.load, ['var', 'bekk', 'storage', 'structural']);"
         "[print(*each) for each in model_keys.code_keys(list(models), 0).items()]"
     )
     before = set(python("-c", program, path=package.parent).splitlines())

@@ -13,8 +13,8 @@ from oilcast.models import var
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.rows import tabulate
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
 from tests.shared_files import shared
 
 pytestmark = pytest.mark.slow

@@ -1,1 +1,1 @@
-"""Which models exist, running them on vintages, and saving and finding their results."""
+"""Running the models: point forecasts first, then combinations and bands."""

@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 
-from oilcast.forecasts.backtest.checkpoints import Checkpoints
-from oilcast.forecasts.backtest.first_pass import forecast_vintage
-from oilcast.forecasts.backtest.lineup import with_a_record
-from oilcast.forecasts.backtest.model_keys import code_keys
-from oilcast.forecasts.backtest.registry import Model
+from oilcast.forecasts.backtest.combine_and_band import finish
+from oilcast.forecasts.backtest.point_forecasts import forecast_vintage
 from oilcast.forecasts.backtest.running import first_pass_of, forecast_all
-from oilcast.forecasts.backtest.second_pass import finish
-from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
+from oilcast.forecasts.registry.lineup import with_a_record
+from oilcast.forecasts.registry.model_keys import code_keys
+from oilcast.forecasts.registry.roster import Model
 from oilcast.forecasts.result import Result
+from oilcast.forecasts.stored.checkpoints import Checkpoints
+from oilcast.forecasts.stored.records import StoredForecasts
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.workers import Progress, Workers, run_task
 
 

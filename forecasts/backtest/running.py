@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from oilcast.forecasts.backtest.checkpoints import Checkpoints
-from oilcast.forecasts.backtest.first_pass import forecast_vintage
-from oilcast.forecasts.backtest.lineup import with_a_record
-from oilcast.forecasts.backtest.model_keys import code_keys
-from oilcast.forecasts.backtest.registry import Model
-from oilcast.forecasts.backtest.second_pass import finish
-from oilcast.forecasts.backtest.stored_forecasts import Record, StoredForecasts
+from oilcast.forecasts.backtest.combine_and_band import finish
+from oilcast.forecasts.backtest.point_forecasts import forecast_vintage
+from oilcast.forecasts.registry.lineup import with_a_record
+from oilcast.forecasts.registry.model_keys import code_keys
+from oilcast.forecasts.registry.roster import Model
+from oilcast.forecasts.stored.checkpoints import Checkpoints
+from oilcast.forecasts.stored.records import Record, StoredForecasts
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.store.building import Work
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.migrating import migrate
-from oilcast.vintages.store.views import write_script
+from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.repair.migrating import migrate
+from oilcast.vintages.store.sql.views import write_script
 from oilcast.vintages.workers import LocalWorkers, Progress, Workers
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.registry import BENCHMARKS
 from oilcast.forecasts.evaluation.scored import QUANTILE_COLUMNS
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.registry.roster import BENCHMARKS
 from oilcast.vintages.errors import Unavailable
 
 KEYS = ["model", "horizon"]
@@ -22,7 +22,7 @@ def with_bases(
         held = list(references["model"].unique())
         raise Unavailable(
             f"the benchmark {benchmark} has no scored forecast here; "
-            f"these have: {', '.join(held)}{registry.if_misspelt(benchmark, held)}"
+            f"these have: {', '.join(held)}{roster.if_misspelt(benchmark, held)}"
         )
     names = list(dict.fromkeys([benchmark, *BENCHMARKS]))
     bases = references[references["model"].isin(names)]
@@ -51,7 +51,7 @@ def accuracy(scored: pd.DataFrame, benchmark: str = "no_change") -> pd.DataFrame
 
 
 def in_order(table: pd.DataFrame) -> pd.DataFrame:
-    order = {name: position for position, name in enumerate(registry.model_names())}
+    order = {name: position for position, name in enumerate(roster.model_names())}
     table = table.sort_values("model", key=lambda names: names.map(order), kind="stable")
     return table.reset_index(drop=True)
 

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.lineup import own_combinations, resting_on
-from oilcast.forecasts.backtest.registry import IN_SAMPLE
-from oilcast.vintages.store.ledger import Ledger
+from oilcast.forecasts.registry.lineup import own_combinations, resting_on
+from oilcast.forecasts.registry.roster import IN_SAMPLE
+from oilcast.vintages.store.disk.ledger import Ledger
 
 OUTSIDE, OUTSIDE_BENCHMARK = "outside", "outside benchmark"
 

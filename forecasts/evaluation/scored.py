@@ -10,23 +10,23 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from oilcast.forecasts.backtest.forecast_rows import read_rows
 from oilcast.forecasts.bands.monthly import MonthlyPrices
 from oilcast.forecasts.bands.periods import Frequency as Frequency
 from oilcast.forecasts.bands.periods import months_in
 from oilcast.forecasts.evaluation.by_period import QUANTILE_COLUMNS as QUANTILE_COLUMNS
 from oilcast.forecasts.evaluation.by_period import by_period, with_past_months
 from oilcast.forecasts.result import LEVELS
+from oilcast.forecasts.stored.rows import read_rows
 from oilcast.vintages.catalogue.months import first_day, label, month_of
 from oilcast.vintages.catalogue.series import outlook_name
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store import forecast_files, parquet
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.queries import reading
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk import forecast_files, parquet
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.sql.queries import reading
 
 Prices = Literal["real", "nominal"]
 Release = Literal["latest", "first"]

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from oilcast.forecasts.backtest import registry
 from oilcast.forecasts.evaluation.scored import Scope
+from oilcast.forecasts.registry import roster
 from oilcast.vintages.errors import InputError, Unavailable
 
 # A list, one item, or text with commas.
-Models = registry.Spec | Iterable[registry.Spec] | None
+Models = roster.Spec | Iterable[roster.Spec] | None
 Horizons = int | str | Iterable[int] | None
 
 
@@ -31,7 +31,7 @@ class Selection:
                     f"{scope.frequency} horizons run from {first} to {last}, not {step!r}"
                 )
         return cls(
-            None if names is None else tuple(map(registry.name_of, names)),
+            None if names is None else tuple(map(roster.name_of, names)),
             None if steps is None else tuple(map(int, steps)),
         )
 
@@ -51,7 +51,7 @@ class Selection:
         if absent := [name for name in self.models if name not in held]:
             raise Unavailable(
                 f"this table has no {', '.join(absent)}; its models are {', '.join(held)}"
-                + registry.if_misspelt(absent[0], held)
+                + roster.if_misspelt(absent[0], held)
             )
         return rows[rows["model"].isin(self.models)].reset_index(drop=True)
 
@@ -61,7 +61,7 @@ def _items(given: object, what: str) -> list[str] | None:
         return None
     listed = given.split(",") if isinstance(given, str) else given
     items = [
-        registry.name_of(item) if callable(item) else str(item).strip()
+        roster.name_of(item) if callable(item) else str(item).strip()
         for item in (listed if isinstance(listed, Iterable) else [listed])
     ]
     if not items or "" in items:

@@ -7,8 +7,6 @@ from typing import Literal, get_args
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.forecast_table import LAST_COLUMNS
-from oilcast.forecasts.backtest.registry import if_misspelt
 from oilcast.forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
 from oilcast.forecasts.evaluation.calibration import density_scores, pit_histogram
 from oilcast.forecasts.evaluation.marks import marked
@@ -25,9 +23,11 @@ from oilcast.forecasts.evaluation.scored import (
 )
 from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.forecasts.evaluation.significance import significance
+from oilcast.forecasts.registry.roster import if_misspelt
+from oilcast.forecasts.tables.forecast_table import LAST_COLUMNS
 from oilcast.vintages.errors import InputError, Unavailable, unknown
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.queries import frame
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.sql.queries import frame
 
 Table = Literal[
     "all", "tests", "accuracy", "recursive", "rolling", "fluctuation", "pit", "leave-one-out"

@@ -10,7 +10,7 @@ from oilcast.pipeline.cli.output import ProgressLine, say, write_frame, write_ta
 
 if TYPE_CHECKING:
     from oilcast.pipeline.updates.ingest import SourceResult
-    from oilcast.vintages.store.building import Work
+    from oilcast.vintages.store.derived.building import Work
 
 
 def update(
@@ -93,7 +93,7 @@ def sql(
     store: options.StorePath = None,
 ) -> None:
     """Query the views."""
-    from oilcast.vintages.store.queries import stream
+    from oilcast.vintages.store.sql.queries import stream
 
     folder = options.open_folder(store)
     folder = folder.kept_apart("on-public-inputs") if inputs == "public" else folder

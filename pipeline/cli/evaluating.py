@@ -79,8 +79,8 @@ def evaluate(
 
     from oilcast.forecasts.evaluation.tables import in_column_order
     from oilcast.pipeline.cli import summaries
-    from oilcast.vintages.store.folder import Folder
-    from oilcast.vintages.store.releases import load_archive
+    from oilcast.vintages.store.derived.releases import load_archive
+    from oilcast.vintages.store.disk.folder import Folder
 
     opened, for_programs = options.open_store(store), form in ("csv", "json")
     asked: dict[str, Any] = {
@@ -112,8 +112,8 @@ def evaluate(
 
 
 def _print_scores(scores: "pd.DataFrame", form: str) -> None:
-    from oilcast.forecasts.backtest.registry import IN_SAMPLE_NOTE
     from oilcast.forecasts.evaluation.marks import labels
+    from oilcast.forecasts.registry.roster import IN_SAMPLE_NOTE
 
     named = scores.assign(model=scores["model"].map(labels(scores)))
     write_frame(named.drop(columns=_ONLY_IN_FILES, errors="ignore"), form)

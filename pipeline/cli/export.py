@@ -38,7 +38,7 @@ def export(
     store: options.StorePath = None,
 ) -> None:
     """Write vintages, figures of the data, forecasts, paths or outcomes, or a DuckDB file."""
-    from oilcast.pipeline.export import files
+    from oilcast.pipeline.output import files
 
     if what == "paths":
         if first or strict:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from oilcast.forecasts.bands.periods import Frequency
 from oilcast.pipeline.cli.output import wrapped, write_table
-from oilcast.pipeline.tables import TARGET_NAMES
+from oilcast.pipeline.output.remarks import TARGET_NAMES
 
 # How many periods ahead the short table shows of each frequency.
 SHORT: dict[Frequency, int] = {"monthly": 3, "quarterly": 4, "annual": 2}

@@ -112,7 +112,7 @@ def paths(
 ) -> None:
     """Draw equally likely paths of the monthly price, for a risk model of your own."""
     from oilcast.pipeline.cli import forecast_text, summaries
-    from oilcast.pipeline.export.files import write_table
+    from oilcast.pipeline.output.files import write_table
 
     if output and form != "table":
         raise InputError("give --output or --format, not both; the file's ending sets its format")

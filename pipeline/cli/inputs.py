@@ -8,11 +8,11 @@ import typer
 
 from oilcast.pipeline.cli import options
 from oilcast.pipeline.cli.output import ProgressLine, say, write_table
-from oilcast.vintages.store.folder import Folder, default_path
+from oilcast.vintages.store.disk.folder import Folder, default_path
 
 if TYPE_CHECKING:
-    from oilcast.vintages.store.differences import SeriesChange
-    from oilcast.vintages.store.importing import ImportResult
+    from oilcast.vintages.store.ingest.differences import SeriesChange
+    from oilcast.vintages.store.ingest.importing import ImportResult
 
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change; change nothing.")]
 
@@ -92,7 +92,7 @@ def retract(
 
 def verify(form: options.Format = "table", store: options.StorePath = None) -> None:
     """Check every file against its checksum. Exits with 1 if one is missing or damaged."""
-    from oilcast.vintages.store import verifying
+    from oilcast.vintages.store.repair import verifying
 
     faults = verifying.verify(Folder(store or default_path()))
     if faults or form != "table":
@@ -103,7 +103,7 @@ def verify(form: options.Format = "table", store: options.StorePath = None) -> N
 
 def rebuild(store: options.StorePath = None) -> None:
     """Make the releases again from the kept inputs, and mend what `verify` finds."""
-    from oilcast.vintages.store import rebuilding, verifying
+    from oilcast.vintages.store.repair import rebuilding, verifying
 
     folder = Folder(store or default_path())
     result = rebuilding.rebuild(folder, ProgressLine())

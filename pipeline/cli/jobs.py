@@ -11,7 +11,7 @@ from oilcast.pipeline.cli import options
 from oilcast.pipeline.cli.data import report_sources, report_work
 from oilcast.pipeline.cli.inputs import report_import
 from oilcast.pipeline.cli.output import ProgressLine, say
-from oilcast.pipeline.formats import SIMULATED
+from oilcast.pipeline.output.formats import SIMULATED
 
 if TYPE_CHECKING:
     from oilcast.pipeline.jobs import Outcome, Plan

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from oilcast.pipeline.cli.output import ProgressLine, say
-from oilcast.pipeline.formats import SIMULATED
-from oilcast.vintages.store.folder import Folder, default_path
+from oilcast.pipeline.output.formats import SIMULATED
+from oilcast.vintages.store.disk.folder import Folder, default_path
 
 if TYPE_CHECKING:
     from oilcast.pipeline.jobs import Plan

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from oilcast.pipeline.formats import (
+from oilcast.pipeline.output.formats import (
     aligned,
     frame_rows,
     plain_cell,
@@ -13,7 +13,7 @@ from oilcast.pipeline.formats import (
     write_csv,
     write_json,
 )
-from oilcast.pipeline.markup import MARKUPS, cell_of
+from oilcast.pipeline.output.markup import MARKUPS, cell_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,7 +12,7 @@ from oilcast.pipeline.cli.output import say, wrapped, write_frame
 
 def models(form: options.Format = "table", store: options.StorePath = None) -> None:
     """List each model, with what it is and what it needs."""
-    from oilcast.pipeline import model_list
+    from oilcast.pipeline.output import model_list
 
     table = model_list.models(options.open_folder(store))
     if form != "table":

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.lineup import Lineup
-from oilcast.forecasts.backtest.registry import name_of
-from oilcast.pipeline import tables
+from oilcast.forecasts.registry.lineup import Lineup
+from oilcast.forecasts.registry.roster import name_of
 from oilcast.pipeline.cli import forecast_text
 from oilcast.pipeline.cli.output import say, wrapped
+from oilcast.pipeline.output import remarks
 from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.contracts import are_old
@@ -17,9 +17,9 @@ from oilcast.vintages.catalogue.months import first_day, last_day, month_of, par
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Inputs
-from oilcast.vintages.store import queries
-from oilcast.vintages.store.building import Work
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.sql import queries
 
 if TYPE_CHECKING:
     from oilcast.pipeline.jobs import Plan
@@ -77,7 +77,7 @@ def describe_skips(store: Store, work: Work, plan: "Plan") -> None:
 
 
 def print_not_run(store: Store, vintage: str, plan: "Plan") -> None:
-    skipped = tables.with_remedies(_as_asked(store.skipped(vintage), store, plan))
+    skipped = remarks.with_remedies(_as_asked(store.skipped(vintage), store, plan))
     if len(skipped):
         print(f"\nNot run in {vintage}:")
     for (targets, reason, remedy), rows in skipped.groupby(["targets", "reason", "remedy"]):
@@ -118,7 +118,7 @@ def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, as_toda
         say(f"{share} of the revised inputs are assumed: they come from later editions.")
     if frame["strict"].any():
         say("The forecast was made with --strict.")
-    for note in tables.notes(frame):
+    for note in remarks.notes(frame):
         say(f"note on {note}")
 
 

@@ -4,12 +4,12 @@ from contextlib import suppress
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.registry import IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.marks import labels
+from oilcast.forecasts.registry.roster import IN_SAMPLE_NOTE
 from oilcast.pipeline.cli.output import wrapped, write_table
 from oilcast.pipeline.cli.summaries import mark
+from oilcast.pipeline.output.remarks import TARGET_NAMES
 from oilcast.pipeline.store import Store
-from oilcast.pipeline.tables import TARGET_NAMES
 from oilcast.vintages.catalogue.months import label, parse_month
 from oilcast.vintages.errors import Unavailable
 

@@ -6,10 +6,10 @@ from oilcast.pipeline.demo.files import FIRST_VINTAGE, write_files
 from oilcast.pipeline.demo.market import simulate
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.importing import ImportResult, import_payloads
-from oilcast.vintages.store.ledger import Ledger
-from oilcast.vintages.store.payloads import files_under
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.disk.ledger import Ledger
+from oilcast.vintages.store.ingest.importing import ImportResult, import_payloads
+from oilcast.vintages.store.ingest.payloads import files_under
 
 # Four years are enough to score every horizon.
 LAST_VINTAGE = "2018-12"

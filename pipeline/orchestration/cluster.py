@@ -10,7 +10,7 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
 
-from oilcast.forecasts.backtest.model_keys import FORECASTS_CODE
+from oilcast.forecasts.registry.model_keys import FORECASTS_CODE
 from oilcast.pipeline.jobs import PatientStore
 from oilcast.vintages.errors import InputError, OilcastError
 from oilcast.vintages.keys import code_key

@@ -15,9 +15,9 @@ from oilcast.pipeline.sources.client import SourceError
 from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.ingest import SourceResult, concluded, in_one_line, ingest_source
 from oilcast.vintages.errors import OilcastError
-from oilcast.vintages.store.building import Work
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.importing import ImportResult
+from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.ingest.importing import ImportResult
 
 
 def _is_news(record: logging.LogRecord) -> bool:

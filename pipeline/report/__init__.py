@@ -17,10 +17,10 @@ from oilcast.pipeline.report import (
     track_record,
     words,
 )
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.parts import attempted
-from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.store import Store
-from oilcast.vintages.store.files import write_bytes
+from oilcast.vintages.store.disk.files import write_bytes
 
 _PAGES = Environment(loader=PackageLoader(__name__, ""), autoescape=True, undefined=StrictUndefined)
 

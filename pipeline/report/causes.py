@@ -4,12 +4,12 @@ from functools import partial
 
 import pandas as pd
 
-from oilcast.forecasts.causes.price_change import by_kilian_murphy
+from oilcast.forecasts.attribution.price_change import by_kilian_murphy
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options
 from oilcast.pipeline.analysis import PARTS, explain
 from oilcast.pipeline.report.charts import Chart, draw_bars
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable

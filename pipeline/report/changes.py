@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.lineup import own_combinations
-from oilcast.forecasts.backtest.registry import model_names
+from oilcast.forecasts.registry.lineup import own_combinations
+from oilcast.forecasts.registry.roster import model_names
 from oilcast.pipeline.analysis import explain
-from oilcast.pipeline.report.subject import Subject, mean_over
+from oilcast.pipeline.report.context import Subject, mean_over
 from oilcast.pipeline.report.words import dollars, listed, period_name
 from oilcast.vintages.errors import InputError
 

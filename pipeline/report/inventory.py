@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.forecasts.backtest.lineup import own_combinations
-from oilcast.forecasts.backtest.registry import name_of
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.forecasts.registry.lineup import own_combinations
+from oilcast.forecasts.registry.roster import name_of
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
-from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.words import NAMES, listed
 from oilcast.pipeline.store import Store
 from oilcast.vintages.errors import Unavailable
@@ -17,8 +17,8 @@ from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.coverage import coverage, is_main
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.rows import tabulate
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
 
 _ORIGINS = ["published", "assumed", "derived", "backcast", "filled", "nowcast"]
 

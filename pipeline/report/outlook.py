@@ -6,12 +6,12 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.forecasts.backtest.registry import DEFAULT_MODEL
-from oilcast.pipeline import tables
+from oilcast.forecasts.registry.roster import DEFAULT_MODEL
+from oilcast.pipeline.output import remarks
 from oilcast.pipeline.report import rivals
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
+from oilcast.pipeline.report.context import Subject, mean_over
 from oilcast.pipeline.report.rivals import Rival
-from oilcast.pipeline.report.subject import Subject, mean_over
 from oilcast.pipeline.report.words import NAMES, between, dollars, figure, listed, period_name
 from oilcast.vintages.errors import Unavailable
 
@@ -47,7 +47,7 @@ def section(subject: Subject, changes: dict[tuple[str, pd.Period], float]) -> Ou
         _glance(subject, others, changes),
         _by_period(subject, "QY"),
         _by_period(subject, "M"),
-        tables.notes(subject.forecast),
+        remarks.notes(subject.forecast),
     )
 
 

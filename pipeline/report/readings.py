@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.forecasts.backtest.registry import model_names
+from oilcast.forecasts.registry.roster import model_names
 from oilcast.pipeline.report.charts import BLUE, RED, Chart, draw_bars, mark_years
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.parts import Part, attempted
-from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.report.words import chance, dollars, figure
 from oilcast.vintages.errors import Unavailable
 

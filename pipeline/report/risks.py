@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.prices_now import last_price
-from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.report.words import NAMES, chance, dollars, period_name
 from oilcast.vintages.catalogue.targets import HORIZONS
 from oilcast.vintages.errors import Unavailable

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.forecasters.futures_close import futures_close
-from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.words import NAMES
 from oilcast.vintages.catalogue.series import outlook_name
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS

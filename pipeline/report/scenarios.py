@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from oilcast.pipeline.analysis import EPISODES, scenario
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.subject import Subject
 from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
 from oilcast.vintages.errors import OilcastError, Unavailable
 

@@ -6,15 +6,15 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.forecasts.backtest.registry import BENCHMARKS, IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.accuracy import accuracy, in_order, paired
 from oilcast.forecasts.evaluation.calibration import density_scores
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
 from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
+from oilcast.forecasts.registry.roster import BENCHMARKS, IN_SAMPLE_NOTE
 from oilcast.models.forecast_tests import diebold_mariano
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
-from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.context import Subject
 from oilcast.pipeline.report.words import NAMES, NOTHING, figure, listed, months_ahead
 from oilcast.vintages.errors import InputError, Unavailable
 

@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from oilcast.pipeline.tables import TARGET_NAMES
+from oilcast.pipeline.output.remarks import TARGET_NAMES
 
 NAMES = TARGET_NAMES
 NOTHING = "\u2013"

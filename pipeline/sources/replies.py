@@ -12,7 +12,7 @@ from oilcast.vintages import readers
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.ingest.payloads import Payload
 
 # How far back a reply is compared with what we hold, for corrections of prices and editions.
 _OVERLAP = timedelta(70)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import duckdb
 import pandas as pd
 
-from oilcast.forecasts.backtest import managing
+from oilcast.forecasts.user_models import outside_forecasts
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import optional_month, parse_day, parse_month
 from oilcast.vintages.catalogue.series import defined, with_own
@@ -21,15 +21,16 @@ from oilcast.vintages.releases.revisions import PAPER_SERIES, revision_statistic
 from oilcast.vintages.snapshot.coverage import coverage
 from oilcast.vintages.snapshot.cutoff import Cutoff, Inputs, is_public, vintage_range
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store import defining, queries
-from oilcast.vintages.store.building import Work, build
-from oilcast.vintages.store.differences import SeriesChange
-from oilcast.vintages.store.folder import Folder, default_path
-from oilcast.vintages.store.importing import ImportResult, import_payloads
-from oilcast.vintages.store.payloads import Importable, files_under
-from oilcast.vintages.store.rebuilding import RebuildResult, rebuild
-from oilcast.vintages.store.releases import load_archive, load_releases, refresh
-from oilcast.vintages.store.verifying import Fault, verify
+from oilcast.vintages.store.derived.building import Work, build
+from oilcast.vintages.store.derived.releases import load_archive, load_releases, refresh
+from oilcast.vintages.store.disk.folder import Folder, default_path
+from oilcast.vintages.store.ingest import defining
+from oilcast.vintages.store.ingest.differences import SeriesChange
+from oilcast.vintages.store.ingest.importing import ImportResult, import_payloads
+from oilcast.vintages.store.ingest.payloads import Importable, files_under
+from oilcast.vintages.store.repair.rebuilding import RebuildResult, rebuild
+from oilcast.vintages.store.repair.verifying import Fault, verify
+from oilcast.vintages.store.sql import queries
 from oilcast.vintages.workers import LocalWorkers, Progress, Workers, silent
 
 if TYPE_CHECKING:
@@ -94,7 +95,9 @@ class DataStore:
         self, *inputs: PathName, reason: str | None = None, dry_run: bool = False
     ) -> list[SeriesChange]:
         """Stop using inputs, named by id, path or file name. The record of them stays."""
-        return managing.retract(self._folder, [*map(str, inputs)], reason, dry_run, self._progress)
+        return outside_forecasts.retract(
+            self._folder, [*map(str, inputs)], reason, dry_run, self._progress
+        )
 
     def verify(self) -> list[Fault]:
         """The files that are missing or damaged: none, in a sound store."""

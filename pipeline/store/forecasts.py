@@ -9,28 +9,29 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from oilcast.forecasts.backtest import finding as lookup
-from oilcast.forecasts.backtest import managing, registry
 from oilcast.forecasts.backtest.any_day import forecast_on
-from oilcast.forecasts.backtest.forecast_table import (
-    Made,
-    check_paths,
-    checked_prices,
-    forecast_table,
-    paths_table,
-)
-from oilcast.forecasts.backtest.lineup import Lineup
-from oilcast.forecasts.backtest.registry import Spec
 from oilcast.forecasts.backtest.running import backtest
 from oilcast.forecasts.bands.periods import checked_frequencies
 from oilcast.forecasts.evaluation import tables
 from oilcast.forecasts.evaluation.scored import Frequency, Prices, Release, Scope
 from oilcast.forecasts.evaluation.selection import Horizons, Models, Selection
 from oilcast.forecasts.forecast import Forecaster
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.registry.lineup import Lineup
+from oilcast.forecasts.registry.roster import Spec
+from oilcast.forecasts.stored import lookup
 from oilcast.forecasts.structural import fitting
-from oilcast.pipeline import model_list
-from oilcast.pipeline.formats import SIMULATED
-from oilcast.pipeline.paper_table import PaperTable, paper_table, usual_horizons
+from oilcast.forecasts.tables.forecast_table import (
+    Made,
+    check_paths,
+    checked_prices,
+    forecast_table,
+    paths_table,
+)
+from oilcast.forecasts.user_models import outside_forecasts
+from oilcast.pipeline.output import model_list
+from oilcast.pipeline.output.formats import SIMULATED
+from oilcast.pipeline.output.paper_table import PaperTable, paper_table, usual_horizons
 from oilcast.pipeline.store.data import DataStore, Month, PathName, cutoff_on
 from oilcast.vintages.catalogue.months import label, optional_month, parse_month
 from oilcast.vintages.catalogue.targets import TARGETS, Target, target_named
@@ -39,10 +40,10 @@ from oilcast.vintages.readers.options import DateOrder, DecimalMark, Duplicates,
 from oilcast.vintages.releases.final_data import with_final_values
 from oilcast.vintages.snapshot.cutoff import Inputs, is_public
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store import forecast_files
-from oilcast.vintages.store.building import Work
-from oilcast.vintages.store.payloads import Importable
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk import forecast_files
+from oilcast.vintages.store.ingest.payloads import Importable
 from oilcast.vintages.workers import Progress, silent
 
 if TYPE_CHECKING:
@@ -64,27 +65,29 @@ class Store(DataStore):
         date_order: DateOrder | None = None,
         decimal: DecimalMark | None = None,
         duplicates: Duplicates | None = None,
-    ) -> managing.ForecastImport:
+    ) -> outside_forecasts.ForecastImport:
         """Add someone else's forecasts: a file or DataFrame of vintage, target, period, nominal."""
         options = ReadOptions(date_order=date_order, decimal=decimal, duplicates=duplicates)
-        return managing.import_forecasts(self._folder, file, model, options, self._progress)
+        return outside_forecasts.import_forecasts(
+            self._folder, file, model, options, self._progress
+        )
 
     def combine(
         self,
         name: str,
         models: str | Iterable[Spec],
         *,
-        weights: managing.Weights = "equal",
+        weights: outside_forecasts.Weights = "equal",
         window: int | None = None,
     ) -> None:
         """Define a combination. `weights` are `equal`, `inverse_mspe` or a number a model."""
-        members = registry.listed(models) or []
-        managing.combine(self._folder, name, members, weights, window)
+        members = roster.listed(models) or []
+        outside_forecasts.combine(self._folder, name, members, weights, window)
         self._lineup(members)
 
     def remove_model(self, model: Spec) -> None:
         """Remove a model's stored forecasts and its definition. What was issued stays."""
-        managing.remove(self._folder, registry.name_of(model))
+        outside_forecasts.remove(self._folder, roster.name_of(model))
 
     def backtest(
         self,
@@ -105,7 +108,7 @@ class Store(DataStore):
         if strict and final:
             raise InputError("a backtest can't be both strict and on final data")
         folder = self._forecasts_on(inputs, final)
-        specs = registry.listed(models)
+        specs = roster.listed(models)
         run = self._lineup(specs).of_backtest(specs, outside=folder is self._folder)
         with self._working(first, last, strict) as (archive, cutoffs):
             how = self._workers(jobs), self._progress, last is None
@@ -203,9 +206,9 @@ class Store(DataStore):
                 ("final data", "--final") if final else ("public inputs", "--inputs public")
             )
             raise Unavailable(f"there are no forecasts on {kind}; run `oilcast backtest {flag}`")
-        models = registry.listed(models)
+        models = roster.listed(models)
         lookup.warn_if_redefined(folder, [] if issued else [benchmark, *(models or ())])
-        chosen, base = Selection.of(models, horizons, scope), registry.name_of(benchmark)
+        chosen, base = Selection.of(models, horizons, scope), roster.name_of(benchmark)
         scores = tables.evaluate(folder, scope, base, table, chosen, window)
         if final and table in ("all", "tests", "accuracy"):
             # The real-time run may not have been made.
@@ -235,7 +238,7 @@ class Store(DataStore):
             target_named(target).name, frequency=frequency, made_in=options.get("made_in")
         )
         steps = usual_horizons(scope) if horizons is None else horizons
-        models = registry.listed(models)
+        models = roster.listed(models)
         folder = self._forecasts_on(options.get("inputs", "all"), options.get("final", False))
         lookup.warn_if_redefined(folder, [] if options.get("issued") else models or ())
         chosen = Selection.of(models, steps, scope)
@@ -261,7 +264,7 @@ class Store(DataStore):
 
         `first` and `last` bound the sample, and `options` are those of `oilcast fit MODEL`.
         """
-        from oilcast.pipeline.export.fit_files import write_fit
+        from oilcast.pipeline.output.fit_files import write_fit
 
         checked = fitting.checked_options(model, first, last, options)
         known = self.snapshot(vintage, strict=strict)
@@ -288,8 +291,8 @@ class Store(DataStore):
         inputs: Inputs,
         strict: bool,
     ) -> Made:
-        spec, folder = model or registry.DEFAULT_MODEL, self._forecasts_on(inputs)
-        name, public = registry.name_of(spec), is_public(inputs)
+        spec, folder = model or roster.DEFAULT_MODEL, self._forecasts_on(inputs)
+        name, public = roster.name_of(spec), is_public(inputs)
         if on is not None:
             cutoff, archive = cutoff_on(on, vintage, strict, public), load_archive(folder)
             models, workers = self._lineup([spec]).of([spec]), self._workers(None)
@@ -297,7 +300,7 @@ class Store(DataStore):
             return Made(name, cutoff, results, Snapshot(cutoff.vintage(archive)), on_day=True)
         if strict:
             raise InputError("strict needs a day; a stored forecast is as its backtest made it")
-        needed = [target.name for target in targets if name == registry.DEFAULT_MODEL]
+        needed = [target.name for target in targets if name == roster.DEFAULT_MODEL]
         month = optional_month(vintage)
         cutoff, entry = lookup.stored_forecast(folder, name, month, public, needed)
         lookup.warn_if_redefined(folder, [spec])
@@ -307,7 +310,7 @@ class Store(DataStore):
 
     def _lineup(self, specs: Iterable[Spec] | None) -> Lineup:
         """It remembers functions, since a store can hold only their names."""
-        self._functions |= {registry.name_of(each): each for each in specs or () if callable(each)}
+        self._functions |= {roster.name_of(each): each for each in specs or () if callable(each)}
         return Lineup(self._folder, self._functions)
 
 

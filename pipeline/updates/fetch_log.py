@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict, dataclass, field
 
 from oilcast.pipeline.sources.download import Held
-from oilcast.vintages.store import seal
-from oilcast.vintages.store.files import write_bytes
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk import seal
+from oilcast.vintages.store.disk.files import write_bytes
+from oilcast.vintages.store.disk.folder import Folder
 
 
 @dataclass

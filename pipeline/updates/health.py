@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Literal
 
-from oilcast.forecasts.backtest.registry import DEFAULT_MODEL
+from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import SOURCES
 from oilcast.pipeline.updates.fetch_log import FetchLog
@@ -18,9 +18,9 @@ from oilcast.vintages.catalogue.series import MARKETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.queries import reading
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.sql.queries import reading
 
 _LONGEST_SILENCE = timedelta(days=4)
 _SKIPS = """

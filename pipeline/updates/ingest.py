@@ -17,11 +17,11 @@ from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
 from oilcast.vintages.errors import InputError, OilcastError
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.importing import import_payloads
-from oilcast.vintages.store.payloads import Payload
-from oilcast.vintages.store.releases import stored_releases
-from oilcast.vintages.store.units import OtherUnit
+from oilcast.vintages.store.derived.releases import stored_releases
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.ingest.importing import import_payloads
+from oilcast.vintages.store.ingest.payloads import Payload
+from oilcast.vintages.store.ingest.units import OtherUnit
 from oilcast.vintages.workers import Progress, silent
 
 _Result = TypeVar("_Result")

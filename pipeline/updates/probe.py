@@ -10,7 +10,7 @@ from oilcast.pipeline.sources.download import Visit
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.updates.ingest import by_cause, replies, side_by_side
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 
 _SECONDS_OF_SILENCE = 10.0
 

@@ -12,8 +12,8 @@ from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources.keys import redacted
 from oilcast.pipeline.updates.health import Problem, health
 from oilcast.vintages.errors import StoreError
-from oilcast.vintages.store.files import write_bytes
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.files import write_bytes
+from oilcast.vintages.store.disk.folder import Folder
 
 _RUN = "run update"
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from fastapi import FastAPI, Query, Response
 
-from oilcast.forecasts.backtest.registry import DEFAULT_MODEL
 from oilcast.forecasts.evaluation.scored import Frequency, Prices, Release
 from oilcast.forecasts.evaluation.tables import Table
+from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.pipeline.web.histories import past_forecasts
 from oilcast.pipeline.web.parameters import Day, Model, Models, Month, Price, Target
 from oilcast.pipeline.web.replies import Reply

@@ -13,7 +13,7 @@ from oilcast.pipeline.report import render_report
 from oilcast.pipeline.updates.health import health
 from oilcast.pipeline.web.parameters import Model, Month
 from oilcast.pipeline.web.service import Service
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 
 _HERE = Path(__file__).parent
 

@@ -10,7 +10,7 @@ from anyio import from_thread
 from fastapi import Depends, Request, Response
 
 from oilcast.forecasts.evaluation.tables import in_column_order
-from oilcast.pipeline.formats import frame_rows, write_csv, write_json
+from oilcast.pipeline.output.formats import frame_rows, write_csv, write_json
 from oilcast.pipeline.web.parameters import Format, known_names
 from oilcast.pipeline.web.service import Busy, Service
 

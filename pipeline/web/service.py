@@ -18,7 +18,7 @@ from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.releases.archive import Archive
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.workers import Workers, run_task
 
 # How long a request may catch up on earlier vintages. It may wait twice that for its turn.

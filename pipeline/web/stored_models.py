@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.lineup import resting_on
 from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.registry.lineup import resting_on
 from oilcast.pipeline.store import Store
 from oilcast.vintages.snapshot.cutoff import Inputs
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 
 _OUTSIDE = "It rests on imported forecasts, which may have seen the future."
 _DESIGNED = f"Its design was chosen on outcomes to {DESIGNED_UP_TO}, so only later ones test it."
@@ -23,12 +23,12 @@ def stored_models(store: Store, inputs: Inputs) -> pd.DataFrame:
     functions = reach.loc[~reach["model"].isin(listed["model"]), ["model"]]
     rows = pd.concat([listed, functions.assign(kind="your function")]).merge(reach, how="left")
     ledger = Folder(store.path).ledger()
-    outside, in_sample = resting_on(ledger, ledger.outside), resting_on(ledger, registry.IN_SAMPLE)
+    outside, in_sample = resting_on(ledger, ledger.outside), resting_on(ledger, roster.IN_SAMPLE)
     designed = {} if ledger.simulated else {"oilcast": DESIGNED_UP_TO}
 
     def caveat(model: str) -> str | None:
         texts = {
-            registry.IN_SAMPLE_NOTE: model in in_sample,
+            roster.IN_SAMPLE_NOTE: model in in_sample,
             _OUTSIDE: model in outside,
             _DESIGNED: model in designed,
         }

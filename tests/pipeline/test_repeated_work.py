@@ -9,8 +9,8 @@ import pytest
 import oilcast
 from oilcast.pipeline import jobs
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.store import forecast_files, forecast_points
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk import forecast_files, forecast_points
+from oilcast.vintages.store.disk.folder import Folder
 from tests.pipeline.report.conftest import run  # noqa: F401
 
 

@@ -19,7 +19,7 @@ from oilcast.vintages.readers.cells.headings import key
 from oilcast.vintages.readers.cells.layout import find_table
 from oilcast.vintages.readers.cells.table import Table
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store.payloads import file_bytes
+from oilcast.vintages.store.ingest.payloads import file_bytes
 
 _Read = TypeVar("_Read")
 

@@ -10,18 +10,18 @@ import pytest
 import time_machine
 
 import oilcast
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.first_pass import run_forecaster
-from oilcast.forecasts.backtest.issued import issue
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.bands.monthly import MonthlyPrices
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.stored.issued import issue
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.importing import import_payloads
-from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.ingest.importing import import_payloads
+from oilcast.vintages.store.ingest.payloads import Payload
 from tests import files
 from tests.command import ROOT
 from tests.files import contents
@@ -70,7 +70,7 @@ def test_a_months_last_day_gives_the_stored_forecast_with_or_without_a_backtest(
 
 
 def test_a_combination_on_a_day_is_that_of_its_members_and_the_store_is_left_alone(run):
-    before, members = contents(run), registry.COMBINATIONS["equal_four"].members
+    before, members = contents(run), roster.COMBINATIONS["equal_four"].members
     parts = [run.forecast("rac", model=name, on="2016-09-03")["real"] for name in members]
     with Folder(run.path).writing():
         whole = run.forecast("rac", model="equal_four", on="2016-09-03")
@@ -119,7 +119,7 @@ def test_on_the_first_a_band_is_as_wide_as_the_day_befores_for_the_same_month(
 ):
     def widths(day):
         vintage = Cutoff(day).vintage(simulated_archive)
-        quantiles = run_forecaster(registry.forecaster(name), vintage, WTI).quantiles
+        quantiles = run_forecaster(roster.forecaster(name), vintage, WTI).quantiles
         return np.log(quantiles[-3] / quantiles[2])
 
     before, after = widths(date(2016, 9, 30)), widths(date(2016, 10, 1))
@@ -144,7 +144,7 @@ def test_a_carried_close_is_met_halfway_by_the_front_month_and_copper_is_called_
     curve = {f"wti_settle_{m:02}": series("2019-12-23", [72] * 7, "B") for m in range(1, 25)}
     copper = series(DAYS[0], np.full(len(DAYS), 3), "B")
     vintage = market(np.full(len(DAYS), 50.0), wti_spot=spot, copper=copper, **curve)
-    result, h = run_forecaster(registry.forecaster("oilcast"), vintage, WTI), np.arange(1, 25)
+    result, h = run_forecaster(roster.forecaster("oilcast"), vintage, WTI), np.arange(1, 25)
     weight = 0.75 * (1 - np.exp(-h / 4))
     np.testing.assert_allclose(result.real, 60 * 1.2 ** (weight * (1 - 0.5**h)))
     assert "copper is a proxy" in result.note
@@ -153,7 +153,7 @@ def test_a_carried_close_is_met_halfway_by_the_front_month_and_copper_is_called_
 @pytest.mark.parametrize("name", ["oilcast", "futures_spread", "gasoline_spread", "eia", "bekk"])
 def test_no_day_sees_a_later_one(name, simulated_path):
     day = date(2016, 9, 7)
-    assert_blind(lambda _: registry.forecaster(name), both_archives(simulated_path, day), day)
+    assert_blind(lambda _: roster.forecaster(name), both_archives(simulated_path, day), day)
 
 
 def test_public_forecasts_are_kept_apart_and_divided_by_the_all_input_benchmark(run):

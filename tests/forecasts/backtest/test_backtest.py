@@ -8,9 +8,9 @@ import pytest
 
 import oilcast
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.importing import import_payloads
-from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.ingest.importing import import_payloads
+from oilcast.vintages.store.ingest.payloads import Payload
 from tests import files
 
 QUICK = ["futures_close", "var"]

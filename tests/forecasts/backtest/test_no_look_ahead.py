@@ -8,19 +8,19 @@ import pandas as pd
 import pytest
 
 import oilcast
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.first_pass import run_forecaster
-from oilcast.forecasts.backtest.lineup import Lineup
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.backtest.running import backtest
-from oilcast.forecasts.backtest.stored_forecasts import StoredForecasts
+from oilcast.forecasts.registry import roster
+from oilcast.forecasts.registry.lineup import Lineup
+from oilcast.forecasts.stored.records import StoredForecasts
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.rows import tabulate
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.ledger import Ledger
-from oilcast.vintages.store.releases import load_releases
+from oilcast.vintages.store.derived.releases import load_releases
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.disk.ledger import Ledger
 from oilcast.vintages.workers import LocalWorkers, silent
 
 
@@ -65,9 +65,9 @@ def test_the_vintage_is_unchanged(archives):
     assert archives[0].digest(DAY) == archives[1].digest(DAY)
 
 
-@pytest.mark.parametrize("name", registry.forecaster_names())
+@pytest.mark.parametrize("name", roster.forecaster_names())
 def test_every_forecaster_is_unchanged(name, archives):
-    assert_blind(lambda _: registry.forecaster(name), archives, DAY)
+    assert_blind(lambda _: roster.forecaster(name), archives, DAY)
 
 
 def test_the_check_fails_on_a_leaky_model(archives):
@@ -82,9 +82,7 @@ def test_the_check_fails_on_a_leaky_model(archives):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Models overflow on the scrambled month.
 def test_every_combination_is_unchanged_even_if_later_vintages_are_stored(archives, tmp_path):
     # A pooled combination reads only its own vintage, whose models are tested above.
-    learning = [
-        name for name, each in registry.COMBINATIONS.items() if name not in registry.SIMULATING
-    ]
+    learning = [name for name, each in roster.COMBINATIONS.items() if name not in roster.SIMULATING]
     models = Lineup(Folder(tmp_path)).of_backtest([*learning, "oilcast"])
     names = [model.name for model in models]
     month, answers = parse_month(DAY), []
@@ -117,5 +115,5 @@ def test_real_data(real_store, day):
     archives = both_archives(real_store.path, day)
     assert tabulate(Cutoff(day).vintage(archives[0])) == tabulate(Cutoff(day).vintage(archives[1]))
     # The store has no Outlook before 2008.
-    for name in set(registry.forecaster_names()) - ({"eia"} if day.year < 2008 else set()):
-        assert_blind(lambda _, name=name: registry.forecaster(name), archives, day)
+    for name in set(roster.forecaster_names()) - ({"eia"} if day.year < 2008 else set()):
+        assert_blind(lambda _, name=name: roster.forecaster(name), archives, day)

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from oilcast.forecasts.backtest import second_pass
+from oilcast.forecasts.backtest import combine_and_band
 from oilcast.forecasts.bands.past_errors import History, published_outcomes
 from oilcast.forecasts.result import Result
 from oilcast.vintages.errors import Unavailable
@@ -53,7 +53,9 @@ def test_a_band_is_the_forecast_times_smoothed_scaled_quantiles_that_never_narro
     lead, monkeypatch
 ):
     ragged = np.outer(np.arange(-11, 12), np.random.default_rng(0).uniform(0.001, 0.002, 24))
-    monkeypatch.setattr(second_pass, "standard_quantiles", lambda errors, horizons, levels: ragged)
+    monkeypatch.setattr(
+        combine_and_band, "standard_quantiles", lambda errors, horizons, levels: ragged
+    )
     kernels = [[exp(-(log(k / h) ** 2) / (2 * 0.25**2)) for k in H] for h in H]
     shape = np.array([[np.average(z, weights=kernel) for kernel in kernels] for z in ragged])
     past = History.from_results(500, 500, {}), np.array([OUTCOME]), lead
@@ -62,6 +64,8 @@ def test_a_band_is_the_forecast_times_smoothed_scaled_quantiles_that_never_narro
         for z in shape
     ]
     expected = [[A[h] * exp(max(row[: h + 1], key=abs)) for h in range(24)] for row in distances]
-    assert second_pass._with_bands(Result(A, scale=SCALE), *past).quantiles == exactly(expected)
+    assert combine_and_band._with_bands(Result(A, scale=SCALE), *past).quantiles == exactly(
+        expected
+    )
     for finished in Result(A), Result(scale=SCALE), Result(A, scale=SCALE, quantiles=shape):
-        assert second_pass._with_bands(finished, *past) is finished
+        assert combine_and_band._with_bands(finished, *past) is finished

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from oilcast.pipeline.paper_table import PaperTable
+from oilcast.pipeline.output.paper_table import PaperTable
 
 # The ratio, dm_p, caveat and n, and the cell that they make.
 CASES = [

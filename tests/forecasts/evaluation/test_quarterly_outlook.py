@@ -6,7 +6,7 @@ import pytest
 
 import oilcast
 from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 from tests import files
 
 ISSUES = """period,released,eia_rac_quarterly_forecast

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.registry import roster
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.rows import tabulate
@@ -74,18 +74,18 @@ def expected(model, data, target, market):
     ],
 )
 def test_formula(model, target, market, vintage, data):
-    result = run_forecaster(registry.forecaster(model), vintage, TARGETS[target])
+    result = run_forecaster(roster.forecaster(model), vintage, TARGETS[target])
     np.testing.assert_allclose(result.real, expected(model, data, target, market), rtol=1e-8)
 
 
 def test_nominal_futures_close_is_the_curve_itself(vintage, data):
-    result = run_forecaster(registry.forecaster("futures_close"), vintage, TARGETS["wti"])
+    result = run_forecaster(roster.forecaster("futures_close"), vintage, TARGETS["wti"])
     curve = data.iloc[-1][[f"wti_close_{h:02}" for h in H]]
     np.testing.assert_allclose(result.real * result.price_level, curve)
 
 
 def test_product_spread_is_near_least_squares_where_coefficients_are_constant(vintage, data):
-    result = run_forecaster(registry.forecaster("product_spread"), vintage, TARGETS["wti"])
+    result = run_forecaster(roster.forecaster("product_spread"), vintage, TARGETS["wti"])
     spot = np.log(data["wti"])
     spreads = np.log(42 * data[["gasoline", "heating_oil"]]).sub(spot, axis=0)
     inflation = result.price_level / data["cpi"].iloc[-1] * 100 - 1
@@ -114,7 +114,7 @@ def test_a_failure_becomes_a_reason(forecaster, reason, vintage):
 def test_the_assumed_share_is_that_of_the_series_read(simulated_archive):
     def share(model, day):
         vintage = Cutoff(day).vintage(simulated_archive)
-        return run_forecaster(registry.forecaster(model), vintage, TARGETS["wti"]).assumed_share
+        return run_forecaster(roster.forecaster(model), vintage, TARGETS["wti"]).assumed_share
 
     assert share("no_change", date(2015, 6, 30)) == 1
     assert share("no_change", date(2016, 6, 30)) == 0

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oilcast.forecasts.backtest import registry
-from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
+from oilcast.forecasts.registry import roster
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.completion.vintage import Vintage
 from tests.vintages.completion.test_completion import series
@@ -26,7 +26,7 @@ def market(spot, **more):
 
 
 def run(vintage, target="wti", model="oilcast"):
-    return run_forecaster(registry.forecaster(model), vintage, TARGETS[target])
+    return run_forecaster(roster.forecaster(model), vintage, TARGETS[target])
 
 
 def test_with_spot_prices_alone_it_is_the_last_close_and_says_so():

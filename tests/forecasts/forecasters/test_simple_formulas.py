@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from oilcast.forecasts.backtest.registry import forecaster
+from oilcast.forecasts.registry.roster import forecaster
 from oilcast.models import drifting_regression
 from oilcast.vintages.errors import Unavailable
 from tests.forecasts.stand_in import (

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import oilcast
-from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.result import LEVELS
 from oilcast.forecasts.structural.bekk.forecaster import _expected_returns, bekk
 from oilcast.forecasts.structural.bekk.inputs import event_of, paired_returns
@@ -17,8 +17,8 @@ from oilcast.pipeline.cli import app
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_releases
+from oilcast.vintages.store.derived.releases import load_releases
+from oilcast.vintages.store.disk.folder import Folder
 
 WTI = TARGETS["wti"]
 

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
-from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.structural.macro_finance import forecaster
 from oilcast.forecasts.structural.macro_finance.inputs import macro_data
 from oilcast.models.errors import FitError

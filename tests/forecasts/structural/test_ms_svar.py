@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import oilcast
-from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.structural.ms_svar import forecaster
 from oilcast.forecasts.structural.ms_svar.inputs import PROXY, STOCKS, weekly_controls, weekly_data
 from oilcast.models.ms_svar import fit_ms_svar
@@ -15,8 +15,8 @@ from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_releases
+from oilcast.vintages.store.derived.releases import load_releases
+from oilcast.vintages.store.disk.folder import Folder
 
 DAY = date(2012, 8, 31)
 

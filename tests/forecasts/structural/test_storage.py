@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 import oilcast
-from oilcast.forecasts.backtest.first_pass import run_forecaster
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.structural.storage import tables as fits
 from oilcast.forecasts.structural.storage.forecaster import storage
 from oilcast.forecasts.structural.storage.inputs import FUTURES, QUANTITIES, as_sample, observations

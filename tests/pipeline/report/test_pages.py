@@ -12,12 +12,12 @@ from fastapi.testclient import TestClient
 from python_calamine import CalamineWorkbook
 
 import oilcast as api
-from oilcast.pipeline.export import files as export
+from oilcast.pipeline.output import files as export
 from oilcast.pipeline.report import write_report
 from oilcast.pipeline.sources.download import Held
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.web import create_app
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 from tests.command import OILCAST, eventually, free_port, oilcast, running
 
 

@@ -21,7 +21,7 @@ from oilcast.pipeline.report import (
     track_record,
     write_report,
 )
-from oilcast.pipeline.report.subject import Subject
+from oilcast.pipeline.report.context import Subject
 from oilcast.vintages.catalogue import clock
 from tests import files
 

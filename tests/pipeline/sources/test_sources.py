@@ -23,7 +23,7 @@ from oilcast.pipeline.updates.ingest import by_cause
 from oilcast.pipeline.updates.probe import probe
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.readers import read
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk.folder import Folder
 from tests import files, made_up_sources
 from tests.loopback import FAULTS, Loopback
 from tests.made_up_sources import FIGURE

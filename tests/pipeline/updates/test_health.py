@@ -18,8 +18,8 @@ from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.updates.health import health
 from oilcast.pipeline.web import create_app
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.ledger import Ledger
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.disk.ledger import Ledger
 from oilcast.vintages.workers import silent
 from tests import files
 from tests.forecasts.stand_in import wander

@@ -13,8 +13,8 @@ from oilcast.vintages.releases.final_data import with_final_values
 from oilcast.vintages.releases.monthly import Mark
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive, load_releases
+from oilcast.vintages.store.derived.releases import load_archive, load_releases
+from oilcast.vintages.store.disk.folder import Folder
 from tests import files
 
 STOCKS, JUNE = "us_crude_stocks", date(2020, 6, 30)

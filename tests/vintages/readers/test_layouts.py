@@ -12,7 +12,7 @@ from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers import read
 from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store.payloads import file_bytes
+from oilcast.vintages.store.ingest.payloads import file_bytes
 from tests import files
 from tests.files import said, values, zipped
 

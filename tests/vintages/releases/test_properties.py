@@ -14,8 +14,8 @@ import oilcast
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.changes import whole_editions
 from oilcast.vintages.readers.statements import statements
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
 from tests import files
 from tests.files import said, values
 

@@ -7,8 +7,8 @@ import pytest
 
 import oilcast
 from oilcast.vintages.catalogue.series import CATALOGUE
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.releases import load_archive
+from oilcast.vintages.store.derived.releases import load_archive
+from oilcast.vintages.store.disk.folder import Folder
 from tests import files
 
 

@@ -9,7 +9,8 @@ from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.statements import repeated
 from oilcast.vintages.releases.rows import in_order
-from oilcast.vintages.store import by_series, importing, parquet
+from oilcast.vintages.store.disk import by_series, parquet
+from oilcast.vintages.store.ingest import importing
 from tests.files import contents, table
 
 

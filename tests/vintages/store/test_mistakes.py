@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import oilcast
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.ledger import Ledger
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.disk.ledger import Ledger
 from tests import command, files
 from tests.files import contents
 

@@ -13,10 +13,10 @@ import pytest
 
 import oilcast
 from oilcast.vintages.readers.options import ReadOptions
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.importing import import_payloads
-from oilcast.vintages.store.ledger import Ledger
-from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.disk.ledger import Ledger
+from oilcast.vintages.store.ingest.importing import import_payloads
+from oilcast.vintages.store.ingest.payloads import Payload
 from tests import files, mishaps
 from tests.command import ROOT, environment
 from tests.made_up_sources import serve_everything_keyless

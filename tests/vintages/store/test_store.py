@@ -8,8 +8,9 @@ import duckdb
 import pytest
 
 import oilcast
-from oilcast.vintages.store import queries, soundness
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.disk import soundness
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.sql import queries
 from tests import files
 from tests.command import environment
 from tests.files import contents
@@ -93,8 +94,8 @@ def test_a_forked_process_can_query_and_end(store, add):
     add(RAC)
     program = """
 import os, signal, sys
-from oilcast.vintages.store import queries
-from oilcast.vintages.store.folder import Folder
+from oilcast.vintages.store.sql import queries
+from oilcast.vintages.store.disk.folder import Folder
 def count(): return len(queries.frame(Folder(sys.argv[1]), "FROM releases"))
 count()
 if os.fork():

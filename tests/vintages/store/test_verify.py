@@ -15,11 +15,11 @@ import duckdb
 import pytest
 
 import oilcast
-from oilcast.vintages.store.folder import Folder
-from oilcast.vintages.store.forecast_files import in_use
-from oilcast.vintages.store.importing import import_payloads
-from oilcast.vintages.store.migrating import migrate
-from oilcast.vintages.store.payloads import Payload
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.disk.forecast_files import in_use
+from oilcast.vintages.store.ingest.importing import import_payloads
+from oilcast.vintages.store.ingest.payloads import Payload
+from oilcast.vintages.store.repair.migrating import migrate
 from tests import files
 from tests.command import ROOT, environment
 from tests.files import contents
@@ -226,7 +226,8 @@ def test_reading_starts_no_thread_that_could_abort_the_exit(simulated_path):
     program = """
 import sys, pathlib, psutil
 from oilcast.vintages.readers.cells.frames import parquet_as_csv
-from oilcast.vintages.store import by_series, parquet
+from oilcast.vintages.store.disk import by_series
+from oilcast.vintages.store.disk import parquet
 path = pathlib.Path(sys.argv[1])
 small = parquet.encode(parquet.pa.table({"a": [1], "b": [2]}))
 before = psutil.Process().num_threads()

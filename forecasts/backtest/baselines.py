@@ -1,0 +1,107 @@
+"""The forecasts that scenarios and explanations start from: stored, or else made on the spot."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from oilcast.forecasts.backtest.any_day import forecast_on
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
+from oilcast.forecasts.combinations.weighting import combine
+from oilcast.forecasts.registry.roster import Model, Spec, is_code, name_of
+from oilcast.forecasts.result import Result
+from oilcast.forecasts.stored.lookup import stored_forecast
+from oilcast.forecasts.stored.rows import Entry
+from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.targets import TARGETS, Target
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.workers import Progress, Workers
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What was known and forecast at one cutoff. It needs no backtest, and makes no bands."""
+
+    folder: Folder
+    archive: Archive
+    cutoff: Cutoff
+    # From a model to those that must run for it, members first.
+    lineup: Callable[[Spec], Sequence[Model]]
+    workers: Workers
+    progress: Progress
+    # Whether a stored forecast serves, as it does in `forecast --vintage` and not with `--on`.
+    use_stored: bool
+    # Warnings about the forecasts read so far.
+    notes: set[str] = field(default_factory=set)
+
+    @property
+    def known(self) -> Snapshot:
+        return Snapshot(self.cutoff.vintage(self.archive))
+
+    def month_before(self, model: Spec) -> "Sources":
+        month, public = self.cutoff.month - 1, self.cutoff.public
+        stored = find_stored(self.folder, model, month, public)
+        cutoff = stored[0] if stored else Cutoff.of_month(month, self.cutoff.strict, public)
+        return replace(self, cutoff=cutoff, use_stored=True)
+
+    def nominal(self, model: Spec, target: Target) -> Floats:
+        result = self.result(model, target)
+        if result.real is None or result.price_level is None:
+            name, day = name_of(model), self.cutoff.day
+            raise Unavailable(f"{name} has no forecast on {day}: {result.reason}")
+        return result.real * result.price_level
+
+    def result(self, model: Spec, target: Target) -> Result:
+        where = self.cutoff.month, self.cutoff.public
+        stored = find_stored(self.folder, model, *where) if self.use_stored else None
+        if not stored or stored[0] != self.cutoff:
+            return self._made(self.lineup(model), target)
+        if stored[1].inputs != self.cutoff.inputs(self.archive):
+            self.notes.add("stored forecasts are older than their data: run `oilcast backtest`")
+        return stored[1].results[target.name]
+
+    def _made(self, models: Sequence[Model], target: Target) -> Result:
+        """Of the last of `models`."""
+        model = models[-1]
+        if not model.covers(self.cutoff.month):
+            return Result(reason="its record lacks this vintage")
+        if (combination := model.combination) is None:
+            return self._run(model)[target.name]
+        if combination.learned:
+            how = models, self.workers, self.progress
+            return forecast_on(self.folder, self.archive, self.cutoff, *how)[target.name]
+        given = dict(zip(combination.members, combination.given or (), strict=False))
+        results = dict.fromkeys(combination.members, Result(reason="it has no weight"))
+        for member in models:
+            if member.name in results and given.get(member.name, 1):
+                needed = self.lineup(member.name) if member.combination else [member]
+                results[member.name] = self._made(needed, target)
+        return combine(combination, results, {})
+
+    def _run(self, model: Model) -> dict[str, Result]:
+        """For all targets, which share their fits. A user's function may change between calls."""
+        key = self.cutoff.inputs(self.archive), model.name
+        results = _kept_results(key) if model.is_ours else {}
+        if not results:
+            run = model.function(), self.cutoff.vintage(self.archive)
+            results |= {n: run_forecaster(*run, t, bool(model.months)) for n, t in TARGETS.items()}
+        return results
+
+
+def find_stored(
+    folder: Folder, model: Spec, month: int | None, public: bool
+) -> tuple[Cutoff, Entry] | None:
+    """A function that is at hand is run, since it may have changed."""
+    try:
+        return None if is_code(model) else stored_forecast(folder, name_of(model), month, public)
+    except Unavailable:
+        return None
+
+
+@lru_cache(maxsize=64)
+def _kept_results(_key: Hashable) -> dict[str, Result]:
+    """A place to keep them. The key stands for the data's content, so no result can go stale."""
+    return {}

@@ -1,1 +1,0 @@
-"""Why the price and the forecast moved, and what would move them."""

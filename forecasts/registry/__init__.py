@@ -1,0 +1,1 @@
+"""Which models exist: ours, a user's functions, and other people's records."""

@@ -1,0 +1,37 @@
+"""The code that can change a model's forecasts: all that computes, but for other models' own."""
+
+import uuid
+from collections.abc import Sequence
+
+from oilcast.forecasts.combinations.definitions import COMBINATIONS
+from oilcast.forecasts.registry.roster import Model, forecaster_names
+from oilcast.forecasts.structural import papers_with
+from oilcast.vintages.keys import VINTAGES_CODE, code_key, key_of
+
+FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
+
+
+def left_out(name: str) -> list[str]:
+    """The places in FORECASTS_CODE that this model doesn't use."""
+    own = [name, *(COMBINATIONS[name].members if name in COMBINATIONS else ())]
+    # Others build on the last close, and a variant on the model that its name begins with.
+    used = {"last_close", *own, *(each.partition("_")[0] for each in own)}
+    places = ["forecasts/evaluation", "forecasts/scenarios", "forecasts/attribution"]
+    for paper in papers_with("tables"):
+        places += [f"forecasts/structural/{paper}/{file}.py" for file in ("tables", "figures")]
+    for other in {*forecaster_names(), *papers_with("tables")} - used:
+        places += [f"forecasts/forecasters/{other}.py", f"forecasts/structural/{other}"]
+        places.append(f"models/{other}")
+    return sorted(places)
+
+
+def code_keys(models: Sequence[Model], origin: int) -> dict[str, str]:
+    """`origin` is where the record of past errors begins. A user's model may use any of ours."""
+    keys: dict[str, str] = {}
+    for model in models:
+        parts: list[object] = [model.own and (model.own.key or uuid.uuid4())]
+        if model.combination and not model.is_ours:
+            parts = [model.combination, *(keys[name] for name in model.combination.members)]
+        code = code_key(FORECASTS_CODE, left_out(model.name) if model.is_ours else [])
+        keys[model.name] = key_of(code, *parts, origin)
+    return keys

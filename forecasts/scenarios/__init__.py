@@ -1,0 +1,1 @@
+"""What would move the price."""

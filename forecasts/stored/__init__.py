@@ -1,0 +1,1 @@
+"""Saving the models' results, and finding them again."""

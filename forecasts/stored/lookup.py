@@ -1,0 +1,92 @@
+"""Reading one stored forecast, and telling whether stored forecasts are still current."""
+
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from oilcast.forecasts.registry.model_keys import code_keys
+from oilcast.forecasts.registry.roster import Spec, checked_model, load, model_names
+from oilcast.forecasts.stored.rows import SCHEMA, Entry, from_table, read_rows
+from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
+from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store.disk import forecast_files
+from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.sql.queries import frame, reading
+
+
+def stored_forecast(
+    folder: Folder, model: str, vintage: int | None, public: bool, needed: Collection[str] = ()
+) -> tuple[Cutoff, Entry]:
+    """One model's forecasts from one vintage, by default the last, and when they were cut.
+
+    Where the last has none of the targets `needed`, the last that has one serves, with a note.
+    """
+    ledger, entries = folder.ledger(), _newest_first(folder, model, vintage)
+    entry = next(entries, None)
+    if entry is None and next(_newest_first(folder, model, None), None) is None:
+        checked_model(model, [*model_names(), *ledger.outside, *ledger.own_combinations])
+    if entry is None and vintage is not None:
+        on = " on public inputs" * public
+        raise Unavailable(f"the store has no forecast of {model} from {label(vintage)}{on}")
+    if entry is None:
+        command = "oilcast backtest" + " --inputs public" * public
+        raise Unavailable(f"the store has no forecast of {model}; run `{command}`")
+
+    def is_good(entry: Entry) -> bool:
+        return any(entry.results[target].real is not None for target in needed)
+
+    if needed and not is_good(entry) and (good := next(filter(is_good, entries), None)):
+        why = entry.results[next(iter(needed))].reason
+        note = f"the last good forecast, as {entry.inputs[:7]} has none ({why})"
+        results = {
+            target: replace(result, note="; ".join(filter(None, [note, result.note])))
+            for target, result in good.results.items()
+        }
+        entry = replace(good, results=results)
+    return Cutoff(date.fromisoformat(entry.inputs[:10]), entry.strict, public), entry
+
+
+def _newest_first(folder: Folder, model: str, vintage: int | None) -> Iterator[Entry]:
+    files = forecast_files.in_use(folder)
+    for file in files[::-1] if vintage is None else forecast_files.among(files, label(vintage)):
+        rows = read_rows([file], SCHEMA.names, [model], vintage)
+        entries = from_table(rows.filter(rows["listed"]))
+        yield from (entries[key] for key in sorted(entries, reverse=True))
+
+
+def warn_if_redefined(folder: Folder, specs: Iterable[Spec]) -> None:
+    """What is stored under a function's name may come from an earlier version of it."""
+    query = "SELECT count(*) FROM runs WHERE model = ? AND code <> ?"
+    for model in (load(spec) for spec in specs if callable(spec)):
+        code = code_keys([model], parse_month(folder.ledger().first_vintage))[model.name]
+        with reading(folder, query) as connection:
+            ((older,),) = connection.execute(query, [model.name, code]).fetchall()
+        if older and model.own and model.own.key:
+            message = f"{model.name} has changed since {older} of its vintages were backtested"
+            warnings.warn(message, stacklevel=3)
+
+
+def skips(folder: Folder, vintage: int) -> pd.DataFrame:
+    """The models that didn't run in a vintage, a row a model and reason."""
+    query = """
+        SELECT model, string_agg(target, ', ' ORDER BY target DESC) AS targets, reason
+        FROM skipped WHERE vintage = ? GROUP BY ALL ORDER BY ALL"""
+    return frame(folder, query, [first_day(vintage)])
+
+
+def outdated_vintages(folder: Folder, archive: Archive, public: bool) -> list[int]:
+    """Vintages with a forecast that was made before some release of their time was imported."""
+    with reading(folder, "runs") as connection:
+        runs = connection.execute("SELECT DISTINCT vintage, strict, inputs FROM runs").fetchall()
+    return sorted(
+        {
+            month_of(vintage)
+            for vintage, strict, inputs in runs
+            if Cutoff.of_month(month_of(vintage), strict, public).inputs(archive) != inputs
+        }
+    )

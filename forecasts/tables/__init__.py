@@ -1,0 +1,1 @@
+"""One model's forecast as users get it: by month, quarter or year, or as paths."""

@@ -1,0 +1,1 @@
+"""Tables, workbooks, figures and remarks, for the commands, the routes and the report alike."""

@@ -1,0 +1,1 @@
+"""Changing what a store was given: importing, checking, defining and retracting."""

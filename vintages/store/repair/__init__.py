@@ -1,0 +1,1 @@
+"""Finding damage, mending it, and bringing an older format up to date."""

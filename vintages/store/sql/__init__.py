@@ -1,0 +1,1 @@
+"""The views over the store's files, and connections to them."""
