@@ -7,7 +7,7 @@ import sys
 
 import pandas as pd
 
-from oilcast.forecasts.backtest.point_forecasts import forecast_vintage
+from oilcast.forecasts.backtest.point_forecasts import point_forecasts
 from oilcast.forecasts.registry import roster
 from oilcast.pipeline.cli.output import ProgressLine
 from oilcast.vintages.snapshot.cutoff import Cutoff
@@ -20,7 +20,7 @@ def main(path, jobs=0):
     days = [day for year in (2020, 2024) for day in pd.date_range(f"{year}-01", f"{year}-12-31")]
     models = [roster.load(name) for name in roster.forecaster_names()]
     tasks = [(Cutoff(day.date(), public=each), models) for each in (True, False) for day in days]
-    answers = LocalWorkers(int(jobs)).map(forecast_vintage, load_archive(Folder(path)), tasks)
+    answers = LocalWorkers(int(jobs)).map(point_forecasts, load_archive(Folder(path)), tasks)
     progress, rows = ProgressLine(), []
     for done, (cutoff, by_model) in enumerate(answers, start=1):
         progress("Days", done, len(tasks))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from oilcast.forecasts.attribution import forecast_change, price_change
 from oilcast.forecasts.attribution.parts import PARTS
-from oilcast.forecasts.backtest.baselines import Sources, find_stored
+from oilcast.forecasts.backtest.baselines import Baselines, find_stored
 from oilcast.forecasts.registry import roster
 from oilcast.forecasts.registry.roster import Model, Spec
 from oilcast.forecasts.scenarios.episodes import EPISODES
@@ -54,11 +54,11 @@ def scenario(
     """
     what_if, chosen = WhatIf(supply, supply_mbd, activity, months, episode, shocks), _of(options)
     priced, base = target_named(target), model or roster.DEFAULT_MODEL
-    sources, name = _open(store, base, vintage, on, inputs), roster.name_of(base)
-    found = estimate(sources.known, chosen)
-    frame, notes = scenario_paths(found, what_if, sources.nominal(base, priced))
-    frame.insert(1, "period", _periods(sources, frame["horizon"]))
-    return _labelled(frame.assign(note="; ".join(notes), model=name), sources, priced)
+    baselines, name = _open(store, base, vintage, on, inputs), roster.name_of(base)
+    found = estimate(baselines.known, chosen)
+    frame, notes = scenario_paths(found, what_if, baselines.nominal(base, priced))
+    frame.insert(1, "period", _periods(baselines, frame["horizon"]))
+    return _labelled(frame.assign(note="; ".join(notes), model=name), baselines, priced)
 
 
 def explain(
@@ -82,13 +82,13 @@ def explain(
         raise InputError(f"the question is price or forecast, not {question!r}")
     steps, chosen = _checked_horizons(horizons), _of(options)
     priced, base = target_named(target), model or roster.DEFAULT_MODEL
-    sources, name = _open(store, base, vintage, on, inputs), roster.name_of(base)
+    baselines, name = _open(store, base, vintage, on, inputs), roster.name_of(base)
     methods: dict[tuple[str, str], Callable[[], pd.DataFrame]] = {
         ("price", "kilian_murphy"): lambda: price_change.by_kilian_murphy(
-            sources.known, priced, chosen
+            baselines.known, priced, chosen
         ),
-        ("price", "storage"): lambda: price_change.by_storage(sources, priced),
-        ("forecast", name): lambda: forecast_change.by_input(sources, base, priced, steps),
+        ("price", "storage"): lambda: price_change.by_storage(baselines, priced),
+        ("forecast", name): lambda: forecast_change.by_input(baselines, base, priced, steps),
     }
     frame = pd.concat(
         _answer(method).assign(question=asked, method=by)
@@ -96,8 +96,8 @@ def explain(
         if question in (None, asked)
     ).reindex(columns=_EXPLANATION)
     frame["horizon"] = frame["horizon"].fillna(0).astype(int)
-    frame["period"] = _periods(sources, frame["horizon"])
-    return _labelled(frame, sources, priced)
+    frame["period"] = _periods(baselines, frame["horizon"])
+    return _labelled(frame, baselines, priced)
 
 
 def _answer(method: Callable[[], pd.DataFrame]) -> pd.DataFrame:
@@ -109,7 +109,7 @@ def _answer(method: Callable[[], pd.DataFrame]) -> pd.DataFrame:
 
 def _open(
     store: Store, model: Spec, vintage: Month | None, on: str | date | None, inputs: Inputs
-) -> Sources:
+) -> Baselines:
     """By default at the vintage that `forecast` shows, or without a backtest at the latest."""
     if on is not None and vintage is not None:
         raise InputError("give a vintage or a day, not both")
@@ -126,7 +126,7 @@ def _open(
         day = None if on is None else Cutoff.of_day(parse_day(on), public=public)
         cutoff = day or Cutoff.of_month(vintage_range(archive, 0, month, month)[-1], public=public)
     how = lineup, store._workers(None), store._progress
-    return Sources(folder, archive, cutoff, *how, use_stored=on is None)
+    return Baselines(folder, archive, cutoff, *how, use_stored=on is None)
 
 
 def _of(options: dict[str, Any]) -> Options:
@@ -144,13 +144,13 @@ def _checked_horizons(horizons: Iterable[int]) -> list[int]:
     return sorted(set(map(int, steps)))
 
 
-def _periods(sources: Sources, horizons: Iterable[int]) -> list[date]:
-    return [first_day(sources.cutoff.month + horizon) for horizon in horizons]
+def _periods(baselines: Baselines, horizons: Iterable[int]) -> list[date]:
+    return [first_day(baselines.cutoff.month + horizon) for horizon in horizons]
 
 
-def _labelled(frame: pd.DataFrame, sources: Sources, target: Target) -> pd.DataFrame:
-    frame = frame.assign(vintage=first_day(sources.cutoff.month), target=target.name)
-    notes = ["; ".join(filter(None, [note, *sources.notes])) or None for note in frame["note"]]
+def _labelled(frame: pd.DataFrame, baselines: Baselines, target: Target) -> pd.DataFrame:
+    frame = frame.assign(vintage=first_day(baselines.cutoff.month), target=target.name)
+    notes = ["; ".join(filter(None, [note, *baselines.notes])) or None for note in frame["note"]]
     frame["note"] = pd.array(notes, "str")
     types = {"vintage": "datetime64[us]", "period": "datetime64[us]", "horizon": "int32"}
     return frame.astype(types).reset_index(drop=True)

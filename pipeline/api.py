@@ -19,7 +19,7 @@ from oilcast.vintages.catalogue.targets import Target, target_named
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from oilcast.pipeline.jobs import Outcome, Plan
+    from oilcast.pipeline.jobs import Plan, RunResult
     from oilcast.pipeline.updates.ingest import SourceResult
 
 
@@ -35,7 +35,7 @@ class Store(store.Store):
         models: Iterable[Any] | None = None,
         strict: bool = False,
         jobs: int | None = None,
-    ) -> "Outcome":
+    ) -> "RunResult":
         """The main job: fetch, or import `source`; then build, backtest and write the report."""
         from oilcast.pipeline.jobs import main_job, plain_steps
 
@@ -53,7 +53,7 @@ class Store(store.Store):
         models: Iterable[Any] | None = None,
         strict: bool = False,
         jobs: int | None = None,
-    ) -> "Outcome":
+    ) -> "RunResult":
         """The main job on a simulated market, offline. The store can hold no market data."""
         from oilcast.pipeline.jobs import demo_job
 
@@ -147,11 +147,11 @@ class Store(store.Store):
         self, target: Target | str, *, model: str | None = None, vintage: Month | None = None
     ) -> "Figure":
         """A stored forecast with its bands, beside the futures curve and EIA's."""
-        from oilcast.pipeline.report.context import Subject
+        from oilcast.pipeline.report.context import ReportContext
         from oilcast.pipeline.report.outlook import fan
 
         name = target_named(target).name
-        return fan(Subject.of(self, _label(vintage), model, name), name).figure()
+        return fan(ReportContext.of(self, _label(vintage), model, name), name).figure()
 
     def track_record_chart(
         self, target: Target | str, *, model: str | None = None, **options: Any

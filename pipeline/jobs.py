@@ -23,7 +23,7 @@ from oilcast.vintages.catalogue.months import first_day, month_of, optional_mont
 from oilcast.vintages.errors import OilcastError, StoreError, Unavailable
 from oilcast.vintages.keys import code_key, key_of
 from oilcast.vintages.snapshot.cutoff import Inputs, check_window
-from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.files import write_bytes
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.ingest.importing import ImportResult
@@ -62,17 +62,17 @@ class Steps:
 
     ingest: Callable[[str], list[SourceResult]]
     import_files: Callable[[str, str], ImportResult]
-    build: Callable[[str, Plan], Work]
-    backtest: Callable[[str, Plan], Work]
+    build: Callable[[str, Plan], RunCounts]
+    backtest: Callable[[str, Plan], RunCounts]
     report: Callable[[str, str | None, str], Path]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunResult:
     imported: ImportResult | None
     sources: list[SourceResult]
-    vintages: Work
-    forecasts: Work
+    vintages: RunCounts
+    forecasts: RunCounts
     model: str
     report: Path
 
@@ -87,7 +87,7 @@ class PatientStore(Store):
 
 def main_job(
     steps: Steps, store: str, plan: Plan, source: str | None = None, wait: bool = False
-) -> Outcome:
+) -> RunResult:
     """Fetch, or import `source`; then build, backtest, log what was issued, and report."""
     folder = Folder(store)
     # The demo is no service, and nobody needs to hear of it.
@@ -109,12 +109,12 @@ def main_job(
                 f"{r.source} failed: {in_one_line(r.failures)}" for r in sources if r.failures
             ]
             raise type(error)("\n".join([str(error), *failures])) from None
-    return Outcome(imported, sources, vintages, forecasts, model, report)
+    return RunResult(imported, sources, vintages, forecasts, model, report)
 
 
 def demo_job(
     store: str, plan: Plan, progress: Progress, preview: Callable[[str, str], None] | None = None
-) -> Outcome:
+) -> RunResult:
     """If all models are to run, the default runs first, and `preview` gets it and its vintage."""
     from oilcast.pipeline import demo
 
@@ -156,11 +156,11 @@ def fetch(
     return ingest(folder, settings, chosen_sources(settings, names), trusting, progress)
 
 
-def build(store: Store, plan: Plan) -> Work:
+def build(store: Store, plan: Plan) -> RunCounts:
     return store.build(plan.first, plan.last, strict=plan.strict, jobs=plan.jobs)
 
 
-def backtest(store: Store, plan: Plan) -> Work:
+def backtest(store: Store, plan: Plan) -> RunCounts:
     return store.backtest(
         plan.first,
         plan.last,
@@ -210,7 +210,7 @@ def _model_to_show(store: str, plan: Plan, vintage: str) -> str:
     return next((name for name in candidates if name in ran), candidates[0])
 
 
-def _log_issue(store: str, plan: Plan, work: Work) -> None:
+def _log_issue(store: str, plan: Plan, work: RunCounts) -> None:
     """Log the running month's forecasts and the last finished month's. Older ones are backtests."""
     folder, now = Folder(store, PATIENCE_IN_SECONDS), month_of(clock.today())
     with folder.writing():

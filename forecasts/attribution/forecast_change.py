@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.attribution.parts import part_rows
-from oilcast.forecasts.backtest.baselines import Sources
+from oilcast.forecasts.backtest.baselines import Baselines
 from oilcast.forecasts.forecasters.oilcast import futures_weight
 from oilcast.forecasts.registry.roster import Spec, name_of
 from oilcast.models.arrays import Floats
@@ -26,7 +26,7 @@ _STARTING_FROM = {
 }
 
 
-def by_input(now: Sources, model: Spec, target: Target, horizons: Sequence[int]) -> pd.DataFrame:
+def by_input(now: Baselines, model: Spec, target: Target, horizons: Sequence[int]) -> pd.DataFrame:
     last_month, notes = now.month_before(model), []
     name = name_of(model)
 
@@ -58,7 +58,7 @@ def by_input(now: Sources, model: Spec, target: Target, horizons: Sequence[int])
     return pd.concat(frames).assign(note="; ".join(notes))
 
 
-def _loadings(now: Sources, model: Spec, target: Target) -> Floats:
+def _loadings(now: Baselines, model: Spec, target: Target) -> Floats:
     """On the close and on the curve, by horizon."""
     name, loadings = name_of(model), np.zeros((len(_INPUTS), len(HORIZONS)))
     if name in _BLENDING:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import exprel
 
 from oilcast.forecasts.attribution.parts import part_rows
-from oilcast.forecasts.backtest.baselines import Sources
+from oilcast.forecasts.backtest.baselines import Baselines
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options, estimate
 from oilcast.models.arrays import Floats
 from oilcast.models.kilian_murphy.restrictions import SHOCKS
@@ -35,8 +35,8 @@ def by_kilian_murphy(known: Snapshot, target: Target, options: Options) -> pd.Da
     return _in_dollars(known, target, "rac", changes, "trend").assign(note="; ".join(notes))
 
 
-def by_storage(sources: Sources, target: Target) -> pd.DataFrame:
-    result = sources.result("storage", TARGETS["wti"])
+def by_storage(baselines: Baselines, target: Target) -> pd.DataFrame:
+    result = baselines.result("storage", TARGETS["wti"])
     if result.reason:
         raise Unavailable(result.reason)
     readings = dict(zip(result.reading_names or (), result.reading_values or (), strict=True))
@@ -44,7 +44,9 @@ def by_storage(sources: Sources, target: Target) -> pd.DataFrame:
         raise Unavailable("the stored forecast of storage has no readings; run `oilcast backtest`")
     changes = {part: readings[name] for name, part in _STORAGE_PARTS.items()}
     notes = filter(None, ["this model can't tell supply from demand", result.note])
-    return _in_dollars(sources.known, target, "wti", changes, "rest").assign(note="; ".join(notes))
+    return _in_dollars(baselines.known, target, "wti", changes, "rest").assign(
+        note="; ".join(notes)
+    )
 
 
 def _in_dollars(

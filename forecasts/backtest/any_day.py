@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from oilcast.forecasts.backtest.combine_and_band import finish
-from oilcast.forecasts.backtest.point_forecasts import forecast_vintage
-from oilcast.forecasts.backtest.running import first_pass_of, forecast_all
+from oilcast.forecasts.backtest.combine_and_band import combine_and_band
+from oilcast.forecasts.backtest.point_forecasts import point_forecasts
+from oilcast.forecasts.backtest.running import forecast_all, forecasters_by_vintage
 from oilcast.forecasts.registry.lineup import with_a_record
 from oilcast.forecasts.registry.model_keys import code_keys
 from oilcast.forecasts.registry.roster import Model
@@ -38,11 +38,11 @@ def forecast_on(
     stored = StoredForecasts(folder, code_keys(models, origin))
     records = stored.records
     earlier = cutoff.earlier(origin) if with_a_record(models) else []
-    *wanted, (_, forecasters) = first_pass_of(models, earlier, [cutoff])
+    *wanted, (_, forecasters) = forecasters_by_vintage(models, earlier, [cutoff])
     forecast_all(archive, wanted, records, Checkpoints(folder, optional=True), workers, progress)
     inputs = cutoff.inputs(archive)
     stale = [m for m in forecasters if not records[m.name].is_current(cutoff.month, inputs)]
-    for each, results in run_task(forecast_vintage, archive, (cutoff, stale))[1].items():
+    for each, results in run_task(point_forecasts, archive, (cutoff, stale))[1].items():
         records[each].put(cutoff, inputs, results)
-    finish(archive, models, stored, earlier, [cutoff], origin, lambda *_: None)
+    combine_and_band(archive, models, stored, earlier, [cutoff], origin, lambda *_: None)
     return dict(records[name].entries[cutoff.month].results)

@@ -10,7 +10,7 @@ from oilcast.forecasts.combinations.weighting import combine
 from oilcast.forecasts.registry.roster import Model, Spec, is_code, name_of
 from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored.lookup import stored_forecast
-from oilcast.forecasts.stored.rows import Entry
+from oilcast.forecasts.stored.rows import StoredVintage
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.targets import TARGETS, Target
 from oilcast.vintages.errors import Unavailable
@@ -22,7 +22,7 @@ from oilcast.vintages.workers import Progress, Workers
 
 
 @dataclass(frozen=True)
-class Sources:
+class Baselines:
     """What was known and forecast at one cutoff. It needs no backtest, and makes no bands."""
 
     folder: Folder
@@ -41,7 +41,7 @@ class Sources:
     def known(self) -> Snapshot:
         return Snapshot(self.cutoff.vintage(self.archive))
 
-    def month_before(self, model: Spec) -> "Sources":
+    def month_before(self, model: Spec) -> "Baselines":
         month, public = self.cutoff.month - 1, self.cutoff.public
         stored = find_stored(self.folder, model, month, public)
         cutoff = stored[0] if stored else Cutoff.of_month(month, self.cutoff.strict, public)
@@ -93,7 +93,7 @@ class Sources:
 
 def find_stored(
     folder: Folder, model: Spec, month: int | None, public: bool
-) -> tuple[Cutoff, Entry] | None:
+) -> tuple[Cutoff, StoredVintage] | None:
     """A function that is at hand is run, since it may have changed."""
     try:
         return None if is_code(model) else stored_forecast(folder, name_of(model), month, public)

@@ -11,7 +11,7 @@ from oilcast.forecasts.combinations.weighting import combine, with_pooled_bands
 from oilcast.forecasts.registry.lineup import with_a_record
 from oilcast.forecasts.registry.roster import Model
 from oilcast.forecasts.result import LEVELS, Result
-from oilcast.forecasts.stored.records import Record, StoredForecasts
+from oilcast.forecasts.stored.records import ModelRecord, StoredForecasts
 from oilcast.models.arrays import Floats
 from oilcast.models.densities import smoothed, standard_quantiles, widening
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
@@ -21,7 +21,7 @@ from oilcast.vintages.snapshot.view import Snapshot
 from oilcast.vintages.workers import Progress
 
 
-def finish(
+def combine_and_band(
     archive: Archive,
     models: Sequence[Model],
     stored: StoredForecasts,
@@ -77,7 +77,7 @@ def _combined(
     combination: Combination,
     target: str,
     month: int,
-    records: Mapping[str, Record],
+    records: Mapping[str, ModelRecord],
     histories: Mapping[tuple[str, str], History],
     outcomes: Floats,
 ) -> Result:
@@ -93,7 +93,7 @@ def _banded(
     name: str,
     target: str,
     month: int,
-    records: Mapping[str, Record],
+    records: Mapping[str, ModelRecord],
     histories: Mapping[tuple[str, str], History],
     outcomes: Floats,
     lead: float,

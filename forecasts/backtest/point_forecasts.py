@@ -18,7 +18,7 @@ from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
 
 
-def forecast_vintage(
+def point_forecasts(
     archive: Archive, task: tuple[Cutoff, list[Model]]
 ) -> tuple[Cutoff, dict[str, dict[str, Result]]]:
     """The results of these forecasters, by model and target."""

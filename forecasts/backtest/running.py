@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from oilcast.forecasts.backtest.combine_and_band import finish
-from oilcast.forecasts.backtest.point_forecasts import forecast_vintage
+from oilcast.forecasts.backtest.combine_and_band import combine_and_band
+from oilcast.forecasts.backtest.point_forecasts import point_forecasts
 from oilcast.forecasts.registry.lineup import with_a_record
 from oilcast.forecasts.registry.model_keys import code_keys
 from oilcast.forecasts.registry.roster import Model
 from oilcast.forecasts.stored.checkpoints import Checkpoints
-from oilcast.forecasts.stored.records import Record, StoredForecasts
+from oilcast.forecasts.stored.records import ModelRecord, StoredForecasts
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.repair.migrating import migrate
 from oilcast.vintages.store.sql.views import write_script
@@ -28,7 +28,7 @@ def backtest(
     workers: Workers,
     progress: Progress,
     to_the_end: bool = False,
-) -> Work:
+) -> RunCounts:
     """Weights and bands need the errors of all earlier vintages, so those are run too, unlisted.
 
     Without them a vintage run alone would differ from the same vintage in a full run.
@@ -38,19 +38,19 @@ def backtest(
     migrate(folder)
     stored, checkpoints = StoredForecasts(folder, code_keys(models, origin)), Checkpoints(folder)
     records, earlier = stored.records, cutoffs[0].earlier(origin)
-    wanted = first_pass_of(models, earlier, cutoffs)
+    wanted = forecasters_by_vintage(models, earlier, cutoffs)
     computed = forecast_all(archive, wanted, records, checkpoints, workers, progress)
-    computed |= finish(archive, models, stored, earlier, cutoffs, origin, progress)
+    computed |= combine_and_band(archive, models, stored, earlier, cutoffs, origin, progress)
     if to_the_end:
         _drop_outdated(archive, records, cutoffs[-1])
     stored.publish()
     write_script(folder)
     checkpoints.clear({(model.name, cutoff.month) for cutoff, some in wanted for model in some})
-    work = Work.over(cutoffs, sum(cutoff.month in computed for cutoff in cutoffs))
+    work = RunCounts.over(cutoffs, sum(cutoff.month in computed for cutoff in cutoffs))
     return replace(work, earlier=len(computed) - work.computed)
 
 
-def first_pass_of(
+def forecasters_by_vintage(
     models: Sequence[Model], earlier: Sequence[Cutoff], asked: Sequence[Cutoff]
 ) -> list[tuple[Cutoff, list[Model]]]:
     """The forecasters that each vintage needs."""
@@ -66,7 +66,7 @@ def first_pass_of(
 def forecast_all(
     archive: Archive,
     wanted: list[tuple[Cutoff, list[Model]]],
-    records: dict[str, Record],
+    records: dict[str, ModelRecord],
     checkpoints: Checkpoints,
     workers: Workers,
     progress: Progress,
@@ -85,7 +85,7 @@ def forecast_all(
     tasks[len(tasks) // 2 :] = [(cutoff, some[::-1]) for cutoff, some in tasks[len(tasks) // 2 :]]
     if any(model.own and not model.own.remake for _, some in tasks for model in some):
         workers = LocalWorkers(1)
-    answered = workers.map(forecast_vintage, archive, tasks)
+    answered = workers.map(point_forecasts, archive, tasks)
     try:
         for done, (cutoff, answers) in enumerate(answered, start=1):
             for name, results in answers.items():
@@ -97,7 +97,7 @@ def forecast_all(
     return {cutoff.month for cutoff, _ in tasks}
 
 
-def _drop_outdated(archive: Archive, records: dict[str, Record], last: Cutoff) -> None:
+def _drop_outdated(archive: Archive, records: dict[str, ModelRecord], last: Cutoff) -> None:
     for record in records.values():
         for month in [month for month in record.entries if month > last.month]:
             entry = record.entries[month]

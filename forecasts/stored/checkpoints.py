@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from oilcast.forecasts.stored.rows import Entry, Key, from_table, to_table
+from oilcast.forecasts.stored.rows import Key, StoredVintage, from_table, to_table
 from oilcast.vintages.errors import StoreError
 from oilcast.vintages.store.disk import parquet
 from oilcast.vintages.store.disk.folder import Folder
@@ -19,8 +19,8 @@ class Checkpoints:
         """`optional` ones are a reader's, which works as well on a store that it can't write."""
         self._folder, self._tolerated = folder.unfinished, [StoreError] * optional
         self._keys: dict[Path, list[Key]] = {}
-        self._found: dict[tuple[Key, str, str], Entry] = {}
-        self._unsaved: dict[Key, Entry] = {}
+        self._found: dict[tuple[Key, str, str], StoredVintage] = {}
+        self._unsaved: dict[Key, StoredVintage] = {}
         self._saved_at = time.monotonic()
         for path in self._folder.glob("*.parquet"):
             entries = {}
@@ -30,10 +30,10 @@ class Checkpoints:
             self._keys[path] = list(entries)
             self._found |= {(key, e.inputs, e.code): e for key, e in entries.items()}
 
-    def find(self, key: Key, inputs: str, code: str) -> Entry | None:
+    def find(self, key: Key, inputs: str, code: str) -> StoredVintage | None:
         return self._found.get((key, inputs, code))
 
-    def add(self, entries: dict[Key, Entry]) -> None:
+    def add(self, entries: dict[Key, StoredVintage]) -> None:
         self._unsaved |= entries
         if time.monotonic() - self._saved_at >= SECONDS_BETWEEN_SAVES:
             self.save()

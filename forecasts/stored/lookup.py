@@ -9,7 +9,7 @@ import pandas as pd
 
 from oilcast.forecasts.registry.model_keys import code_keys
 from oilcast.forecasts.registry.roster import Spec, checked_model, load, model_names
-from oilcast.forecasts.stored.rows import SCHEMA, Entry, from_table, read_rows
+from oilcast.forecasts.stored.rows import SCHEMA, StoredVintage, from_table, read_rows
 from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
@@ -21,7 +21,7 @@ from oilcast.vintages.store.sql.queries import frame, reading
 
 def stored_forecast(
     folder: Folder, model: str, vintage: int | None, public: bool, needed: Collection[str] = ()
-) -> tuple[Cutoff, Entry]:
+) -> tuple[Cutoff, StoredVintage]:
     """One model's forecasts from one vintage, by default the last, and when they were cut.
 
     Where the last has none of the targets `needed`, the last that has one serves, with a note.
@@ -37,7 +37,7 @@ def stored_forecast(
         command = "oilcast backtest" + " --inputs public" * public
         raise Unavailable(f"the store has no forecast of {model}; run `{command}`")
 
-    def is_good(entry: Entry) -> bool:
+    def is_good(entry: StoredVintage) -> bool:
         return any(entry.results[target].real is not None for target in needed)
 
     if needed and not is_good(entry) and (good := next(filter(is_good, entries), None)):
@@ -51,7 +51,7 @@ def stored_forecast(
     return Cutoff(date.fromisoformat(entry.inputs[:10]), entry.strict, public), entry
 
 
-def _newest_first(folder: Folder, model: str, vintage: int | None) -> Iterator[Entry]:
+def _newest_first(folder: Folder, model: str, vintage: int | None) -> Iterator[StoredVintage]:
     files = forecast_files.in_use(folder)
     for file in files[::-1] if vintage is None else forecast_files.among(files, label(vintage)):
         rows = read_rows([file], SCHEMA.names, [model], vintage)

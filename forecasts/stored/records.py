@@ -13,8 +13,8 @@ from oilcast.forecasts.bands.past_errors import History
 from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored.rows import (
     SCHEMA,
-    Entry,
     Key,
+    StoredVintage,
     from_table,
     keys_of,
     of_models,
@@ -30,10 +30,10 @@ from oilcast.vintages.store.disk.folder import Folder
 _HEADS = ["inputs", "code", "strict", "listed"]
 
 
-class Record:
+class ModelRecord:
     """One model's entries by vintage."""
 
-    def __init__(self, model: str, code: str, entries: dict[int, Entry]) -> None:
+    def __init__(self, model: str, code: str, entries: dict[int, StoredVintage]) -> None:
         """`code` is the key of the code that makes this model's forecasts today."""
         self.model, self.code, self.entries = model, code, entries
         self.changed: set[int] = set()
@@ -50,7 +50,9 @@ class Record:
     def put(
         self, cutoff: Cutoff, inputs: str, results: Mapping[str, Result], listed: bool = False
     ) -> None:
-        self.entries[cutoff.month] = Entry(inputs, self.code, cutoff.strict, listed, results)
+        self.entries[cutoff.month] = StoredVintage(
+            inputs, self.code, cutoff.strict, listed, results
+        )
         self.changed.add(cutoff.month)
 
     def drop(self, month: int) -> None:
@@ -66,11 +68,15 @@ class StoredForecasts:
         columns = ["vintage", "model", "target", *_HEADS, "real", "scale"]
         self._rows = read_rows(self._files, columns, codes).combine_chunks()
         heads = self._rows.filter(pc.field("target") == "wti")
-        entries: dict[str, dict[int, Entry]] = {model: {} for model in codes}
+        entries: dict[str, dict[int, StoredVintage]] = {model: {} for model in codes}
         for key, *head in zip(keys_of(heads), *(heads[n].to_pylist() for n in _HEADS), strict=True):
             inputs, code, strict, listed = head
-            entries[key[0]][key[1]] = Entry(inputs, code, strict, listed, _Unread(self, key))
-        self.records = {model: Record(model, code, entries[model]) for model, code in codes.items()}
+            entries[key[0]][key[1]] = StoredVintage(
+                inputs, code, strict, listed, _Unread(self, key)
+            )
+        self.records = {
+            model: ModelRecord(model, code, entries[model]) for model, code in codes.items()
+        }
 
     def history(self, model: str, target: str, origin: int, last: int) -> History:
         history, record = History.from_results(origin, last, {}), self.records[model]
@@ -98,7 +104,7 @@ class StoredForecasts:
         old = read_rows(forecast_files.among(self._files, label(month)), SCHEMA.names)
         return _encoded(pa.concat_tables([old.filter(~of_models(changed)), new]))
 
-    def _read_month(self, month: int) -> dict[Key, Entry]:
+    def _read_month(self, month: int) -> dict[Key, StoredVintage]:
         files = forecast_files.among(self._files, label(month))
         return from_table(read_rows(files, SCHEMA.names, self.records, month))
 

@@ -46,7 +46,7 @@ SCHEMA = pa.schema(
 
 
 @dataclass(frozen=True)
-class Entry:
+class StoredVintage:
     """A vintage's results by target, with the keys of what they were made from."""
 
     inputs: str
@@ -57,7 +57,7 @@ class Entry:
     results: Mapping[str, Result]
 
 
-def to_table(entries: Mapping[Key, Entry]) -> pa.Table:
+def to_table(entries: Mapping[Key, StoredVintage]) -> pa.Table:
     rows = []
     for (model, month), entry in entries.items():
         for target, result in entry.results.items():
@@ -68,15 +68,15 @@ def to_table(entries: Mapping[Key, Entry]) -> pa.Table:
     return pa.Table.from_pylist(rows, SCHEMA)
 
 
-def from_table(table: pa.Table) -> dict[Key, Entry]:
+def from_table(table: pa.Table) -> dict[Key, StoredVintage]:
     heads = (table[name].to_pylist() for name in ("inputs", "code", "strict", "listed"))
     results = map(Result, *(_cells(table, field.name) for field in fields(Result)))
-    entries: dict[Key, Entry] = {}
+    entries: dict[Key, StoredVintage] = {}
     by_target: dict[Key, dict[str, Result]] = {}
     rows = zip(keys_of(table), table["target"].to_pylist(), results, *heads, strict=True)
     for key, target, result, inputs, code, strict, listed in rows:
         by_target.setdefault(key, {})[target] = result
-        entries[key] = Entry(inputs, code, strict, listed, by_target[key])
+        entries[key] = StoredVintage(inputs, code, strict, listed, by_target[key])
     return entries
 
 

@@ -36,7 +36,7 @@ _TYPES = {
 
 
 @dataclass(frozen=True)
-class Made:
+class ModelForecast:
     """One model's results by target, and what was known at their cutoff."""
 
     model: str
@@ -87,56 +87,71 @@ def check_paths(count: int, seed: int) -> None:
 
 
 def forecast_table(
-    made: Made, targets: Sequence[Target], lengths: Mapping[str, int], prices: Mapping[str, float]
+    forecast: ModelForecast,
+    targets: Sequence[Target],
+    lengths: Mapping[str, int],
+    prices: Mapping[str, float],
 ) -> pd.DataFrame:
     """`lengths` are those of the periods by frequency, and `prices` those to pass by side."""
-    with_past = made.on_day or max(lengths.values()) > 1 or (made.is_running and bool(prices))
+    with_past = (
+        forecast.on_day or max(lengths.values()) > 1 or (forecast.is_running and bool(prices))
+    )
     frames = []
-    for target in made.that_ran(targets):
-        months, result = made.months(target, with_past), made.results[target.name]
+    for target in forecast.that_ran(targets):
+        months, result = forecast.months(target, with_past), forecast.results[target.name]
         about = {
             "target": target.name,
             "assumed_share": result.assumed_share,
-            "strict": made.cutoff.strict,
+            "strict": forecast.cutoff.strict,
             "note": result.note,
-            "prices_from": made.known.prices_from(target.market) if made.current else None,
+            "prices_from": forecast.known.prices_from(target.market) if forecast.current else None,
         }
         for frequency, length in lengths.items():
-            if rows := list(_periods(made, months, length, made.lead(target), prices)):
+            if rows := list(_periods(forecast, months, length, forecast.lead(target), prices)):
                 frames.append(pd.DataFrame(rows).assign(**about, frequency=frequency))
     if not frames:
-        raise Unavailable(f"this forecast of {made.model} covers no whole {min(lengths)} period")
-    return _labelled(made, frames)
+        raise Unavailable(
+            f"this forecast of {forecast.model} covers no whole {min(lengths)} period"
+        )
+    return _labelled(forecast, frames)
 
 
-def paths_table(made: Made, targets: Sequence[Target], count: int, seed: int) -> pd.DataFrame:
+def paths_table(
+    forecast: ModelForecast, targets: Sequence[Target], count: int, seed: int
+) -> pd.DataFrame:
     """The targets share their random numbers."""
     frames = []
-    for target in made.that_ran(targets):
-        months = made.months(target, made.on_day)
+    for target in forecast.that_ran(targets):
+        months = forecast.months(target, forecast.on_day)
         months = months.where((months.horizons >= 0) & ~np.isnan(months.quantiles[:, 0]))
         if not (months.horizons > 0).any():
-            raise Unavailable(f"{made.model} has no bands for {target.name} here, and so no paths")
-        draws = months.quantiles[None], months.horizons, made.lead(target)
-        (real,) = paths.draw(*draws, count, (seed, made.cutoff.day.toordinal()))
+            raise Unavailable(
+                f"{forecast.model} has no bands for {target.name} here, and so no paths"
+            )
+        draws = months.quantiles[None], months.horizons, forecast.lead(target)
+        (real,) = paths.draw(*draws, count, (seed, forecast.cutoff.day.toordinal()))
         columns = {
             "path": np.repeat(np.arange(1, count + 1), len(months.horizons)),
             "horizon": np.tile(months.horizons, count),
-            "period": np.tile(made.cutoff.month + months.horizons, count),
+            "period": np.tile(forecast.cutoff.month + months.horizons, count),
             "nominal": (real * months.price_level).ravel(),
             "real": real.ravel(),
         }
         frames.append(pd.DataFrame(columns).assign(target=target.name))
-    return _labelled(made, frames)
+    return _labelled(forecast, frames)
 
 
 def _periods(
-    made: Made, months: MonthlyPrices, length: int, lead: float, prices: Mapping[str, float]
+    forecast: ModelForecast,
+    months: MonthlyPrices,
+    length: int,
+    lead: float,
+    prices: Mapping[str, float],
 ) -> Iterator[dict[str, float]]:
     """Those of which every month has a price."""
-    ahead = periods_ahead(made.cutoff.month, months.horizons, length)
-    first_open = 0 if made.is_running else 1
-    first_shown = 0 if made.on_day else first_open if length > 1 else 1
+    ahead = periods_ahead(forecast.cutoff.month, months.horizons, length)
+    first_open = 0 if forecast.is_running else 1
+    first_shown = 0 if forecast.on_day else first_open if length > 1 else 1
     ever = _chances_ever(months.where(months.horizons >= first_open), lead, prices)
     # Expected inflation is constant, so this is the price level of the vintage month.
     today = months.price_level[len(PAST)] ** 2 / months.price_level[len(PAST) + 1]
@@ -150,7 +165,7 @@ def _periods(
         by_level = dict(zip(LEVELS, quantiles[0], strict=True))
         row = {
             "horizon": horizon,
-            "period": (made.cutoff.month // length + horizon) * length,
+            "period": (forecast.cutoff.month // length + horizon) * length,
             "nominal": own.nominal.mean(),
             "real": own.real.mean(),
             **{f"q{round(100 * level):02}": by_level[level] for level in _LEVELS_SHOWN},
@@ -184,10 +199,12 @@ def _chances_ever(
     return chances
 
 
-def _labelled(made: Made, frames: list[pd.DataFrame]) -> pd.DataFrame:
+def _labelled(forecast: ModelForecast, frames: list[pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(frames, ignore_index=True)
     periods = first_days(table["period"].to_numpy(np.int64))
-    table = table.assign(vintage=made.cutoff.day.replace(day=1), model=made.model, period=periods)
+    table = table.assign(
+        vintage=forecast.cutoff.day.replace(day=1), model=forecast.model, period=periods
+    )
     first, last = ([name for name in names if name in table] for names in (_KEYS, LAST_COLUMNS))
     table = table[[*first, *table.columns.drop([*first, *last]), *last]]
     return table.astype({name: kind for name, kind in _TYPES.items() if name in table})

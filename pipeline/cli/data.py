@@ -10,7 +10,7 @@ from oilcast.pipeline.cli.output import ProgressLine, say, write_frame, write_ta
 
 if TYPE_CHECKING:
     from oilcast.pipeline.updates.ingest import SourceResult
-    from oilcast.vintages.store.derived.building import Work
+    from oilcast.vintages.store.derived.building import RunCounts
 
 
 def update(
@@ -116,15 +116,15 @@ def report_sources(results: "list[SourceResult]") -> None:
 def _probe_sources(form: str, store: Path | None) -> None:
     from oilcast.pipeline.settings import load_settings
     from oilcast.pipeline.sources import chosen_sources
-    from oilcast.pipeline.updates.probe import Finding, probe
+    from oilcast.pipeline.updates.probe import SourceCheck, probe
 
     settings = load_settings()
     findings = probe(settings, chosen_sources(settings), options.open_folder(store))
-    write_table(list(Finding._fields), findings, form)
+    write_table(list(SourceCheck._fields), findings, form)
     raise typer.Exit(int(any(finding.state == "failed" for finding in findings)))
 
 
-def report_work(what: str, work: "Work") -> None:
+def report_work(what: str, work: "RunCounts") -> None:
     span = f"{work.first} to {work.last}"
     say(f"{what} {span}: {work.computed} computed, {work.unchanged} up to date.")
     if work.earlier:

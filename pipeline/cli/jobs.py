@@ -14,7 +14,7 @@ from oilcast.pipeline.cli.output import ProgressLine, say
 from oilcast.pipeline.output.formats import SIMULATED
 
 if TYPE_CHECKING:
-    from oilcast.pipeline.jobs import Outcome, Plan
+    from oilcast.pipeline.jobs import Plan, RunResult
 
 
 def run(
@@ -89,7 +89,7 @@ def schedule(
         serve_schedules(folder.path, settings, plan.models, plan.first)
 
 
-def _print(path: Path, outcome: "Outcome", plan: "Plan") -> None:
+def _print(path: Path, outcome: "RunResult", plan: "Plan") -> None:
     from oilcast.pipeline.cli import summaries, track_record
 
     store = options.open_store(path)

@@ -17,7 +17,7 @@ from oilcast.vintages.catalogue.months import first_day, last_day, month_of, par
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Inputs
-from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.sql import queries
 
@@ -63,7 +63,7 @@ def warn_if_unreliable(store: Store, inputs: Inputs = "all") -> None:
         say("The forecasts were made with --strict.")
 
 
-def describe_skips(store: Store, work: Work, plan: "Plan") -> None:
+def describe_skips(store: Store, work: RunCounts, plan: "Plan") -> None:
     """Of the vintages and models that were asked for."""
     query = """
         SELECT model, count(DISTINCT vintage) AS count FROM skipped

@@ -15,7 +15,7 @@ from oilcast.pipeline.sources.client import SourceError
 from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.ingest import SourceResult, concluded, in_one_line, ingest_source
 from oilcast.vintages.errors import OilcastError
-from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.ingest.importing import ImportResult
 
@@ -66,12 +66,12 @@ def import_files(store: str, source: str) -> ImportResult:
 
 
 @flow(name="oilcast-build")
-def build(store: str, plan: Plan) -> Work:
+def build(store: str, plan: Plan) -> RunCounts:
     return jobs.build(_store(store, plan), plan)
 
 
 @flow(name="oilcast-backtest")
-def backtest(store: str, plan: Plan) -> Work:
+def backtest(store: str, plan: Plan) -> RunCounts:
     return jobs.backtest(_store(store, plan), plan)
 
 
@@ -81,7 +81,7 @@ def report(store: str, vintage: str | None = None, model: str | None = None) -> 
 
 
 @flow(name="oilcast-update")
-def update(store: str, plan: Plan | None = None, source: str | None = None) -> jobs.Outcome:
+def update(store: str, plan: Plan | None = None, source: str | None = None) -> jobs.RunResult:
     steps = jobs.Steps(ingest, import_files, build, backtest, report)
     return jobs.main_job(steps, store, plan or Plan(), source, wait=True)
 

@@ -17,7 +17,7 @@ from oilcast.pipeline.report import (
     track_record,
     words,
 )
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import attempted
 from oilcast.pipeline.store import Store
 from oilcast.vintages.store.disk.files import write_bytes
@@ -29,28 +29,28 @@ def render_report(
     store: Store, vintage: str | None = None, model: str | None = None, served: bool = False
 ) -> str:
     """A served page has a form to choose another vintage, and a link to the explorer."""
-    subject = Subject.of(store, vintage, model)
-    moved = changes.since_last_month(subject)
+    context = ReportContext.of(store, vintage, model)
+    moved = changes.since_last_month(context)
     return _PAGES.get_template("report.html").render(
-        subject=subject,
+        context=context,
         words=words,
-        problems=subject.problems,
-        now=prices_now.sentences(subject.known, subject.targets),
-        outlook=outlook.section(subject, moved),
-        changes=changes.sentences(subject, moved),
-        chances=attempted("The chance of a large move", partial(risks.chances, subject)),
-        scenarios=attempted("What if", partial(scenarios.what_ifs, subject)),
+        problems=context.problems,
+        now=prices_now.sentences(context.known, context.targets),
+        outlook=outlook.section(context, moved),
+        changes=changes.sentences(context, moved),
+        chances=attempted("The chance of a large move", partial(risks.chances, context)),
+        scenarios=attempted("What if", partial(scenarios.what_ifs, context)),
         causes=[
             attempted(
                 "Supply, demand and speculation (Kilian and Murphy's VAR)",
-                partial(causes.kilian_murphy, subject),
+                partial(causes.kilian_murphy, context),
             ),
-            attempted("Storage and expectations (storage)", partial(causes.storage, subject)),
+            attempted("Storage and expectations (storage)", partial(causes.storage, context)),
         ],
-        readings=readings.section(subject),
-        record=track_record.section(subject),
-        data=inventory.section(subject),
-        vintages=subject.stored_vintages() if served else [],
+        readings=readings.section(context),
+        record=track_record.section(context),
+        data=inventory.section(context),
+        vintages=context.stored_vintages() if served else [],
     )
 
 

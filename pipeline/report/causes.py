@@ -8,7 +8,7 @@ from oilcast.forecasts.attribution.price_change import by_kilian_murphy
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options
 from oilcast.pipeline.analysis import PARTS, explain
 from oilcast.pipeline.report.charts import Chart, draw_bars
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
 from oilcast.vintages.catalogue.targets import TARGETS
@@ -18,19 +18,19 @@ from oilcast.vintages.errors import Unavailable
 _ACCOUNTING = ["spread", "inflation", "trend", "rest"]
 
 
-def kilian_murphy(subject: Subject, title: str) -> Part:
+def kilian_murphy(context: ReportContext, title: str) -> Part:
     """Not through `explain`, which would also fit a storage model that the backtest left out."""
-    rows = by_kilian_murphy(subject.known, TARGETS[subject.lead], Options())
-    return _part(subject, title, rows)
+    rows = by_kilian_murphy(context.known, TARGETS[context.lead], Options())
+    return _part(context, title, rows)
 
 
-def storage(subject: Subject, title: str) -> Part:
-    subject.require_run("storage")
-    rows = explain(subject.store, subject.lead, vintage=str(subject.month), question="price")
-    return _part(subject, title, rows[rows["method"] == "storage"])
+def storage(context: ReportContext, title: str) -> Part:
+    context.require_run("storage")
+    rows = explain(context.store, context.lead, vintage=str(context.month), question="price")
+    return _part(context, title, rows[rows["method"] == "storage"])
 
 
-def _part(subject: Subject, title: str, rows: pd.DataFrame) -> Part:
+def _part(context: ReportContext, title: str, rows: pd.DataFrame) -> Part:
     notes = [note for note in rows["note"].dropna().unique() if note]
     if rows["dollars"].isna().all():
         raise Unavailable("; ".join(notes))
@@ -41,11 +41,11 @@ def _part(subject: Subject, title: str, rows: pd.DataFrame) -> Part:
     doubt = ", though the models differ even on its sign" * bool(
         largest["low"] < 0 < largest["high"]
     )
-    running = subject.known.day.day < subject.month.days_in_month
-    estimated = ", as we estimate it," * (running or subject.lead == "rac")
+    running = context.known.day.day < context.month.days_in_month
+    estimated = ", as we estimate it," * (running or context.lead == "rac")
     text = (
-        f"{NAMES[subject.lead]}'s monthly mean{estimated} is {dollars(total, 2)} "
-        f"{'higher' if total > 0 else 'lower'} than in {period_name(subject.month - 12)}. The "
+        f"{NAMES[context.lead]}'s monthly mean{estimated} is {dollars(total, 2)} "
+        f"{'higher' if total > 0 else 'lower'} than in {period_name(context.month - 12)}. The "
         f"largest push, {dollars(size, 2)} {'up' if size > 0 else 'down'}, came from "
         f"{cause[0].lower()}{cause[1:]}{doubt}."
     )
@@ -58,5 +58,5 @@ def _part(subject: Subject, title: str, rows: pd.DataFrame) -> Part:
     texts = [figure(v, "+.1f") + span for v, span in zip(bars, [*ranges, ""], strict=True)]
     name = "Change in twelve months, dollars"
     key = ["Means over the admissible models, with their range."] * any(ranges)
-    chart = Chart(name, "", subject.simulated, partial(draw_bars, bars, texts))
+    chart = Chart(name, "", context.simulated, partial(draw_bars, bars, texts))
     return Part(title, text, chart, notes=[" ".join([*key, *(f"Note: {n}." for n in notes)])])

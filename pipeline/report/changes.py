@@ -5,7 +5,7 @@ import pandas as pd
 from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import model_names
 from oilcast.pipeline.analysis import explain
-from oilcast.pipeline.report.context import Subject, mean_over
+from oilcast.pipeline.report.context import ReportContext, mean_over
 from oilcast.pipeline.report.words import dollars, listed, period_name
 from oilcast.vintages.errors import InputError
 
@@ -15,38 +15,38 @@ _BEFORE = """SELECT target, period, nominal FROM forecasts
     WHERE model = ? AND vintage = ?::DATE - INTERVAL 1 MONTH"""
 
 
-def since_last_month(subject: Subject) -> Changes:
+def since_last_month(context: ReportContext) -> Changes:
     """In dollars, where both forecasts cover the period."""
-    before = subject.sql(_BEFORE, [subject.model, subject.first_day]).set_index("period")
+    before = context.sql(_BEFORE, [context.model, context.first_day]).set_index("period")
     changes = {
-        (target, period): subject.by_period[target, period]["nominal"]
+        (target, period): context.by_period[target, period]["nominal"]
         - mean_over(period, before.loc[before["target"] == target, "nominal"])
-        for target in subject.targets
-        for period in subject.periods
-        if (target, period) in subject.by_period
+        for target in context.targets
+        for period in context.periods
+        if (target, period) in context.by_period
     }
     return {key: change for key, change in changes.items() if pd.notna(change)}
 
 
-def sentences(subject: Subject, changes: Changes) -> str:
-    own = {period: change for (target, period), change in changes.items() if target == subject.lead}
+def sentences(context: ReportContext, changes: Changes) -> str:
+    own = {period: change for (target, period), change in changes.items() if target == context.lead}
     if not own:
         return "The store has no forecast of this model from the month before to compare with."
     moves = [f"{_move(change)} for {period_name(period)}" for period, change in own.items()]
-    return f"The forecast is {listed(moves)}. {_reasons(subject, next(iter(own)))}"
+    return f"The forecast is {listed(moves)}. {_reasons(context, next(iter(own)))}"
 
 
-def _reasons(subject: Subject, period: pd.Period) -> str:
+def _reasons(context: ReportContext, period: pd.Period) -> str:
     """`explain` runs anew what is outdated or a user's own, and would explain another change."""
-    if {str(subject.month), str(subject.month - 1)} & set(subject.outdated):
+    if {str(context.month), str(context.month - 1)} & set(context.outdated):
         return "The data has changed since, so the causes can't be told."
     untraced = "This model's changes can't be traced to the close or the curve."
-    if subject.model not in (*model_names(), *own_combinations(subject.folder.ledger())):
+    if context.model not in (*model_names(), *own_combinations(context.folder.ledger())):
         return untraced
-    first, last = (period.asfreq("M", end).ordinal - subject.month.ordinal for end in ("S", "E"))
+    first, last = (period.asfreq("M", end).ordinal - context.month.ordinal for end in ("S", "E"))
     try:
         rows = explain(
-            subject.store, subject.lead, vintage=str(subject.month), model=subject.model,
+            context.store, context.lead, vintage=str(context.month), model=context.model,
             question="forecast", horizons=range(first, last + 1),
         )  # fmt: skip
     except InputError:

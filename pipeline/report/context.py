@@ -23,7 +23,7 @@ _CODES: dict[Frequency, str] = {"quarterly": "Q", "annual": "Y", "monthly": "M"}
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportContext:
     store: Store
     model: str
     month: pd.Period
@@ -32,7 +32,7 @@ class Subject:
     @classmethod
     def of(
         cls, store: Store, vintage: str | None, model: str | None, target: str | None = None
-    ) -> "Subject":
+    ) -> "ReportContext":
         forecast = store.forecast(target, model=model, vintage=vintage)
         first = forecast.iloc[0]
         return cls(store, first["model"], pd.Period(first["vintage"], "M"), forecast)

@@ -9,7 +9,7 @@ from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import name_of
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.words import NAMES, listed
 from oilcast.pipeline.store import Store
 from oilcast.vintages.errors import Unavailable
@@ -31,26 +31,26 @@ class Inventory:
     origins: pd.DataFrame
 
 
-def section(subject: Subject) -> Inventory:
-    archive, day = load_archive(subject.folder), subject.known.day
+def section(context: ReportContext) -> Inventory:
+    archive, day = load_archive(context.folder), context.known.day
     held = coverage(archive, day).query("state != 'missing'")
     held = held[held["series"].map(is_main)]
     return Inventory(
-        _text(subject, held["state"] == "stale"),
-        _skips(subject),
+        _text(context, held["state"] == "stale"),
+        _skips(context),
         _freshness(held, archive),
-        _origins(tabulate(Cutoff(day, subject.strict).vintage(archive)).to_pandas()),
+        _origins(tabulate(Cutoff(day, context.strict).vintage(archive)).to_pandas()),
     )
 
 
-def _text(subject: Subject, is_stale: "pd.Series[bool]") -> str:
+def _text(context: ReportContext, is_stale: "pd.Series[bool]") -> str:
     stale, count = is_stale.sum(), len(is_stale)
     state = (
         f"{stale} {'was' if stale == 1 else 'were'} out of date" if stale else "all were current"
     )
     said = f"Of the {count} main series in the store, {state} on this day."
-    share = subject.forecast["assumed_share"].max()
-    if "outside" in subject.mark:
+    share = context.forecast["assumed_share"].max()
+    if "outside" in context.mark:
         return f"{said} The store can't tell what data an outside forecast was made from."
     if not share > 0:
         return said
@@ -60,14 +60,14 @@ def _text(subject: Subject, is_stale: "pd.Series[bool]") -> str:
     )
 
 
-def _skips(subject: Subject) -> list[str]:
+def _skips(context: ReportContext) -> list[str]:
     """Of this model and those that it combines. A structural model's part gives its own."""
-    combinations = {**COMBINATIONS, **own_combinations(subject.folder.ledger())}
-    bearing = [subject.model]
+    combinations = {**COMBINATIONS, **own_combinations(context.folder.ledger())}
+    bearing = [context.model]
     for name in bearing:
         members = combinations[name].members if name in combinations else ()
         bearing += [member for member in map(name_of, members) if member not in bearing]
-    skips = subject.skipped[subject.skipped["model"].isin(bearing)]
+    skips = context.skipped[context.skipped["model"].isin(bearing)]
     return [
         f"{row.model} did not run for {listed(NAMES[n] for n in NAMES if n in str(row.targets))}: "
         f"{row.reason}." + f" Try: {row.remedy}." * bool(row.remedy)

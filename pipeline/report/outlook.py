@@ -10,7 +10,7 @@ from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.pipeline.output import remarks
 from oilcast.pipeline.report import rivals
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
-from oilcast.pipeline.report.context import Subject, mean_over
+from oilcast.pipeline.report.context import ReportContext, mean_over
 from oilcast.pipeline.report.rivals import Rival
 from oilcast.pipeline.report.words import NAMES, between, dollars, figure, listed, period_name
 from oilcast.vintages.errors import Unavailable
@@ -31,51 +31,51 @@ class Outlook:
     notes: list[str]
 
 
-def section(subject: Subject, changes: dict[tuple[str, pd.Period], float]) -> Outlook:
-    others = {target: _rivals(subject, target) for target in subject.targets}
+def section(context: ReportContext, changes: dict[tuple[str, pd.Period], float]) -> Outlook:
+    others = {target: _rivals(context, target) for target in context.targets}
     prices = (
-        f"{dollars(subject.by_period[subject.lead, period]['nominal'])}"
-        f"{' a barrel' * (period == subject.periods[0])} in {period_name(period)}"
-        for period in subject.periods
+        f"{dollars(context.by_period[context.lead, period]['nominal'])}"
+        f"{' a barrel' * (period == context.periods[0])} in {period_name(period)}"
+        for period in context.periods
     )
-    who = "We expect" if subject.model == DEFAULT_MODEL else f"The model {subject.label} expects"
+    who = "We expect" if context.model == DEFAULT_MODEL else f"The model {context.label} expects"
     return Outlook(
-        f"{who} {NAMES[subject.lead]} to average {listed(prices)}",
-        _ranges(subject),
-        _others(subject, *others[subject.lead]),
-        [fan(subject, target, others[target]) for target in subject.targets],
-        _glance(subject, others, changes),
-        _by_period(subject, "QY"),
-        _by_period(subject, "M"),
-        remarks.notes(subject.forecast),
+        f"{who} {NAMES[context.lead]} to average {listed(prices)}",
+        _ranges(context),
+        _others(context, *others[context.lead]),
+        [fan(context, target, others[target]) for target in context.targets],
+        _glance(context, others, changes),
+        _by_period(context, "QY"),
+        _by_period(context, "M"),
+        remarks.notes(context.forecast),
     )
 
 
-def fan(subject: Subject, target: str, others: tuple[Rival, Rival] | None = None) -> Chart:
-    draw = partial(_fan, subject, target, others or _rivals(subject, target))
-    return Chart(NAMES[target], "Dollars per barrel", subject.simulated, draw)
+def fan(context: ReportContext, target: str, others: tuple[Rival, Rival] | None = None) -> Chart:
+    draw = partial(_fan, context, target, others or _rivals(context, target))
+    return Chart(NAMES[target], "Dollars per barrel", context.simulated, draw)
 
 
-def _rivals(subject: Subject, target: str) -> tuple[Rival, Rival]:
-    return rivals.futures(subject, target), rivals.eia(subject, target)
+def _rivals(context: ReportContext, target: str) -> tuple[Rival, Rival]:
+    return rivals.futures(context, target), rivals.eia(context, target)
 
 
-def _ranges(subject: Subject) -> str:
-    rows = {period: subject.by_period[subject.lead, period] for period in subject.periods}
+def _ranges(context: ReportContext) -> str:
+    rows = {period: context.by_period[context.lead, period] for period in context.periods}
     bands = [
         f"{dollars(row['q05'])} to {dollars(row['q95'])} for {period_name(period)}"
         for period, row in rows.items()
         if pd.notna(row["q05"])
     ]
     said = f"The 90% band is {listed(bands)}." if bands else "This forecast has no band."
-    if lacking := [period_name(period) for period in subject.wanted if period not in rows]:
+    if lacking := [period_name(period) for period in context.wanted if period not in rows]:
         said += f" It does not cover all of {' or '.join(lacking)}."
     return said
 
 
-def _others(subject: Subject, futures: Rival, eia: Rival) -> str:
+def _others(context: ReportContext, futures: Rival, eia: Rival) -> str:
     def view(rival: Rival, verb: str, who: str, none: str) -> str:
-        means = {period: mean_over(period, rival.path) for period in subject.periods}
+        means = {period: mean_over(period, rival.path) for period in context.periods}
         prices = [f"{dollars(v)} for {period_name(p)}" for p, v in means.items() if pd.notna(v)]
         if rival.path.empty:
             return none
@@ -84,7 +84,7 @@ def _others(subject: Subject, futures: Rival, eia: Rival) -> str:
             said.append(f"ends in {rival.path.index[-1]:%B %Y}")
         return f"{who} {', and '.join(said)}."
 
-    name, scaled = NAMES[subject.lead], "scaled" in futures.label
+    name, scaled = NAMES[context.lead], "scaled" in futures.label
     curve = f"The WTI futures curve, scaled to {name}," if scaled else "The futures curve"
     outlook = eia.label.replace("EIA,", "EIA's Outlook of")
     return " ".join(
@@ -98,7 +98,7 @@ def _others(subject: Subject, futures: Rival, eia: Rival) -> str:
 
 
 def _glance(
-    subject: Subject,
+    context: ReportContext,
     others: dict[str, tuple[Rival, Rival]],
     changes: dict[tuple[str, pd.Period], float],
 ) -> pd.DataFrame:
@@ -111,15 +111,15 @@ def _glance(
             "EIA": figure(mean_over(period, eia.path)),
         }
         for target, (futures, eia) in others.items()
-        for period in subject.periods
-        if (row := subject.by_period.get((target, period))) is not None
+        for period in context.periods
+        if (row := context.by_period.get((target, period))) is not None
     }
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _by_period(subject: Subject, codes: str) -> pd.DataFrame:
+def _by_period(context: ReportContext, codes: str) -> pd.DataFrame:
     rows: dict[str, dict[tuple[str, str], str]] = {}
-    for (target, period), row in subject.by_period.items():
+    for (target, period), row in context.by_period.items():
         if period.freqstr[0] in codes:
             rows.setdefault(period_name(period), {}).update(
                 {
@@ -131,11 +131,11 @@ def _by_period(subject: Subject, codes: str) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _fan(subject: Subject, target: str, others: tuple[Rival, Rival], axes: Axes) -> None:
-    path = subject.of_target(target)
+def _fan(context: ReportContext, target: str, others: tuple[Rival, Rival], axes: Axes) -> None:
+    path = context.of_target(target)
     try:
-        history = subject.known.monthly(target)[-_HISTORY_MONTHS:].to_timestamp()
-        measured = history[history.index <= subject.known.measured(target).index.max()]
+        history = context.known.monthly(target)[-_HISTORY_MONTHS:].to_timestamp()
+        measured = history[history.index <= context.known.measured(target).index.max()]
     except Unavailable:
         pass
     else:

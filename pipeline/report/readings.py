@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from oilcast.forecasts.registry.roster import model_names
 from oilcast.pipeline.report.charts import BLUE, RED, Chart, draw_bars, mark_years
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part, attempted
 from oilcast.pipeline.report.words import chance, dollars, figure
 from oilcast.vintages.errors import Unavailable
@@ -24,18 +24,20 @@ _NOTES = "SELECT model, arg_max(note, target) FROM forecasts WHERE vintage = ? G
 _LEAST_HISTORY = 12
 
 
-def section(subject: Subject) -> list[Part]:
-    readings = subject.sql(_READINGS, [subject.first_day])
-    notes = dict(subject.sql(_NOTES, [subject.first_day]).dropna().to_numpy())
-    current = readings[readings["vintage"] == subject.month.start_time]
+def section(context: ReportContext) -> list[Part]:
+    readings = context.sql(_READINGS, [context.first_day])
+    notes = dict(context.sql(_NOTES, [context.first_day]).dropna().to_numpy())
+    current = readings[readings["vintage"] == context.month.start_time]
 
-    def part(model: str, make: Callable[[str, Subject, pd.DataFrame], Part], title: str) -> Part:
+    def part(
+        model: str, make: Callable[[str, ReportContext, pd.DataFrame], Part], title: str
+    ) -> Part:
         if model not in set(current["model"]):
-            subject.require_run(model)
+            context.require_run(model)
             raise Unavailable(f"{model} stored no readings; run `oilcast backtest`")
         rows = readings[readings["model"] == model]
         history = rows.pivot(index="vintage", columns="name", values="value").asfreq("MS")
-        made = make(title, subject, history.loc[:, history.iloc[-1].notna()])
+        made = make(title, context, history.loc[:, history.iloc[-1].notna()])
         return replace(made, notes=[f"Note: {notes[model]}."] if model in notes else [])
 
     parts = [
@@ -46,7 +48,7 @@ def section(subject: Subject) -> list[Part]:
     return parts + [part(model, _listed, f"Readings of {model}") for model in others]
 
 
-def _macro_finance(title: str, subject: Subject, history: pd.DataFrame) -> Part:
+def _macro_finance(title: str, context: ReportContext, history: pd.DataFrame) -> Part:
     names = {f"Risk premium on contract {n}, %": f"{n} months" for n in (3, 12, 24)}
     premia = history[list(names)].rename(columns=names)
     now = premia["12 months"].iloc[-1]
@@ -56,10 +58,10 @@ def _macro_finance(title: str, subject: Subject, history: pd.DataFrame) -> Part:
         f"{_against_history(premia['12 months'])}."
     )
     shown = premia if len(premia.dropna()) < _LEAST_HISTORY else premia[["12 months", "3 months"]]
-    return Part(title, text, _lines(subject, "Risk premium, %", shown))
+    return Part(title, text, _lines(context, "Risk premium, %", shown))
 
 
-def _bekk(title: str, subject: Subject, history: pd.DataFrame) -> Part:
+def _bekk(title: str, context: ReportContext, history: pd.DataFrame) -> Part:
     names = {f"Volatility of {name}, % a year": name for name in ("WTI", "Brent")}
     volatility = history[list(names)].rename(columns=names)
     hedge = history.filter(like="Hedge ratio").iloc[-1].item()
@@ -68,10 +70,10 @@ def _bekk(title: str, subject: Subject, history: pd.DataFrame) -> Part:
         f"{_against_history(volatility['WTI'])}, and a dollar of WTI is best hedged by "
         f"{'selling' if hedge >= 0 else 'buying'} {dollars(hedge, 2)} of Brent."
     )
-    return Part(title, text, _lines(subject, "Volatility, % a year", volatility))
+    return Part(title, text, _lines(context, "Volatility, % a year", volatility))
 
 
-def _ms_svar(title: str, subject: Subject, history: pd.DataFrame) -> Part:
+def _ms_svar(title: str, context: ReportContext, history: pd.DataFrame) -> Part:
     """Without a history: each vintage finds its own regimes."""
     now = history.iloc[-1]
     levels = np.array([int(re.findall(r"volatility (\d+)%", name)[0]) for name in now.index])
@@ -87,15 +89,15 @@ def _ms_svar(title: str, subject: Subject, history: pd.DataFrame) -> Part:
     names = [
         f"{k.capitalize()}: volatility {v}% a year" for k, v in zip(kinds, levels, strict=True)
     ]
-    return Part(title, text, _bars(subject, "Chance of each regime, %", pd.Series(chances, names)))
+    return Part(title, text, _bars(context, "Chance of each regime, %", pd.Series(chances, names)))
 
 
-def _listed(title: str, _: Subject, history: pd.DataFrame) -> Part:
+def _listed(title: str, _: ReportContext, history: pd.DataFrame) -> Part:
     values = history.iloc[-1].map(partial(figure, spec=".4g"))
     return Part(title, table=values.rename_axis("Reading").to_frame("Value"))
 
 
-_MODELS: Mapping[str, tuple[str, Callable[[str, Subject, pd.DataFrame], Part]]] = {
+_MODELS: Mapping[str, tuple[str, Callable[[str, ReportContext, pd.DataFrame], Part]]] = {
     "macro_finance": ("The risk premium", _macro_finance),
     "bekk": ("Volatility and hedging", _bekk),
     "ms_svar": ("Calm or turbulent", _ms_svar),
@@ -109,15 +111,17 @@ def _against_history(values: "pd.Series[float]") -> str:
     return f", against a median of {figure(values.median(), '.0f')}% since {values.index[0]:%B %Y}"
 
 
-def _bars(subject: Subject, name: str, values: "pd.Series[float]", spec: str = ".0f") -> Chart:
+def _bars(
+    context: ReportContext, name: str, values: "pd.Series[float]", spec: str = ".0f"
+) -> Chart:
     texts = [figure(value, spec) for value in values]
-    return Chart(name, "", subject.simulated, partial(draw_bars, values, texts))
+    return Chart(name, "", context.simulated, partial(draw_bars, values, texts))
 
 
-def _lines(subject: Subject, name: str, history: pd.DataFrame) -> Chart:
+def _lines(context: ReportContext, name: str, history: pd.DataFrame) -> Chart:
     """Each vintage's own reading; with few vintages, the latest as bars."""
     if len(history.dropna()) < _LEAST_HISTORY:
-        return _bars(subject, name, history.iloc[-1], ".1f")
+        return _bars(context, name, history.iloc[-1], ".1f")
 
     def draw(axes: Axes) -> None:
         for column, colour, width in zip(history, (BLUE, RED), (1.6, 0.9), strict=True):
@@ -125,4 +129,4 @@ def _lines(subject: Subject, name: str, history: pd.DataFrame) -> Chart:
         axes.plot(history.iloc[-1:, 0], "o", color=BLUE, markersize=5, zorder=4)
         mark_years(axes)
 
-    return Chart(name, "As each vintage saw it", subject.simulated, draw)
+    return Chart(name, "As each vintage saw it", context.simulated, draw)

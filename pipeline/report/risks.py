@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.prices_now import last_price
 from oilcast.pipeline.report.words import NAMES, chance, dollars, period_name
@@ -22,23 +22,23 @@ def round_prices(price: float) -> list[tuple[int, int]]:
     ]
 
 
-def chances(subject: Subject, title: str) -> Part:
-    target, path = subject.lead, subject.of_target(subject.lead).dropna(subset="q05")
+def chances(context: ReportContext, title: str) -> Part:
+    target, path = context.lead, context.of_target(context.lead).dropna(subset="q05")
     path = path[path["horizon"] == HORIZONS[: len(path)]]
     if path.empty:
         raise Unavailable("it takes a band for every month from the next one on")
     horizons = [h for h in _SHOWN if h in set(path["horizon"])] or [path["horizon"].max()]
-    pairs, found = round_prices(last_price(subject.known, target)), {}
+    pairs, found = round_prices(last_price(context.known, target)), {}
     for below, above in pairs:
-        rows = subject.store.forecast(
-            target, model=subject.model, vintage=str(subject.month), above=above, below=below
+        rows = context.store.forecast(
+            target, model=context.model, vintage=str(context.month), above=above, below=below
         ).set_index("horizon")
         found[above, "Above"] = rows.loc[horizons, "chance_ever_above"]
         found[below, "Below"] = rows.loc[horizons, "chance_ever_below"]
     (below, above), last = pairs[0], horizons[-1]
     text = (
         f"The chance that {NAMES[target]} averages over {dollars(above)} in some month up to "
-        f"{period_name(subject.month + last)} is {chance(found[above, 'Above'][last])}; under "
+        f"{period_name(context.month + last)} is {chance(found[above, 'Above'][last])}; under "
         f"{dollars(below)}, {chance(found[below, 'Below'][last])}."
     )
     table = pd.DataFrame(
@@ -47,7 +47,7 @@ def chances(subject: Subject, title: str) -> Part:
             for price, side in sorted(found, reverse=True)
         }
     ).T
-    table.columns = pd.Index([(subject.month + h).strftime("By %b %Y") for h in horizons])
+    table.columns = pd.Index([(context.month + h).strftime("By %b %Y") for h in horizons])
     note = (
         "A single day passes a price more easily than a month's mean does. These chances come "
         "from the same distribution as the bands, and have no track record of their own."

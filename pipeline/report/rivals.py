@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.forecasters.futures_close import futures_close
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.words import NAMES
 from oilcast.vintages.catalogue.series import outlook_name
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
@@ -29,22 +29,22 @@ class Rival:
     path: "pd.Series[float]"
 
 
-def futures(subject: Subject, target: str) -> Rival:
+def futures(context: ReportContext, target: str) -> Rival:
     """As far as contracts are quoted: a curve that we filled in is not the market's view."""
-    known, market = subject.known, TARGETS[target].market
+    known, market = context.known, TARGETS[target].market
     label = "Futures" if target == market else f"{NAMES[market]} futures, scaled"
     try:
         prices = futures_close(known, TARGETS[target]).real * known.price_level
         quoted = known.curves(market, closing=True, filled=False).iloc[-1].dropna().index
     except Unavailable:
         return Rival(label, pd.Series(dtype=float))
-    months = pd.period_range(subject.month + 1, periods=len(HORIZONS)).to_timestamp()
+    months = pd.period_range(context.month + 1, periods=len(HORIZONS)).to_timestamp()
     reach = max(quoted) if len(quoted) > 1 else 0
     return Rival(label, pd.Series(np.asarray(prices), months)[:reach])
 
 
-def eia(subject: Subject, target: str) -> Rival:
+def eia(context: ReportContext, target: str) -> Rival:
     names = [outlook_name(target), outlook_name(target, quarterly=True)]
-    rows = subject.sql(_OUTLOOK, [*names, subject.known.day])
+    rows = context.sql(_OUTLOOK, [*names, context.known.day])
     label = f"EIA, {rows['released'].iloc[0]:%b %Y}" if len(rows) else "EIA"
     return Rival(label, rows.set_index("month")["value"])

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from oilcast.pipeline.analysis import EPISODES, scenario
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
 from oilcast.vintages.errors import OilcastError, Unavailable
@@ -29,15 +29,15 @@ _KEY = (
 )
 
 
-def what_ifs(subject: Subject, title: str) -> Part:
-    forecast = subject.of_target(subject.lead).reset_index().set_index("horizon")
+def what_ifs(context: ReportContext, title: str) -> Part:
+    forecast = context.of_target(context.lead).reset_index().set_index("horizon")
     paths, notes = {}, {}
     for name, what_if in _WHAT_IFS.items():
         episode = EPISODES.get(what_if.get("episode", ""))
-        if episode and (subject.simulated or episode[-1] >= str(subject.month)):
+        if episode and (context.simulated or episode[-1] >= str(context.month)):
             continue
         try:
-            paths[name], notes[name] = _moved(subject, forecast, what_if)
+            paths[name], notes[name] = _moved(context, forecast, what_if)
         except OilcastError as error:
             notes[name] = str(error)
     if not paths:
@@ -45,7 +45,7 @@ def what_ifs(subject: Subject, title: str) -> Part:
     shown = forecast.index.intersection(_HORIZONS).tolist() or [forecast.index[-1]]
     table = pd.DataFrame(
         {
-            (subject.month + h).strftime("%b %Y"): {
+            (context.month + h).strftime("%b %Y"): {
                 "The forecast": figure(forecast["nominal"][h], ".0f"),
                 **{name: _cell(path.loc[h]) for name, path in paths.items()},
             }
@@ -54,18 +54,18 @@ def what_ifs(subject: Subject, title: str) -> Part:
     )
     draw = partial(_draw, forecast, paths)
     chart = Chart(
-        f"{NAMES[subject.lead]} in each scenario", "Dollars per barrel", subject.simulated, draw
+        f"{NAMES[context.lead]} in each scenario", "Dollars per barrel", context.simulated, draw
     )
-    text = _sentence(subject, shown[-1], forecast, paths[_LOSS]) if _LOSS in paths else ""
+    text = _sentence(context, shown[-1], forecast, paths[_LOSS]) if _LOSS in paths else ""
     return Part(title, text, chart, table, [_KEY, *_warnings(notes)])
 
 
 def _moved(
-    subject: Subject, forecast: pd.DataFrame, what_if: dict[str, Any]
+    context: ReportContext, forecast: pd.DataFrame, what_if: dict[str, Any]
 ) -> tuple[pd.DataFrame, str]:
     """A scenario scales any baseline alike, so this needs no model's code to be at hand."""
     found = scenario(
-        subject.store, subject.lead, vintage=str(subject.month), model="no_change", **what_if
+        context.store, context.lead, vintage=str(context.month), model="no_change", **what_if
     ).set_index("horizon")
     path = found[_PRICES].mul(forecast["nominal"] / found["baseline"], axis=0)
     return path.loc[forecast.index], "; ".join(found["note"].dropna().unique())
@@ -75,11 +75,13 @@ def _cell(prices: "pd.Series[float]") -> str:
     return f"{prices['nominal']:.0f} ({between(prices['low'], prices['high'])})"
 
 
-def _sentence(subject: Subject, horizon: int, forecast: pd.DataFrame, loss: pd.DataFrame) -> str:
+def _sentence(
+    context: ReportContext, horizon: int, forecast: pd.DataFrame, loss: pd.DataFrame
+) -> str:
     middle, low, high = (dollars(loss[name][horizon]) for name in _PRICES)
     return (
         f"By Kilian and Murphy's VAR, a lasting loss of 2% of world supply would put "
-        f"{NAMES[subject.lead]} at about {middle} in {period_name(subject.month + horizon)}, in "
+        f"{NAMES[context.lead]} at about {middle} in {period_name(context.month + horizon)}, in "
         f"place of {dollars(forecast['nominal'][horizon])}; the models range from {low} to {high}."
     )
 

@@ -14,7 +14,7 @@ from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
 from oilcast.forecasts.registry.roster import BENCHMARKS, IN_SAMPLE_NOTE
 from oilcast.models.forecast_tests import diebold_mariano
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.words import NAMES, NOTHING, figure, listed, months_ahead
 from oilcast.vintages.errors import InputError, Unavailable
 
@@ -46,27 +46,27 @@ class TrackRecord:
     every_model: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def section(subject: Subject) -> TrackRecord:
-    scored = {name: rows for name in subject.targets if len(rows := _scored(subject, name))}
+def section(context: ReportContext) -> TrackRecord:
+    scored = {name: rows for name in context.targets if len(rows := _scored(context, name))}
     if not scored:
         return TrackRecord(_TOO_SHORT)
     # The months on which the design was chosen would flatter it.
-    designed = subject.model == "oilcast" and not subject.simulated
+    designed = context.model == "oilcast" and not context.simulated
     later = {name: rows[rows["period"] > DESIGNED_UP_TO] for name, rows in scored.items()}
-    unseen = designed and all(len(_long_enough(subject.model, rows)) for rows in later.values())
+    unseen = designed and all(len(_long_enough(context.model, rows)) for rows in later.values())
     scored = later if unseen else scored
-    mark = " (in sample)" if designed and not unseen else subject.mark
-    scores = {name: _scores(subject, name, rows) for name, rows in scored.items()}
+    mark = " (in sample)" if designed and not unseen else context.mark
+    scores = {name: _scores(context, name, rows) for name, rows in scored.items()}
     lead, rows = next(iter(scored.items()))
-    own = rows[rows["model"] == subject.model]
+    own = rows[rows["model"] == context.model]
     span = f"{own['period'].min():%B %Y} to {own['period'].max():%B %Y}"
     return TrackRecord(
-        _summary(f"In a backtest from {span}{mark},", lead, scores[lead], subject.simulated),
+        _summary(f"In a backtest from {span}{mark},", lead, scores[lead], context.simulated),
         [_against(rival, lead, scores[lead]) for rival in _TO_BEAT if rival in scores[lead]],
-        _doubts(subject, span, designed, unseen),
-        _charts(subject, lead, rows, mark),
+        _doubts(context, span, designed, unseen),
+        _charts(context, lead, rows, mark),
         {f"{NAMES[name]}{mark}": _table(table) for name, table in scores.items()},
-        _every_model(subject, scored, unseen),
+        _every_model(context, scored, unseen),
     )
 
 
@@ -82,16 +82,16 @@ def by_horizon(
     return Chart(title, unit, simulated, partial(_by_horizon, model, scores))
 
 
-def _scored(subject: Subject, target: str) -> pd.DataFrame:
+def _scored(context: ReportContext, target: str) -> pd.DataFrame:
     """Empty unless this model has a record."""
     try:
-        last = min(subject.known.measured(name).index.max() for name in (target, "cpi"))
+        last = min(context.known.measured(name).index.max() for name in (target, "cpi"))
         if pd.isna(last):
             return pd.DataFrame()
-        rows = scored_forecasts(subject.folder, Scope(target, last=last.to_period("M").ordinal))
+        rows = scored_forecasts(context.folder, Scope(target, last=last.to_period("M").ordinal))
     except Unavailable:
         return pd.DataFrame()
-    return rows if len(_long_enough(subject.model, rows)) else pd.DataFrame()
+    return rows if len(_long_enough(context.model, rows)) else pd.DataFrame()
 
 
 def _long_enough(model: str, scored: pd.DataFrame) -> pd.DataFrame:
@@ -99,20 +99,20 @@ def _long_enough(model: str, scored: pd.DataFrame) -> pd.DataFrame:
     return own[own.groupby("horizon")["vintage"].transform("size") >= LEAST_ERRORS]
 
 
-def _scores(subject: Subject, target: str, scored: pd.DataFrame) -> pd.DataFrame:
+def _scores(context: ReportContext, target: str, scored: pd.DataFrame) -> pd.DataFrame:
     """A row a horizon. Each rival has a column of MSPE ratios, and one of their p-values."""
-    own = _long_enough(subject.model, scored)
+    own = _long_enough(context.model, scored)
     shown = [h for h in _HORIZONS if h in set(own["horizon"])] or [own["horizon"].min()]
     own = own[own["horizon"].isin(shown)]
     misses = (own["forecast"] / own["outcome"] - 1).abs().groupby(own["horizon"])
     scores = pd.DataFrame({"n": misses.size(), "miss": misses.median()})
-    bands = density_scores(with_quantiles(subject.folder, Scope(target), own), subject.model)
+    bands = density_scores(with_quantiles(context.folder, Scope(target), own), context.model)
     scores = scores.join(bands.set_index("horizon")[["coverage_50", "coverage_90"]])
     for rival in _RIVALS:
         base = scored.loc[scored["model"] == rival, ["vintage", "horizon", "forecast"]]
         for _, pairs in own.merge(base.rename(columns={"forecast": "base"})).groupby("horizon"):
             ours, theirs = ((pairs[name] - pairs["outcome"]) ** 2 for name in ("forecast", "base"))
-            if rival != subject.model and len(pairs) >= LEAST_ERRORS and theirs.any():
+            if rival != context.model and len(pairs) >= LEAST_ERRORS and theirs.any():
                 horizon = int(pairs["horizon"].iloc[0])
                 test = diebold_mariano((ours - theirs).to_numpy(), horizon)
                 scores.loc[horizon, rival] = ours.sum() / theirs.sum()
@@ -174,9 +174,9 @@ def _luck(ratios: "pd.Series[float]", p_values: "pd.Series[float]") -> str:
     return ", and ".join(clear) or "the gap could be luck"
 
 
-def _doubts(subject: Subject, span: str, designed: bool, unseen: bool) -> list[str]:
+def _doubts(context: ReportContext, span: str, designed: bool, unseen: bool) -> list[str]:
     design = f"The forecast was designed on outcomes up to {pd.Period(DESIGNED_UP_TO):%B %Y}"
-    mark = subject.mark
+    mark = context.mark
     doubts = {
         f"{design}, so only later months count here.": unseen,
         f"{design}, so this record is in sample, and optimistic.": designed and not unseen,
@@ -202,7 +202,9 @@ def _table(scores: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows).T.rename_axis("Months ahead")
 
 
-def _every_model(subject: Subject, scored: dict[str, pd.DataFrame], unseen: bool) -> pd.DataFrame:
+def _every_model(
+    context: ReportContext, scored: dict[str, pd.DataFrame], unseen: bool
+) -> pd.DataFrame:
     columns = {}
     for target, rows in scored.items():
         if rows["model"].eq("last_close").any():
@@ -215,32 +217,32 @@ def _every_model(subject: Subject, scored: dict[str, pd.DataFrame], unseen: bool
     if not columns:
         return pd.DataFrame()
     table = pd.concat(columns, axis=1).map(partial(figure, spec=".2f")).fillna(NOTHING)
-    names = subject.labels(in_order(table.index.to_frame(index=False)))
-    if "oilcast" in names and not (unseen or subject.simulated):
+    names = context.labels(in_order(table.index.to_frame(index=False)))
+    if "oilcast" in names and not (unseen or context.simulated):
         names["oilcast"] = "oilcast (in sample)"
     return table.loc[list(names)].rename(index=names).rename_axis("Months ahead")
 
 
-def _charts(subject: Subject, target: str, scored: pd.DataFrame, mark: str) -> list[Chart]:
-    own = scored[scored["model"] == subject.model]
+def _charts(context: ReportContext, target: str, scored: pd.DataFrame, mark: str) -> list[Chart]:
+    own = scored[scored["model"] == context.model]
     hairs = Chart(
         f"{NAMES[target]}: past forecasts{mark}",
-        f"Dollars of {subject.month.strftime('%b %Y')}",
-        subject.simulated,
-        partial(_past_forecasts, own, _price_level(subject)),
+        f"Dollars of {context.month.strftime('%b %Y')}",
+        context.simulated,
+        partial(_past_forecasts, own, _price_level(context)),
     )
     if not {"no_change", "last_close"} <= set(scored["model"].unique()):
         return [hairs]
-    rows = scored[scored["model"].isin([subject.model, "futures_close", *BENCHMARKS])]
+    rows = scored[scored["model"].isin([context.model, "futures_close", *BENCHMARKS])]
     scores = accuracy(rows, "last_close").query(f"n >= {LEAST_ERRORS}")
-    if not scores["model"].eq(subject.model).any():
+    if not scores["model"].eq(context.model).any():
         return [hairs]
-    return [by_horizon(target, subject.model, scores, subject.simulated, mark), hairs]
+    return [by_horizon(target, context.model, scores, context.simulated, mark), hairs]
 
 
-def _price_level(subject: Subject) -> float:
+def _price_level(context: ReportContext) -> float:
     """Of the vintage month, over that of 1982-84."""
-    first = subject.forecast.iloc[0]
+    first = context.forecast.iloc[0]
     return float(first["real_today"] / first["real"])
 
 

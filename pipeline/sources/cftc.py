@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.download import Download, FetchContext
 
 _REPORTS = [
     ("fut_disagg_txt_{}.zip", "fut_disagg_txt_hist_2006_2016.zip", "wti_swap_long"),
@@ -11,16 +11,16 @@ _REPORTS = [
 ]
 
 
-def downloads(visit: Visit) -> Iterator[Download]:
+def downloads(context: FetchContext) -> Iterator[Download]:
     # A year's file appears with its first report.
-    this_year = (visit.today - timedelta(14)).year
+    this_year = (context.today - timedelta(14)).year
     files = {
         yearly.format(year) if year > 2016 else history: (year, series)
         for year in range(this_year, 2015, -1)
         for yearly, history, series in _REPORTS
     }
-    for name in visit.sample(list(files)):
+    for name in context.sample(list(files)):
         year, series = files[name]
         # Late reports and corrections reach a year's file until well into the next.
-        if name not in visit.held or visit.held[name].fetched < f"{year + 1}-04":
-            yield Download(name, visit.file(name, visit.url("cftc", f"/{name}")), (series,))
+        if name not in context.held or context.held[name].fetched < f"{year + 1}-04":
+            yield Download(name, context.file(name, context.url("cftc", f"/{name}")), (series,))

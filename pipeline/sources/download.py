@@ -30,7 +30,7 @@ class Download:
 
 
 @dataclass(frozen=True)
-class Held:
+class LastDownload:
     """What the last good reply of a download said."""
 
     fetched: str
@@ -46,11 +46,11 @@ class Held:
 
 
 @dataclass(frozen=True)
-class Visit:
+class FetchContext:
     """One update's dealings with one source."""
 
     client: Client
-    held: Mapping[str, Held]
+    held: Mapping[str, LastDownload]
     # In New York.
     today: date
     # For a mere trial of the source: the names that failed last time. None for an update.
@@ -85,4 +85,4 @@ class Visit:
         return content
 
 
-Source = Callable[[Visit], Iterator[Download]]
+Source = Callable[[FetchContext], Iterator[Download]]

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from oilcast.pipeline.sources.client import BadReply, SourceError
-from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.keys import api_key, redacted, redacted_bytes
 from oilcast.vintages.catalogue.series import CATALOGUE, settlement_name
 
@@ -34,28 +34,28 @@ _INTERNATIONAL_FACETS = ("productId", "activityId", "countryRegionId", "unit")
 _PAGE_ROWS = 5000
 
 
-def downloads(visit: Visit) -> Iterator[Download]:
+def downloads(context: FetchContext) -> Iterator[Download]:
     key = api_key("EIA_API_KEY")
-    for download in _by_api(visit, key) if key else _without_key(visit):
-        if not ("RCLC" in download.name and download.name in visit.held):
+    for download in _by_api(context, key) if key else _without_key(context):
+        if not ("RCLC" in download.name and download.name in context.held):
             yield download
 
 
-def _without_key(visit: Visit) -> Iterator[Download]:
+def _without_key(context: FetchContext) -> Iterator[Download]:
     for code, (_, series) in _PETROLEUM.items():
         name = f"{code}{CATALOGUE[series].frequency[0]}.xls"
         yield Download(
-            name, visit.file(name, visit.url("eia", f"/dnav/pet/hist_xls/{name}")), (series,)
+            name, context.file(name, context.url("eia", f"/dnav/pet/hist_xls/{name}")), (series,)
         )
     review = partial(
-        visit.csv, visit.url("eia", "/totalenergy/data/browser/csv.php"), {"tbl": "T03.04"}
+        context.csv, context.url("eia", "/totalenergy/data/browser/csv.php"), {"tbl": "T03.04"}
     )
     yield Download("MER_T03_04.csv", review, tuple(_REVIEW.values()))
-    bulk = visit.file("INTL.zip", visit.url("eia", "/opendata/bulk/INTL.zip"))
+    bulk = context.file("INTL.zip", context.url("eia", "/opendata/bulk/INTL.zip"))
     yield Download("INTL.zip", bulk, tuple(_INTERNATIONAL))
 
 
-def _by_api(visit: Visit, key: str) -> Iterator[Download]:
+def _by_api(context: FetchContext, key: str) -> Iterator[Download]:
     def download(code: str, series: str, route: str, facets: Mapping[str, str]) -> Download:
         query = {
             "api_key": key,
@@ -65,7 +65,7 @@ def _by_api(visit: Visit, key: str) -> Iterator[Download]:
             "sort[0][direction]": "asc",
             **{f"facets[{name}][]": value for name, value in facets.items()},
         }
-        return Download(f"eia-{code}.json", lambda: _pages(visit, route, query), (series,))
+        return Download(f"eia-{code}.json", lambda: _pages(context, route, query), (series,))
 
     for code, (route, series) in _PETROLEUM.items():
         yield download(code, series, f"petroleum/{route}", {"series": code})
@@ -76,12 +76,12 @@ def _by_api(visit: Visit, key: str) -> Iterator[Download]:
         yield download(series, series, "international", facets)
 
 
-def _pages(visit: Visit, route: str, query: Mapping[str, str]) -> bytes:
+def _pages(context: FetchContext, route: str, query: Mapping[str, str]) -> bytes:
     """Every page, as a JSON list. The part of a reply that repeats the request holds the key."""
-    url = visit.url("eia_api", f"/{route}/data/")
+    url = context.url("eia_api", f"/{route}/data/")
     pages, periods = [], set[str]()
     while True:
-        content = visit.client.get(url, {**query, "offset": len(periods), "length": _PAGE_ROWS})
+        content = context.client.get(url, {**query, "offset": len(periods), "length": _PAGE_ROWS})
         response = _response(redacted_bytes(content))
         try:
             total, fresh = int(response["total"]), {str(row["period"]) for row in response["data"]}

@@ -15,7 +15,7 @@ from oilcast.pipeline.sources.client import (
     status_error,
     transport_error,
 )
-from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.keys import api_key, redacted_bytes
 from oilcast.vintages.catalogue.months import last_day, parse_month
 from oilcast.vintages.catalogue.series import CATALOGUE
@@ -39,26 +39,28 @@ _FOR_EVER = "9999-12-31"
 _EARLY_CPI_VINTAGES = range(parse_month("1991-12"), parse_month("1998-11"))
 
 
-def downloads(visit: Visit) -> Iterator[Download]:
+def downloads(context: FetchContext) -> Iterator[Download]:
     key = api_key("FRED_API_KEY")
     for code, name in _SERIES.items():
         if key:
-            api = Api(visit.client, key)
+            api = Api(context.client, key)
             fetch = api.current if CATALOGUE[name].traded else api.all_vintages
             yield Download(f"fred-{code}.xml", partial(fetch, code), (name,))
         else:
-            url = visit.url("fred_csv", "/fredgraph.csv")
-            yield Download(f"{code}.csv", partial(visit.csv, url, {"id": code}, _PAUSE), (name,))
+            url = context.url("fred_csv", "/fredgraph.csv")
+            yield Download(f"{code}.csv", partial(context.csv, url, {"id": code}, _PAUSE), (name,))
     days = [] if key else map(last_day, _EARLY_CPI_VINTAGES)
     vintages = {f"alfred-CPIAUCSL-{day}.csv": day for day in days}
-    for name in visit.sample(list(vintages)):
-        if name not in visit.held:
-            yield Download(name, partial(_one_vintage, visit, "CPIAUCSL", vintages[name]), ("cpi",))
+    for name in context.sample(list(vintages)):
+        if name not in context.held:
+            yield Download(
+                name, partial(_one_vintage, context, "CPIAUCSL", vintages[name]), ("cpi",)
+            )
 
 
-def _one_vintage(visit: Visit, code: str, day: date) -> bytes:
+def _one_vintage(context: FetchContext, code: str, day: date) -> bytes:
     query = {"id": code, "vintage_date": str(day)}
-    content = visit.csv(visit.url("alfred_csv", "/alfredgraph.csv"), query, _PAUSE)
+    content = context.csv(context.url("alfred_csv", "/alfredgraph.csv"), query, _PAUSE)
     if not content.splitlines()[0].endswith(f",{code}_{day:%Y%m%d}".encode()):
         raise BadReply(f"ALFRED did not answer with the vintage of {day}")
     return content

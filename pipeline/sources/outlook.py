@@ -7,7 +7,7 @@ from functools import partial
 from urllib.parse import urljoin
 
 from oilcast.pipeline.sources.client import BadReply, SourceError, Stalled
-from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.outlook_index import Issue, issues
 from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
 
@@ -20,57 +20,57 @@ _PAGES_WITH_FIGURES = ("", "data.php?type=figures")
 _FIGURE_LINK = re.compile(r"""href\s*=\s*["']?((?:[^"'\s>]*/)?fig0?1\.xlsx?)""", re.IGNORECASE)
 
 
-def downloads(visit: Visit) -> Iterator[Download]:
+def downloads(context: FetchContext) -> Iterator[Download]:
     """The newest first, so that an interrupted update has what matters most."""
-    figure = partial(_figure, visit)
+    figure = partial(_figure, context)
     yield Download("Fig1.xlsx", figure, (OUTLOOK_CURVE,), grows=False, optional=True)
-    index = visit.url("eia", f"{_HOME}outlook.php")
-    listed, warnings = visit.client.retrying(lambda: issues(visit.client.get(index), index))
-    visit.warnings.extend(warnings)
+    index = context.url("eia", f"{_HOME}outlook.php")
+    listed, warnings = context.client.retrying(lambda: issues(context.client.get(index), index))
+    context.warnings.extend(warnings)
     by_name = {issue.name: issue for issue in listed}
-    newest, *older = (by_name[name] for name in visit.sample(list(by_name)))
-    yield _download(visit, newest)
+    newest, *older = (by_name[name] for name in context.sample(list(by_name)))
+    yield _download(context, newest)
     reposted = False
     for position, issue in enumerate(older, start=1):
-        before, download = visit.held.get(issue.name), _download(visit, issue)
+        before, download = context.held.get(issue.name), _download(context, issue)
         redated = before and before.released != str(download.released or "")
         if not before or position < _ISSUES_RECHECKED or redated:
             yield download
-            reposted |= bool(before and before.digest != visit.held[issue.name].digest)
+            reposted |= bool(before and before.digest != context.held[issue.name].digest)
     if reposted:
         # A repost is dated today, but the newest issue must keep the last word.
-        yield _download(visit, newest, restate=True)
+        yield _download(context, newest, restate=True)
 
 
-def _figure(visit: Visit) -> bytes:
+def _figure(context: FetchContext) -> bytes:
     """From the link on one of the Outlook's pages, or else from where it used to be."""
     for page in _PAGES_WITH_FIGURES:
-        url = visit.url("eia", _HOME + page)
+        url = context.url("eia", _HOME + page)
         try:
-            link = _FIGURE_LINK.search(visit.client.get(url).decode(errors="replace"))
+            link = _FIGURE_LINK.search(context.client.get(url).decode(errors="replace"))
         except Stalled:
             raise
         except SourceError:
             continue
         if link:
-            return _workbook(visit, urljoin(url, link[1]))
-    return _workbook(visit, visit.url("eia", f"{_HOME}xls/Fig1.xlsx"))
+            return _workbook(context, urljoin(url, link[1]))
+    return _workbook(context, context.url("eia", f"{_HOME}xls/Fig1.xlsx"))
 
 
-def _download(visit: Visit, issue: Issue, restate: bool = False) -> Download:
+def _download(context: FetchContext, issue: Issue, restate: bool = False) -> Download:
     return Download(
         issue.name,
-        partial(_workbook, visit, issue.url),
+        partial(_workbook, context, issue.url),
         _SERIES,
-        issue.released and min(issue.released, visit.today),
+        issue.released and min(issue.released, context.today),
         grows=False,
         may_be_unreadable=issue.month < _LAYOUT_KNOWN_SINCE,
         restate=restate,
     )
 
 
-def _workbook(visit: Visit, url: str) -> bytes:
-    content = visit.client.get(url)
+def _workbook(context: FetchContext, url: str) -> bytes:
+    content = context.client.get(url)
     if not content.startswith((b"PK", b"\xd0\xcf")):
         raise BadReply("the reply is not a workbook; EIA sends an HTML page for a missing file")
     return content

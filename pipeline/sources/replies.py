@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 import pandas as pd
 
 from oilcast.pipeline.sources.client import BadReply, Client, NotModified
-from oilcast.pipeline.sources.download import Download, Held
+from oilcast.pipeline.sources.download import Download, LastDownload
 from oilcast.vintages import readers
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import InputError
@@ -21,7 +21,7 @@ _LEAST_SHARE_OF_ROWS = 0.9
 
 @dataclass(frozen=True)
 class Reply:
-    held: Held
+    held: LastDownload
     # None if it says nothing new.
     payload: Payload | None = None
     # The bytes of a file whose layout we can't read.
@@ -29,15 +29,15 @@ class Reply:
 
 
 def receive(
-    client: Client, download: Download, before: Held | None, trusting: bool = False
+    client: Client, download: Download, before: LastDownload | None, trusting: bool = False
 ) -> Reply:
     """Fetch and read one download. `trusting` accepts a history shorter than the one held."""
     try:
         content = download.fetch()
     except NotModified:
-        return Reply(replace(before or Held(""), fetched=clock.now().isoformat()))
+        return Reply(replace(before or LastDownload(""), fetched=clock.now().isoformat()))
     now, sha256 = clock.now(), hashlib.sha256(content).hexdigest()
-    held = Held(
+    held = LastDownload(
         now.isoformat(),
         tag=client.tag,
         released=str(download.released or ""),
@@ -67,7 +67,7 @@ def receive(
     return Reply(held, Payload(download.name, content, options, dated))
 
 
-def _described(held: Held, said: pd.DataFrame) -> Held:
+def _described(held: LastDownload, said: pd.DataFrame) -> LastDownload:
     """A file that is only saved or stamped anew has the same digest."""
     editions = said["edition"]
     columns = ["series", "period", "value", "status", *["edition"] * (editions.nunique() > 1)]
@@ -81,7 +81,7 @@ def _described(held: Held, said: pd.DataFrame) -> Held:
     )
 
 
-def _check_not_shorter(held: Held, before: Held) -> None:
+def _check_not_shorter(held: LastDownload, before: LastDownload) -> None:
     if held.last_period < before.last_period or held.rows < _LEAST_SHARE_OF_ROWS * before.rows:
         raise BadReply(
             f"the reply has {held.rows} values to {held.last_period}, and the last one had "
@@ -90,7 +90,7 @@ def _check_not_shorter(held: Held, before: Held) -> None:
 
 
 def _options(
-    download: Download, said: pd.DataFrame, held: Held, before: Held | None
+    download: Download, said: pd.DataFrame, held: LastDownload, before: LastDownload | None
 ) -> ReadOptions:
     fetched = datetime.fromisoformat(held.fetched)
     if before is None or not before.digest:

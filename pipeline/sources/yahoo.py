@@ -14,7 +14,7 @@ import pandas as pd
 
 from oilcast.pipeline.sources import yahoo_chart
 from oilcast.pipeline.sources.client import NotModified, SourceError
-from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.yahoo_chart import NotListed
 from oilcast.vintages.catalogue.contracts import MONTH_LETTERS, front_delivery
 from oilcast.vintages.catalogue.series import MATURITIES, settlement_name
@@ -30,26 +30,29 @@ _LINGERING = timedelta(5)
 _Closes = dict[str, "pd.Series[float]"]
 
 
-def downloads(visit: Visit) -> Iterator[Download]:
+def downloads(context: FetchContext) -> Iterator[Download]:
     """Front months and curves take turns, so that an outage of one kind leaves the other."""
     for market, ticker in _TICKERS.items():
-        yield _front_month(visit, f"{ticker}=F", settlement_name(market, 1))
-        yield _download(visit, CURVES[market], partial(_contracts, visit, market), ())
-    yield _front_month(visit, "HG=F", "copper")
+        yield _front_month(context, f"{ticker}=F", settlement_name(market, 1))
+        yield _download(context, CURVES[market], partial(_contracts, context, market), ())
+    yield _front_month(context, "HG=F", "copper")
 
 
-def _front_month(visit: Visit, symbol: str, series: str) -> Download:
+def _front_month(context: FetchContext, symbol: str, series: str) -> Download:
     def closes(held: Mapping[str, str]) -> _Closes:
-        return {symbol: _finished(visit, symbol, held, None)}
+        return {symbol: _finished(context, symbol, held, None)}
 
-    return _download(visit, f"{symbol}.csv", closes, (series,))
+    return _download(context, f"{symbol}.csv", closes, (series,))
 
 
 def _download(
-    visit: Visit, name: str, closes: Callable[[Mapping[str, str]], _Closes], series: tuple[str, ...]
+    context: FetchContext,
+    name: str,
+    closes: Callable[[Mapping[str, str]], _Closes],
+    series: tuple[str, ...],
 ) -> Download:
     """A column a symbol. Each goes on from its own last held day, so that any gap heals."""
-    held = visit.held[name].reached if name in visit.held else {}
+    held = context.held[name].reached if name in context.held else {}
 
     def fetch() -> bytes:
         table = pd.DataFrame(closes(held)).sort_index()
@@ -59,7 +62,7 @@ def _download(
         return content
 
     def reached(content: bytes) -> dict[str, str]:
-        too_old = str(visit.today - _CONTRACT_HISTORY)
+        too_old = str(context.today - _CONTRACT_HISTORY)
         return {symbol: day for symbol, day in held.items() if day > too_old} | _last_days(content)
 
     return Download(name, fetch, series, grows=False, reached=reached)
@@ -70,19 +73,19 @@ def _last_days(content: bytes) -> dict[str, str]:
     return {str(symbol): str(prices.last_valid_index()) for symbol, prices in table.items()}
 
 
-def _contracts(visit: Visit, market: str, held: Mapping[str, str]) -> _Closes:
+def _contracts(context: FetchContext, market: str, held: Mapping[str, str]) -> _Closes:
     """The contracts that Yahoo gives. Only the lack of all of them is an error."""
-    days = np.array([visit.today - _LINGERING, visit.today], "datetime64[D]")
+    days = np.array([context.today - _LINGERING, context.today], "datetime64[D]")
     earliest, front = front_delivery(market, days).tolist()
     listed = [_symbol(market, front + maturity - 1) for maturity in MATURITIES]
     expired = [_symbol(market, delivery) for delivery in range(earliest, front)]
     attempts = (
-        (symbol, partial(_finished, visit, symbol, held, visit.today - _CONTRACT_HISTORY))
-        for symbol in [*visit.sample(listed), *expired]
+        (symbol, partial(_finished, context, symbol, held, context.today - _CONTRACT_HISTORY))
+        for symbol in [*context.sample(listed), *expired]
     )
     found: _Closes = {}
     errors: dict[str, SourceError] = {}
-    for symbol, answer in visit.client.each(attempts):
+    for symbol, answer in context.client.each(attempts):
         if not isinstance(answer, SourceError):
             found[symbol] = answer
         elif symbol in listed:
@@ -93,7 +96,7 @@ def _contracts(visit: Visit, market: str, held: Mapping[str, str]) -> _Closes:
     for symbol, error in errors.items():
         # Far contracts are often without a trade.
         is_far = isinstance(error, NotListed) and symbol != listed[0]
-        visit.note(symbol, error, grave=not is_far)
+        context.note(symbol, error, grave=not is_far)
     return found
 
 
@@ -103,12 +106,12 @@ def _symbol(market: str, delivery: int) -> str:
 
 
 def _finished(
-    visit: Visit, symbol: str, held: Mapping[str, str], first_day: date | None
+    context: FetchContext, symbol: str, held: Mapping[str, str], first_day: date | None
 ) -> "pd.Series[float]":
     """Never today's bar: after the settlement it goes on moving with the evening's session."""
     start = date.fromisoformat(held[symbol]) - _OVERLAP if symbol in held else first_day
-    closes = yahoo_chart.closes(visit.client, symbol, start)
-    closes = closes[closes.index < pd.Timestamp(visit.today)]
+    closes = yahoo_chart.closes(context.client, symbol, start)
+    closes = closes[closes.index < pd.Timestamp(context.today)]
     if closes.empty:
         raise NotListed("Yahoo has no prices of it")
     return closes

@@ -21,7 +21,7 @@ from oilcast.vintages.releases.revisions import PAPER_SERIES, revision_statistic
 from oilcast.vintages.snapshot.coverage import coverage
 from oilcast.vintages.snapshot.cutoff import Cutoff, Inputs, is_public, vintage_range
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store.derived.building import Work, build
+from oilcast.vintages.store.derived.building import RunCounts, build
 from oilcast.vintages.store.derived.releases import load_archive, load_releases, refresh
 from oilcast.vintages.store.disk.folder import Folder, default_path
 from oilcast.vintages.store.ingest import defining
@@ -114,7 +114,7 @@ class DataStore:
         *,
         strict: bool = False,
         jobs: int | None = None,
-    ) -> Work:
+    ) -> RunCounts:
         """Write the vintages from `first` to `last`. Those that are up to date are left alone."""
         with self._working(first, last, strict) as (archive, cutoffs):
             workers = self._workers(jobs)

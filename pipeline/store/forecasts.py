@@ -22,7 +22,7 @@ from oilcast.forecasts.registry.roster import Spec
 from oilcast.forecasts.stored import lookup
 from oilcast.forecasts.structural import fitting
 from oilcast.forecasts.tables.forecast_table import (
-    Made,
+    ModelForecast,
     check_paths,
     checked_prices,
     forecast_table,
@@ -40,7 +40,7 @@ from oilcast.vintages.readers.options import DateOrder, DecimalMark, Duplicates,
 from oilcast.vintages.releases.final_data import with_final_values
 from oilcast.vintages.snapshot.cutoff import Inputs, is_public
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store.derived.building import Work
+from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.derived.releases import load_archive
 from oilcast.vintages.store.disk import forecast_files
 from oilcast.vintages.store.ingest.payloads import Importable
@@ -99,7 +99,7 @@ class Store(DataStore):
         final: bool = False,
         inputs: Inputs = "all",
         jobs: int | None = None,
-    ) -> Work:
+    ) -> RunCounts:
         """Forecast from each vintage with these models, their members and the benchmarks.
 
         With `final`, revised series have today's values. With public `inputs`, a vintage has only
@@ -290,14 +290,16 @@ class Store(DataStore):
         on: str | date | None,
         inputs: Inputs,
         strict: bool,
-    ) -> Made:
+    ) -> ModelForecast:
         spec, folder = model or roster.DEFAULT_MODEL, self._forecasts_on(inputs)
         name, public = roster.name_of(spec), is_public(inputs)
         if on is not None:
             cutoff, archive = cutoff_on(on, vintage, strict, public), load_archive(folder)
             models, workers = self._lineup([spec]).of([spec]), self._workers(None)
             results = forecast_on(folder, archive, cutoff, models, workers, self._progress)
-            return Made(name, cutoff, results, Snapshot(cutoff.vintage(archive)), on_day=True)
+            return ModelForecast(
+                name, cutoff, results, Snapshot(cutoff.vintage(archive)), on_day=True
+            )
         if strict:
             raise InputError("strict needs a day; a stored forecast is as its backtest made it")
         needed = [target.name for target in targets if name == roster.DEFAULT_MODEL]
@@ -306,7 +308,9 @@ class Store(DataStore):
         lookup.warn_if_redefined(folder, [spec])
         archive = load_archive(folder)
         current = cutoff.inputs(archive) == entry.inputs
-        return Made(name, cutoff, entry.results, Snapshot(cutoff.vintage(archive)), current)
+        return ModelForecast(
+            name, cutoff, entry.results, Snapshot(cutoff.vintage(archive)), current
+        )
 
     def _lineup(self, specs: Iterable[Spec] | None) -> Lineup:
         """It remembers functions, since a store can hold only their names."""

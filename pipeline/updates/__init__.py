@@ -1,1 +1,1 @@
-"""Visiting the sources, and the log of those visits."""
+"""Fetching from the sources, the log of those fetches, and the health of a store."""

@@ -1,9 +1,9 @@
-"""What each source last gave, and how its last visit ended: a JSON file a source in the store."""
+"""What each source last gave, and how its last fetch ended: a JSON file a source in the store."""
 
 import json
 from dataclasses import asdict, dataclass, field
 
-from oilcast.pipeline.sources.download import Held
+from oilcast.pipeline.sources.download import LastDownload
 from oilcast.vintages.store.disk import seal
 from oilcast.vintages.store.disk.files import write_bytes
 from oilcast.vintages.store.disk.folder import Folder
@@ -11,7 +11,7 @@ from oilcast.vintages.store.disk.folder import Folder
 
 @dataclass
 class FetchLog:
-    held: dict[str, Held] = field(default_factory=dict)
+    held: dict[str, LastDownload] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
 
     @classmethod
@@ -25,7 +25,8 @@ class FetchLog:
             return cls()
         fields = json.loads(content)
         return cls(
-            {name: Held(**each) for name, each in fields["held"].items()}, fields["failures"]
+            {name: LastDownload(**each) for name, each in fields["held"].items()},
+            fields["failures"],
         )
 
     def save(self, folder: Folder, source: str) -> None:

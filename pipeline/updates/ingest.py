@@ -10,7 +10,7 @@ from typing import TypeVar
 from oilcast.pipeline.settings import Settings
 from oilcast.pipeline.sources import SOURCES, yahoo
 from oilcast.pipeline.sources.client import Client, SourceError, Unreachable
-from oilcast.pipeline.sources.download import Download, Visit
+from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.keys import redacted
 from oilcast.pipeline.sources.replies import Reply, receive
 from oilcast.pipeline.updates.fetch_log import FetchLog
@@ -56,8 +56,8 @@ def ingest(
 ) -> list[SourceResult]:
     """All sources side by side, so that one that hangs holds up no other."""
     names, results = list(sources), []
-    visit = partial(ingest_source, folder, settings, trusting=trusting)
-    for result in side_by_side(visit, names):
+    context = partial(ingest_source, folder, settings, trusting=trusting)
+    for result in side_by_side(context, names):
         results.append(result)
         progress("Sources done", len(results), len(names))
     return concluded(folder, results)
@@ -94,10 +94,10 @@ def ingest_source(
 ) -> SourceResult:
     folder.refuse_if_simulated()
     log = FetchLog.load(folder, source)
-    visit = Visit(Client(settings), log.held, clock.now().date())
-    result = SourceResult(source, failures=visit.failures, warnings=visit.warnings)
+    context = FetchContext(Client(settings), log.held, clock.now().date())
+    result = SourceResult(source, failures=context.failures, warnings=context.warnings)
     batch: list[Reply] = []
-    for name, reply in replies(source, visit, trusting):
+    for name, reply in replies(source, context, trusting):
         log.held[name] = reply.held
         result.downloads += 1
         result.received.add(name)
@@ -108,32 +108,34 @@ def ingest_source(
             )
         if len(batch) == _BATCH:
             _save(folder, batch, log, result)
-    result.unreachable = visit.client.unreachable
+    result.unreachable = context.client.unreachable
     if result.downloads or folder.exists():
         _save(folder, batch, log, result)
     return result
 
 
-def replies(source: str, visit: Visit, trusting: bool = False) -> Iterator[tuple[str, Reply]]:
-    """The downloads that come and can be read. What goes wrong is noted on the visit."""
+def replies(
+    source: str, context: FetchContext, trusting: bool = False
+) -> Iterator[tuple[str, Reply]]:
+    """The downloads that come and can be read. What goes wrong is noted on the context."""
     downloads: dict[str, Download] = {}
 
     def attempts() -> Iterator[tuple[str, Callable[[], Reply]]]:
-        for download in SOURCES[source](visit):
-            downloads[download.name], before = download, visit.held.get(download.name)
-            yield download.name, partial(receive, visit.client, download, before, trusting)
+        for download in SOURCES[source](context):
+            downloads[download.name], before = download, context.held.get(download.name)
+            yield download.name, partial(receive, context.client, download, before, trusting)
 
     try:
-        for name, answer in visit.client.each(attempts()):
+        for name, answer in context.client.each(attempts()):
             if isinstance(answer, SourceError):
                 grave = isinstance(answer, Unreachable) or not downloads[name].optional
-                visit.note(name, answer, grave)
+                context.note(name, answer, grave)
             else:
                 yield name, answer
     except (SourceError, InputError) as error:
-        visit.failures.append(redacted(str(error)))
+        context.failures.append(redacted(str(error)))
     except Exception as error:
-        visit.failures.append(redacted(f"the connector crashed: {error!r}"))
+        context.failures.append(redacted(f"the connector crashed: {error!r}"))
 
 
 def by_cause(notes: Iterable[str]) -> list[str]:

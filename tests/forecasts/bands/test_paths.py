@@ -12,7 +12,7 @@ from oilcast.forecasts.bands import paths
 from oilcast.forecasts.bands.monthly import PAST, MonthlyPrices
 from oilcast.forecasts.evaluation.by_period import QUANTILE_COLUMNS, by_period
 from oilcast.forecasts.result import LEVELS, Result
-from oilcast.forecasts.tables.forecast_table import Made, forecast_table, paths_table
+from oilcast.forecasts.tables.forecast_table import ModelForecast, forecast_table, paths_table
 from oilcast.models import densities
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
@@ -44,7 +44,7 @@ def made(prices, monkeypatch):
     result = Result(50 / level, level, np.quantile(prices, LEVELS, axis=0) / level)
     known = StandIn("2020-08-31")
     known.prices_from = lambda market: known.day
-    return Made("walk", Cutoff(known.day), {"wti": result, "brent": result}, known)
+    return ModelForecast("walk", Cutoff(known.day), {"wti": result, "brent": result}, known)
 
 
 @pytest.mark.parametrize("days_left", [7, 20])
@@ -92,7 +92,7 @@ def test_in_a_running_month_its_remaining_days_count_in_bands_chances_and_paths(
     monkeypatch.setattr(MonthlyPrices, "past", lambda known, target: past)
     known = SimpleNamespace(month_left=lambda market: 15 / 20, prices_from=lambda market: None)
     results = {"wti": Result(np.full(24, 50.0), np.ones(24), quantiles[:, 1:])}
-    made = Made("walk", Cutoff(date(2020, 8, 7)), results, known, on_day=True)
+    made = ModelForecast("walk", Cutoff(date(2020, 8, 7)), results, known, on_day=True)
 
     quarter = forecast_table(made, [WTI], {"quarterly": 3}, {"above": 52}).iloc[0]
     means = (KNOWN[-2] + prices[:, :2].sum(axis=1)) / 3
@@ -134,7 +134,7 @@ def test_paths_are_seeded_and_have_the_forecasts_quantiles(made, prices):
 def test_a_short_forecast_has_only_its_whole_periods_and_without_bands_no_paths(made):
     real = np.where(np.arange(24) < 3, 20.0, np.nan)
     results = {"wti": Result(real, made.results["wti"].price_level)}
-    short = Made("short", made.cutoff, results, made.known)
+    short = ModelForecast("short", made.cutoff, results, made.known)
     table = forecast_table(short, [WTI], ALL, {"above": 60})
     assert list(table["frequency"]) == ["monthly"] * 3 + ["quarterly"]
     assert table[["q05", "chance_above", "chance_ever_above"]].isna().all(axis=None)
@@ -152,7 +152,7 @@ def test_the_bands_that_are_scored_are_those_that_are_printed(made):
         period=pd.date_range("2021-01", periods=24, freq="MS"), outcome=55.0, assumed_share=0.0,
     )  # fmt: skip
     known = SimpleNamespace(month_left=lambda market: 0, prices_from=lambda market: None)
-    december = Made("walk", Cutoff(date(2020, 12, 31)), made.results, known)
+    december = ModelForecast("walk", Cutoff(date(2020, 12, 31)), made.results, known)
     for name, length in (("quarterly", 3), ("annual", 12)):
         printed = forecast_table(december, [WTI], {name: length}, {})
         scored = by_period(monthly[::-1], length, length)

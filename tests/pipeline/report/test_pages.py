@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 import oilcast as api
 from oilcast.pipeline.output import files as export
 from oilcast.pipeline.report import write_report
-from oilcast.pipeline.sources.download import Held
+from oilcast.pipeline.sources.download import LastDownload
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.web import create_app
 from oilcast.vintages.store.disk.folder import Folder
@@ -85,7 +85,9 @@ def test_the_service_sees_new_data_answers_during_a_write_and_knows_when_it_is_s
         with Folder(simulated_store.path).writing():
             assert f"<option selected>{month}" in web.get("/").text
     assert web.get("/health").status_code == 200
-    FetchLog({"x": Held("2020-01-01T00:00:00+00:00")}).save(Folder(simulated_store.path), "eia")
+    FetchLog({"x": LastDownload("2020-01-01T00:00:00+00:00")}).save(
+        Folder(simulated_store.path), "eia"
+    )
     assert web.get("/health").status_code == 503
 
 

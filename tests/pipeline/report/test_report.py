@@ -21,7 +21,7 @@ from oilcast.pipeline.report import (
     track_record,
     write_report,
 )
-from oilcast.pipeline.report.context import Subject
+from oilcast.pipeline.report.context import ReportContext
 from oilcast.vintages.catalogue import clock
 from tests import files
 
@@ -146,8 +146,8 @@ def test_the_record_is_evaluates_on_the_months_published_by_then(run, page):
 )
 def test_months_of_the_design_are_left_out_or_marked(designed_up_to, span, run, monkeypatch):
     monkeypatch.setattr(track_record, "DESIGNED_UP_TO", designed_up_to)
-    monkeypatch.setattr(Subject, "simulated", False)
-    record = track_record.section(Subject.of(run, None, None, "wti"))
+    monkeypatch.setattr(ReportContext, "simulated", False)
+    record = track_record.section(ReportContext.of(run, None, None, "wti"))
     assert span in record.summary
     titles = [
         *record.tables,
@@ -250,7 +250,7 @@ def test_the_structural_parts_are_the_models_and_later_vintages_change_nothing(c
 def test_readings_of_many_vintages_make_a_history(copy):
     copy.backtest("2016-06", "2017-06", models="bekk", jobs=1)
     values = copy.sql("FROM readings WHERE target = 'wti' AND name LIKE 'Vol%WTI%' ORDER BY 1")
-    part = readings.section(Subject.of(copy, "2017-05", None))[1]
+    part = readings.section(ReportContext.of(copy, "2017-05", None))[1]
     assert f"median of {values['value'][:-1].median():.0f}% since June 2016" in part.text
     assert list(part.chart.figure().axes[0].lines[0].get_ydata()) == list(values["value"][:-1])
 

@@ -18,7 +18,7 @@ from oilcast.pipeline.jobs import fetch
 from oilcast.pipeline.settings import URLS, load_settings
 from oilcast.pipeline.sources import SOURCES, client, fred
 from oilcast.pipeline.sources.client import Client, SourceError
-from oilcast.pipeline.sources.download import Visit
+from oilcast.pipeline.sources.download import FetchContext
 from oilcast.pipeline.updates.ingest import by_cause
 from oilcast.pipeline.updates.probe import probe
 from oilcast.vintages.catalogue import clock
@@ -187,9 +187,9 @@ def test_no_failure_shows_the_key(fault, server, monkeypatch, caplog):
             server.routes[path] = (403, body.encode())
         server.faults[path] = [fault]
     for source in ("fred", "eia"):
-        visit = Visit(Client(load_settings()), {}, date.today())
+        context = FetchContext(Client(load_settings()), {}, date.today())
         with pytest.raises(SourceError) as error:
-            next(SOURCES[source](visit)).fetch()
+            next(SOURCES[source](context)).fetch()
         assert KEY not in "".join(traceback.format_exception(error.value))
     assert server.count(KEY) == 2
     assert KEY not in caplog.text

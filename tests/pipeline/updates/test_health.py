@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import oilcast
 from oilcast.pipeline import jobs
 from oilcast.pipeline.cli import app
-from oilcast.pipeline.sources.download import Held
+from oilcast.pipeline.sources.download import LastDownload
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.updates.health import health
 from oilcast.pipeline.web import create_app
@@ -48,7 +48,9 @@ def run(store, add):
 
         def ingest(_):
             store.import_files(SPOT[SPOT["date"] <= prices_to])
-            FetchLog({"spot": Held(clock.now().isoformat())}, [*failures]).save(folder, "eia")
+            FetchLog({"spot": LastDownload(clock.now().isoformat())}, [*failures]).save(
+                folder, "eia"
+            )
             return []
 
         plain = jobs.plain_steps(silent)

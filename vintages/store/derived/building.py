@@ -18,7 +18,7 @@ from oilcast.vintages.workers import Progress, Workers
 
 
 @dataclass(frozen=True)
-class Work:
+class RunCounts:
     """The vintages asked for, and how many were computed and how many were up to date."""
 
     first: str
@@ -29,7 +29,7 @@ class Work:
     earlier: int = field(default=0, compare=False)
 
     @classmethod
-    def over(cls, cutoffs: Sequence[Cutoff], computed: int) -> "Work":
+    def over(cls, cutoffs: Sequence[Cutoff], computed: int) -> "RunCounts":
         first, last = label(cutoffs[0].month), label(cutoffs[-1].month)
         return cls(first, last, computed, len(cutoffs) - computed)
 
@@ -41,7 +41,7 @@ def build(
     workers: Workers,
     progress: Progress,
     to_the_end: bool = False,
-) -> Work:
+) -> RunCounts:
     """`to_the_end` says that the data reach no further, so outdated vintages beyond are dropped."""
     stale = [
         (cutoff, about)
@@ -54,7 +54,7 @@ def build(
     if to_the_end:
         _drop_outdated(folder, archive, cutoffs[-1])
     write_script(folder)
-    return Work.over(cutoffs, len(stale))
+    return RunCounts.over(cutoffs, len(stale))
 
 
 def _drop_outdated(folder: Folder, archive: Archive, last: Cutoff) -> None:
