@@ -60,10 +60,14 @@ def combine_and_band(
                 records[name].put(cutoff, inputs, results)
                 for target, result in results.items():
                     histories[name, target].add(month, result)
-            lead = Snapshot(vintage).month_left("wti")
+            leads = {
+                name: Snapshot(vintage).month_left(each.market) for name, each in TARGETS.items()
+            }
             for name in unlisted:
                 results = {
-                    target: _banded(name, target, month, records, histories, outcomes[target], lead)
+                    target: _banded(
+                        name, target, month, records, histories, outcomes[target], leads[target]
+                    )
                     for target in TARGETS
                 }
                 records[name].put(cutoff, inputs, results, listed=True)

@@ -36,7 +36,7 @@ def nowcast_scale(known: Snapshot, target: Target) -> float | None:
     if late == 0:
         return 0.0
     daily = _from_daily(known, target.market)
-    if target.name == target.market:
+    if target.is_traded:
         return None if daily is None else float(daily[0])
     # The error of keeping RAC's last measured ratio to WTI. EIA's estimates err somewhat less.
     ratios = evenly_spaced((measured / known.measured(target.market)).transform(np.log))

@@ -11,8 +11,7 @@ import pandas as pd
 from oilcast.forecasts.forecast import Forecast
 from oilcast.models.arrays import Floats, as_floats
 from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
-from oilcast.vintages.catalogue.series import MARKETS
-from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
@@ -28,25 +27,28 @@ def oilcast(known: Snapshot, target: Target) -> Forecast:
     """log P(t+h) = (1 - w(h)) log(close (1 + E(h))) + w(h) f(h) + b(h) momentum.
 
     f(h) is the closing curve, momentum the recent growth of raw materials prices, and b(h) is
-    learned in each vintage. RAC keeps its last measured ratio to the mean of WTI and Brent.
+    learned in each vintage. A price that is not traded keeps its last measured ratio to the mean of
+    the markets that it follows, as RAC does to WTI and Brent.
     Before a month's end, h also counts what is left of the month.
     """
-    if target.name in MARKETS:
+    if target.is_traded:
         return Forecast(_nominal(known, target.name) / known.price_level)
-    known.latest("rac")  # Raises if it is stale.
-    rac = known.measured("rac").to_period("M")
-    paths = {}
-    for market in MARKETS:
+    known.latest(target.name)  # Raises if it is stale.
+    own = known.measured(target.name).to_period("M")
+    paths, lacking = {}, False
+    for market in target.leaders:
         try:
             paths[market] = _nominal(known, market) / known.monthly(market).get(
-                rac.index[-1], np.nan
+                own.index[-1], np.nan
             )
         except Unavailable:
             if market == target.market:
                 raise
-            known.note("RAC follows WTI alone")
+            lacking = True
+    if lacking:
+        known.note(f"{target.label} follows {' and '.join(LABELS[each] for each in paths)} alone")
     growth = np.exp(np.log(list(paths.values())).mean(axis=0))
-    return Forecast(rac.iloc[-1] * growth / known.price_level)
+    return Forecast(own.iloc[-1] * growth / known.price_level)
 
 
 def _nominal(known: Snapshot, market: str) -> Floats:

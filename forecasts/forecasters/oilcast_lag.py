@@ -4,7 +4,6 @@ import pandas as pd
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.forecasters.oilcast import oilcast
 from oilcast.models.arrays import Floats, as_floats
-from oilcast.vintages.catalogue.series import MARKETS
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
@@ -15,23 +14,25 @@ _LEAST_MONTHS = 36
 
 
 def oilcast_lag(known: Snapshot, target: Target) -> Forecast:
-    """`oilcast`, but RAC's log spread is s(t) = a + r s(t-1) + b dx(t) + c dx(t-1).
+    """`oilcast`, but a following price's log spread is s(t) = a + r s(t-1) + b dx(t) + c dx(t-1).
 
-    x is the mean of log WTI and log Brent: known to the vintage month, and then forecast. The
-    spread is fitted by least squares, and iterated from RAC's last measured month.
+    x is the mean log price of its markets: known to the vintage month, and then forecast. The
+    spread is fitted by least squares, and iterated from the last measured month.
     """
     plain = oilcast(known, target)
-    if target.name in MARKETS:
+    if target.is_traded:
         return plain
     months = pd.period_range(_FIRST_MONTH, known.month + len(HORIZONS))
-    market = _log_market(known, months)
-    spread = np.log(as_floats(known.measured("rac").to_period("M").reindex(months))) - market
+    market = _log_market(known, target, months)
+    spread = np.log(as_floats(known.measured(target.name).to_period("M").reindex(months))) - market
     growth = np.diff(market, prepend=np.nan)
     terms = np.column_stack([np.ones(len(months)), growth, np.roll(growth, 1)])
     rows = np.column_stack([np.roll(spread, 1), terms, spread])
     complete = np.flatnonzero(~np.isnan(rows).any(axis=1))
     if len(complete) < _LEAST_MONTHS or np.isnan(terms[complete[-1] :]).any():
-        known.note("RAC keeps its last ratio: too few unbroken months to estimate its lag")
+        known.note(
+            f"{target.label} keeps its last ratio: too few unbroken months to estimate its lag"
+        )
         return plain
     persistence, *slopes = np.linalg.lstsq(rows[complete, :-1], rows[complete, -1])[0]
     for month in range(np.flatnonzero(~np.isnan(spread))[-1] + 1, len(months)):
@@ -39,12 +40,12 @@ def oilcast_lag(known: Snapshot, target: Target) -> Forecast:
     return Forecast(np.exp(spread + market)[-len(HORIZONS) :] / known.price_level)
 
 
-def _log_market(known: Snapshot, months: pd.PeriodIndex) -> Floats:
+def _log_market(known: Snapshot, target: Target, months: pd.PeriodIndex) -> Floats:
     prices = []
-    for market in MARKETS:
+    for market in target.leaders:
         try:
             ahead = oilcast(known, TARGETS[market]).real * known.price_level
         except Unavailable:
-            continue  # Only Brent can be missing here, and `oilcast` has noted it.
+            continue  # It is not the target's own market, and `oilcast` has noted it.
         prices.append(np.append(known.monthly(market).reindex(months[: -len(HORIZONS)]), ahead))
     return np.asarray(np.log(prices).mean(axis=0))

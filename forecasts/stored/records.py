@@ -22,7 +22,7 @@ from oilcast.forecasts.stored.rows import (
     to_table,
 )
 from oilcast.vintages.catalogue.months import label, months_of
-from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
+from oilcast.vintages.catalogue.targets import DEFAULT_TARGET, HORIZONS, TARGETS
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.store.disk import forecast_files, parquet
 from oilcast.vintages.store.disk.folder import Folder
@@ -67,7 +67,7 @@ class StoredForecasts:
         self._of_month = lru_cache(maxsize=2)(self._read_month)
         columns = ["vintage", "model", "target", *_HEADS, "real", "scale"]
         self._rows = read_rows(self._files, columns, codes).combine_chunks()
-        heads = self._rows.filter(pc.field("target") == "wti")
+        heads = self._rows.filter(pc.field("target") == DEFAULT_TARGET)
         entries: dict[str, dict[int, StoredVintage]] = {model: {} for model in codes}
         for key, *head in zip(keys_of(heads), *(heads[n].to_pylist() for n in _HEADS), strict=True):
             inputs, code, strict, listed = head

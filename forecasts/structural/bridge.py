@@ -9,6 +9,8 @@ from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.spacing import evenly_spaced
 from oilcast.vintages.snapshot.view import Snapshot
 
+# The price that the papers' models are of.
+MODELLED = "wti"
 _SAMPLE_MONTHS, _LEAST_MONTHS = 120, 24
 
 
@@ -20,7 +22,7 @@ def bridged(
     The point forecast is the mean of the paths unless one is given.
     """
     point = wti_paths.mean(axis=0) if wti_point is None else wti_point
-    if target.name == "wti":
+    if target.name == MODELLED:
         return Forecast(point, wti_paths)
     ratios = np.exp(spread_paths(known, target, len(wti_paths)))
     return Forecast(point * ratios.mean(axis=0), wti_paths * ratios)
@@ -33,15 +35,15 @@ def spread_paths(known: Snapshot, target: Target, count: int) -> Floats:
     """
     known.latest(target.name)  # Raises if the target is stale.
     # Brent has prices of its own in the running month; RAC's are estimates and nowcasts.
-    if target.name == target.market:
-        ratio = (known.monthly(target.name) / known.monthly("wti")).to_timestamp()
+    if target.is_traded:
+        ratio = (known.monthly(target.name) / known.monthly(MODELLED)).to_timestamp()
     else:
-        ratio = known.measured(target.name) / known.measured("wti")
+        ratio = known.measured(target.name) / known.measured(MODELLED)
     ratio = evenly_spaced(ratio.dropna())
     spread = np.log(ratio.to_numpy()[-_SAMPLE_MONTHS:])
     pairs = ~np.isnan(spread[1:] + spread[:-1])
     if pairs.sum() < _LEAST_MONTHS:
-        raise Unavailable(f"the spread of {target.name} to wti needs {_LEAST_MONTHS} months")
+        raise Unavailable(f"the spread of {target.name} to {MODELLED} needs {_LEAST_MONTHS} months")
     mean = np.nanmean(spread)
     before, after = spread[:-1][pairs] - mean, spread[1:][pairs] - mean
     persistence = np.clip(before @ after / max(before @ before, 1e-12), 0, 1)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from oilcast.pipeline.store import Store
 
-Target = Annotated[str, typer.Option("--target", help="wti, brent or rac.")]
+Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
 On = Annotated[
     str | None, typer.Option(metavar="YYYY-MM-DD", help="As of this day's end, or `today`.")
 ]

@@ -18,7 +18,7 @@ _ONLY_IN_FILES = [
 
 
 def evaluate(
-    target: Annotated[str, typer.Option("--target", help="wti, brent or rac.")],
+    target: Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")],
     benchmark: Annotated[str, typer.Option(help="The model to compare with.")] = "no_change",
     first: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="The first month forecast.")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from oilcast.forecasts.bands.periods import Frequency
 from oilcast.pipeline.cli.output import wrapped, write_table
-from oilcast.pipeline.output.remarks import TARGET_NAMES
+from oilcast.vintages.catalogue.targets import LABELS
 
 # How many periods ahead the short table shows of each frequency.
 SHORT: dict[Frequency, int] = {"monthly": 3, "quarterly": 4, "annual": 2}
@@ -50,7 +50,7 @@ def _print_table(rows: pd.DataFrame, prices: Mapping[str, float]) -> None:
     columns: list[Column] = [("period", list(periods.index))]
     for target, own in rows.groupby("target", sort=False):
         own = own.set_index("label").reindex(periods.index)
-        columns.append((TARGET_NAMES[str(target)], list(own["price"])))
+        columns.append((LABELS[str(target)], list(own["price"])))
         if rows["target"].nunique() == 1 and len(prices) < 2:
             columns.append(_band("50% band", own["q25"], own["q75"]))
         columns.append(_band("90% band", own["q05"], own["q95"]))
@@ -100,7 +100,7 @@ def print_paths(paths: pd.DataFrame, title: str) -> None:
     shown = min(count, _PATHS_SHOWN // paths["target"].nunique())
     print(f"{title}\nThe first {shown} of {count:,}: monthly means in nominal dollars per barrel\n")
     columns = {
-        f"{TARGET_NAMES[target]} {path}": rows.set_index("period")["nominal"]
+        f"{LABELS[target]} {path}": rows.set_index("period")["nominal"]
         for target in paths["target"].unique()
         for path, rows in paths[paths["target"].eq(target) & paths["path"].le(shown)].groupby(
             "path"

@@ -11,7 +11,9 @@ from oilcast.pipeline.cli.data import report_work
 from oilcast.pipeline.cli.output import say, write_frame
 from oilcast.vintages.errors import InputError
 
-Target = Annotated[str | None, typer.Option("--target", help="wti, brent or rac. [default: all]")]
+Target = Annotated[
+    str | None, typer.Option("--target", help="Such as wti, brent or rac. [default: all]")
+]
 On = Annotated[
     str | None,
     typer.Option(metavar="YYYY-MM-DD", help="Compute it as of this day's end, or `today`."),

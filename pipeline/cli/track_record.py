@@ -8,9 +8,9 @@ from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.registry.roster import IN_SAMPLE_NOTE
 from oilcast.pipeline.cli.output import wrapped, write_table
 from oilcast.pipeline.cli.summaries import mark
-from oilcast.pipeline.output.remarks import TARGET_NAMES
 from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue.months import label, parse_month
+from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import Unavailable
 
 # A ratio of fewer squared errors is mostly luck.
@@ -25,8 +25,8 @@ _BENCHMARKS = {
 
 def print_track_record(store: Store, first_vintage: str) -> None:
     first = label(parse_month(first_vintage) + 1)
-    scores = {target: _scores(store, target, first) for target in TARGET_NAMES}
-    if unscored := [TARGET_NAMES[target] for target, table in scores.items() if table is None]:
+    scores = {target: _scores(store, target, first) for target in LABELS}
+    if unscored := [LABELS[target] for target, table in scores.items() if table is None]:
         text = f"fewer than {FEWEST_SCORED} forecasts since {first_vintage} have an outcome."
         print("\n" + wrapped(f"No track record of {', '.join(unscored)} is shown: {text}"))
     scored = [table.assign(target=name) for name, table in scores.items() if table is not None]
@@ -53,7 +53,7 @@ def _print_table(store: Store, benchmark: str, scores: pd.DataFrame) -> None:
     cases = list(dict.fromkeys(zip(scores["target"], scores["horizon"], strict=True)))
     # Only its first column names a target, so that the table fits the terminal.
     headings = [
-        f"{TARGET_NAMES[target]} {horizon}" if at == 0 or cases[at - 1][0] != target else horizon
+        f"{LABELS[target]} {horizon}" if at == 0 or cases[at - 1][0] != target else horizon
         for at, (target, horizon) in enumerate(cases)
     ]
     names, rows = labels(scores), []

@@ -11,13 +11,13 @@ from oilcast.forecasts.evaluation.significance import doubts_in
 from oilcast.forecasts.registry.roster import BENCHMARKS, IN_SAMPLE_NOTE
 from oilcast.pipeline.output import markup
 from oilcast.pipeline.output.markup import Cell, Figure
+from oilcast.vintages.catalogue.targets import LABELS
 
 _USUAL_HORIZONS = {1: (1, 3, 6, 12, 24), 3: (0, 1, 2, 4, 8), 12: (0, 1, 2)}
 _PERIODS = {1: "month", 3: "quarter", 12: "year"}
 # A ratio of fewer errors is no track record.
 _LEAST_ERRORS = 2
 _LEVELS = (0.1, 0.05, 0.01)
-_NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
 _INPUTS = {
     "final": "The forecasts were made on final data, which nobody had at the time.",
     "issued": "The forecasts are those issued at the time.",
@@ -103,7 +103,7 @@ def paper_table(scores: pd.DataFrame, chosen: Selection, scope: Scope) -> PaperT
     last = shown["last_period"].max() + pd.DateOffset(months=scope.length - 1)
     caption = (
         f"{'SIMULATED DATA. ' * ('data' in shown)}"
-        f"{scope.prices.capitalize()} {_NAMES[scope.target]}, "
+        f"{scope.prices.capitalize()} {LABELS[scope.target]}, "
         f"{shown['first_period'].min():%Y-%m} to {last:%Y-%m}"
         f"{', as first released' * (scope.release == 'first')}: MSPE ratio to {benchmark}, "
         f"h {period}s ahead{made}; "

@@ -1,10 +1,9 @@
-"""What the terminal and the report both say: names, notes and remedies."""
+"""What the terminal and the report both say: notes and remedies."""
 
 import re
 
 import pandas as pd
 
-TARGET_NAMES = {"wti": "WTI", "brent": "Brent", "rac": "RAC"}
 _REMEDIES = {
     r"futures|settle|curve": "oilcast update --source yahoo, or import a licensed futures curve",
     r"copper": "oilcast update --source yahoo",

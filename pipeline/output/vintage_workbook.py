@@ -13,6 +13,7 @@ from oilcast.pipeline.output.excel import plain_workbook
 from oilcast.pipeline.output.formats import SIMULATED
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import label
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.readers.tables.completed import ORIGINS_HEADER, ORIGINS_SHEET
 from oilcast.vintages.releases.archive import Archive
@@ -21,7 +22,7 @@ from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.workers import Progress
 
 _VARIABLES = (
-    *("wti", "brent", "rac", "world_production", "us_crude_stocks", "us_petroleum_stocks"),
+    *(*TARGETS, "world_production", "us_crude_stocks", "us_petroleum_stocks"),
     *("oecd_petroleum_stocks", "oecd_crude_stocks", "cpi", "rea"),
     *("gasoline", "heating_oil", "raw_materials"),
 )

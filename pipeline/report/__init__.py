@@ -20,6 +20,7 @@ from oilcast.pipeline.report import (
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import attempted
 from oilcast.pipeline.store import Store
+from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.store.disk.files import write_bytes
 
 _PAGES = Environment(loader=PackageLoader(__name__, ""), autoescape=True, undefined=StrictUndefined)
@@ -34,6 +35,7 @@ def render_report(
     return _PAGES.get_template("report.html").render(
         context=context,
         words=words,
+        labels=LABELS,
         problems=context.problems,
         now=prices_now.sentences(context.known, context.targets),
         outlook=outlook.section(context, moved),

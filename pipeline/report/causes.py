@@ -10,8 +10,8 @@ from oilcast.pipeline.analysis import PARTS, explain
 from oilcast.pipeline.report.charts import Chart, draw_bars
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
-from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.pipeline.report.words import between, dollars, figure, period_name
+from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 
 # They are no shocks, and are shown as one.
@@ -42,9 +42,9 @@ def _part(context: ReportContext, title: str, rows: pd.DataFrame) -> Part:
         largest["low"] < 0 < largest["high"]
     )
     running = context.known.day.day < context.month.days_in_month
-    estimated = ", as we estimate it," * (running or context.lead == "rac")
+    estimated = ", as we estimate it," * (running or not TARGETS[context.lead].is_traded)
     text = (
-        f"{NAMES[context.lead]}'s monthly mean{estimated} is {dollars(total, 2)} "
+        f"{LABELS[context.lead]}'s monthly mean{estimated} is {dollars(total, 2)} "
         f"{'higher' if total > 0 else 'lower'} than in {period_name(context.month - 12)}. The "
         f"largest push, {dollars(size, 2)} {'up' if size > 0 else 'down'}, came from "
         f"{cause[0].lower()}{cause[1:]}{doubt}."

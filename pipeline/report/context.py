@@ -10,10 +10,11 @@ from oilcast.forecasts.bands.periods import Frequency
 from oilcast.forecasts.evaluation.marks import labels, marked
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.forecasts.stored.lookup import stored_forecast
+from oilcast.forecasts.structural.bridge import MODELLED
 from oilcast.pipeline.output import remarks
 from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.health import health
-from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.catalogue.targets import TARGETS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 from oilcast.vintages.store.disk.folder import Folder
@@ -51,6 +52,11 @@ class ReportContext:
     @cached_property
     def targets(self) -> list[str]:
         return [name for name in TARGETS if name in set(self.forecast["target"])]
+
+    @property
+    def followers(self) -> list[Target]:
+        """Its targets that have no futures of their own."""
+        return [TARGETS[name] for name in self.targets if not TARGETS[name].is_traded]
 
     @property
     def lead(self) -> str:
@@ -97,7 +103,7 @@ class ReportContext:
     def require_run(self, model: str) -> None:
         """That the backtest has its forecast of WTI from this vintage."""
         for _, skip in self.skipped[self.skipped["model"] == model].iterrows():
-            if "wti" in skip["targets"]:
+            if MODELLED in skip["targets"]:
                 raise Unavailable(". Try: ".join(filter(None, skip[["reason", "remedy"]])))
         query = "FROM runs WHERE vintage = ? AND model = ?"
         if self.sql(query, [self.first_day, model]).empty:

@@ -10,8 +10,9 @@ from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import name_of
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
-from oilcast.pipeline.report.words import NAMES, listed
+from oilcast.pipeline.report.words import listed
 from oilcast.pipeline.store import Store
+from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.coverage import coverage, is_main
@@ -69,10 +70,14 @@ def _skips(context: ReportContext) -> list[str]:
         bearing += [member for member in map(name_of, members) if member not in bearing]
     skips = context.skipped[context.skipped["model"].isin(bearing)]
     return [
-        f"{row.model} did not run for {listed(NAMES[n] for n in NAMES if n in str(row.targets))}: "
-        f"{row.reason}." + f" Try: {row.remedy}." * bool(row.remedy)
+        f"{row.model} did not run for {_labels(str(row.targets))}: {row.reason}."
+        + f" Try: {row.remedy}." * bool(row.remedy)
         for row in skips.itertuples()
     ]
+
+
+def _labels(targets: str) -> str:
+    return listed(label for name, label in LABELS.items() if name in targets.split(", "))
 
 
 def _freshness(held: pd.DataFrame, archive: Archive) -> pd.DataFrame:

@@ -12,7 +12,8 @@ from oilcast.pipeline.report import rivals
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.context import ReportContext, mean_over
 from oilcast.pipeline.report.rivals import Rival
-from oilcast.pipeline.report.words import NAMES, between, dollars, figure, listed, period_name
+from oilcast.pipeline.report.words import between, dollars, figure, listed, period_name
+from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 
 _HISTORY_MONTHS = 30
@@ -40,7 +41,7 @@ def section(context: ReportContext, changes: dict[tuple[str, pd.Period], float])
     )
     who = "We expect" if context.model == DEFAULT_MODEL else f"The model {context.label} expects"
     return Outlook(
-        f"{who} {NAMES[context.lead]} to average {listed(prices)}",
+        f"{who} {LABELS[context.lead]} to average {listed(prices)}",
         _ranges(context),
         _others(context, *others[context.lead]),
         [fan(context, target, others[target]) for target in context.targets],
@@ -53,7 +54,7 @@ def section(context: ReportContext, changes: dict[tuple[str, pd.Period], float])
 
 def fan(context: ReportContext, target: str, others: tuple[Rival, Rival] | None = None) -> Chart:
     draw = partial(_fan, context, target, others or _rivals(context, target))
-    return Chart(NAMES[target], "Dollars per barrel", context.simulated, draw)
+    return Chart(LABELS[target], "Dollars per barrel", context.simulated, draw)
 
 
 def _rivals(context: ReportContext, target: str) -> tuple[Rival, Rival]:
@@ -84,8 +85,9 @@ def _others(context: ReportContext, futures: Rival, eia: Rival) -> str:
             said.append(f"ends in {rival.path.index[-1]:%B %Y}")
         return f"{who} {', and '.join(said)}."
 
-    name, scaled = NAMES[context.lead], "scaled" in futures.label
-    curve = f"The WTI futures curve, scaled to {name}," if scaled else "The futures curve"
+    name, scaled = LABELS[context.lead], "scaled" in futures.label
+    market = LABELS[TARGETS[context.lead].market]
+    curve = f"The {market} futures curve, scaled to {name}," if scaled else "The futures curve"
     outlook = eia.label.replace("EIA,", "EIA's Outlook of")
     return " ".join(
         [
@@ -103,7 +105,7 @@ def _glance(
     changes: dict[tuple[str, pd.Period], float],
 ) -> pd.DataFrame:
     rows = {
-        f"{NAMES[target]}, {period_name(period)}": {
+        f"{LABELS[target]}, {period_name(period)}": {
             "Forecast": figure(row["nominal"]),
             "90% band": between(row["q05"], row["q95"]),
             "Change": figure(changes.get((target, period), float("nan")), "+.1f"),
@@ -123,9 +125,9 @@ def _by_period(context: ReportContext, codes: str) -> pd.DataFrame:
         if period.freqstr[0] in codes:
             rows.setdefault(period_name(period), {}).update(
                 {
-                    (NAMES[target], "Forecast"): figure(row["nominal"]),
-                    (NAMES[target], "90% band"): between(row["q05"], row["q95"]),
-                    (NAMES[target], "Real"): figure(row["real_today"]),
+                    (LABELS[target], "Forecast"): figure(row["nominal"]),
+                    (LABELS[target], "90% band"): between(row["q05"], row["q95"]),
+                    (LABELS[target], "Real"): figure(row["real_today"]),
                 }
             )
     return pd.DataFrame.from_dict(rows, orient="index")

@@ -2,19 +2,20 @@
 
 import pandas as pd
 
-from oilcast.pipeline.report.words import NAMES, day_name, dollars, listed
+from oilcast.pipeline.report.words import day_name, dollars, listed
 from oilcast.vintages.catalogue.contracts import are_old
-from oilcast.vintages.catalogue.series import MARKETS
+from oilcast.vintages.catalogue.markets import MARKETS
+from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
 
 def sentences(known: Snapshot, targets: list[str]) -> str:
-    markets = [target for target in targets if target in MARKETS]
+    markets = [target for target in targets if TARGETS[target].is_traded]
     closes = {market: close for market in markets if (close := _close(known, market))}
     said = []
     for when in dict.fromkeys(when for _, when in closes.values()):
-        prices = [(NAMES[m], price) for m, (price, day) in closes.items() if day == when]
+        prices = [(LABELS[m], price) for m, (price, day) in closes.items() if day == when]
         verb = "stood at" if "estimate" in when else "closed at"
         quotes = (f"{name} {'at' if i else verb} {price}" for i, (name, price) in enumerate(prices))
         said.append(f"{listed(quotes)} on {when}.")
@@ -55,13 +56,13 @@ def _on_the_year(known: Snapshot, market: str) -> str:
     change = means.iloc[-1] / means.iloc[-13] - 1
     gap = f"{abs(change):.0%} {'more' if change > 0 else 'less'} than"
     return (
-        f"{NAMES[market]} averaged {dollars(means.iloc[-1], 2)} in {means.index[-1]:%B}, "
+        f"{LABELS[market]} averaged {dollars(means.iloc[-1], 2)} in {means.index[-1]:%B}, "
         f"{gap if round(change, 2) else 'about the same as'} a year before."
     )
 
 
 def _monthly(known: Snapshot, target: str) -> str:
-    name = NAMES[target]
+    name = LABELS[target]
     try:
         measured, latest = known.measured(target), known.latest(target)
     except Unavailable as error:

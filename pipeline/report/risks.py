@@ -5,8 +5,8 @@ import pandas as pd
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.prices_now import last_price
-from oilcast.pipeline.report.words import NAMES, chance, dollars, period_name
-from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.pipeline.report.words import chance, dollars, period_name
+from oilcast.vintages.catalogue.targets import HORIZONS, LABELS
 from oilcast.vintages.errors import Unavailable
 
 _SHOWN = [3, 6, 12]
@@ -37,7 +37,7 @@ def chances(context: ReportContext, title: str) -> Part:
         found[below, "Below"] = rows.loc[horizons, "chance_ever_below"]
     (below, above), last = pairs[0], horizons[-1]
     text = (
-        f"The chance that {NAMES[target]} averages over {dollars(above)} in some month up to "
+        f"The chance that {LABELS[target]} averages over {dollars(above)} in some month up to "
         f"{period_name(context.month + last)} is {chance(found[above, 'Above'][last])}; under "
         f"{dollars(below)}, {chance(found[below, 'Below'][last])}."
     )

@@ -7,9 +7,8 @@ import pandas as pd
 
 from oilcast.forecasts.forecasters.futures_close import futures_close
 from oilcast.pipeline.report.context import ReportContext
-from oilcast.pipeline.report.words import NAMES
 from oilcast.vintages.catalogue.series import outlook_name
-from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
+from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 
 # An Outlook more than six months old is no longer EIA's view. The early ones are by quarter.
@@ -32,7 +31,7 @@ class Rival:
 def futures(context: ReportContext, target: str) -> Rival:
     """As far as contracts are quoted: a curve that we filled in is not the market's view."""
     known, market = context.known, TARGETS[target].market
-    label = "Futures" if target == market else f"{NAMES[market]} futures, scaled"
+    label = "Futures" if target == market else f"{LABELS[market]} futures, scaled"
     try:
         prices = futures_close(known, TARGETS[target]).real * known.price_level
         quoted = known.curves(market, closing=True, filled=False).iloc[-1].dropna().index

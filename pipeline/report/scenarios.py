@@ -10,7 +10,8 @@ from oilcast.pipeline.analysis import EPISODES, scenario
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.words import NAMES, between, dollars, figure, period_name
+from oilcast.pipeline.report.words import between, dollars, figure, period_name
+from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import OilcastError, Unavailable
 
 _LOSS = "Supply 2% lower"
@@ -54,7 +55,7 @@ def what_ifs(context: ReportContext, title: str) -> Part:
     )
     draw = partial(_draw, forecast, paths)
     chart = Chart(
-        f"{NAMES[context.lead]} in each scenario", "Dollars per barrel", context.simulated, draw
+        f"{LABELS[context.lead]} in each scenario", "Dollars per barrel", context.simulated, draw
     )
     text = _sentence(context, shown[-1], forecast, paths[_LOSS]) if _LOSS in paths else ""
     return Part(title, text, chart, table, [_KEY, *_warnings(notes)])
@@ -81,7 +82,7 @@ def _sentence(
     middle, low, high = (dollars(loss[name][horizon]) for name in _PRICES)
     return (
         f"By Kilian and Murphy's VAR, a lasting loss of 2% of world supply would put "
-        f"{NAMES[context.lead]} at about {middle} in {period_name(context.month + horizon)}, in "
+        f"{LABELS[context.lead]} at about {middle} in {period_name(context.month + horizon)}, in "
         f"place of {dollars(forecast['nominal'][horizon])}; the models range from {low} to {high}."
     )
 

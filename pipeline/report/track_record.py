@@ -15,7 +15,8 @@ from oilcast.forecasts.registry.roster import BENCHMARKS, IN_SAMPLE_NOTE
 from oilcast.models.forecast_tests import diebold_mariano
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.context import ReportContext
-from oilcast.pipeline.report.words import NAMES, NOTHING, figure, listed, months_ahead
+from oilcast.pipeline.report.words import NOTHING, figure, listed, months_ahead
+from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import InputError, Unavailable
 
 # A ratio from fewer errors than this is noise.
@@ -65,7 +66,7 @@ def section(context: ReportContext) -> TrackRecord:
         [_against(rival, lead, scores[lead]) for rival in _TO_BEAT if rival in scores[lead]],
         _doubts(context, span, designed, unseen),
         _charts(context, lead, rows, mark),
-        {f"{NAMES[name]}{mark}": _table(table) for name, table in scores.items()},
+        {f"{LABELS[name]}{mark}": _table(table) for name, table in scores.items()},
         _every_model(context, scored, unseen),
     )
 
@@ -78,7 +79,7 @@ def by_horizon(
             f"{model} has no scores; these have: {', '.join(scores['model'].unique())}"
         )
     mark = labels(scores)[model].removeprefix(model) if mark is None else mark
-    title, unit = f"{NAMES[target]}: squared error{mark}", "Ratio (below 1 is better)"
+    title, unit = f"{LABELS[target]}: squared error{mark}", "Ratio (below 1 is better)"
     return Chart(title, unit, simulated, partial(_by_horizon, model, scores))
 
 
@@ -123,7 +124,9 @@ def _scores(context: ReportContext, target: str, scored: pd.DataFrame) -> pd.Dat
 def _summary(opening: str, target: str, scores: pd.DataFrame, simulated: bool) -> str:
     horizon = 12 if 12 in scores.index else scores.index[-1]
     miss, held = scores["miss"][horizon], scores["coverage_90"][horizon]
-    said = f"{opening} the median miss for {NAMES[target]} {months_ahead([horizon])} was {miss:.0%}"
+    said = (
+        f"{opening} the median miss for {LABELS[target]} {months_ahead([horizon])} was {miss:.0%}"
+    )
     if pd.notna(held):
         said += f", and the 90% band held {held:.0%} of outcomes"
         said += " (in sample)" * ("in sample" not in opening and not simulated)
@@ -148,7 +151,7 @@ def verdict(rival: str, scores: pd.DataFrame) -> str:
 def _against(rival: str, target: str, scores: pd.DataFrame) -> str:
     ratios = scores[rival].dropna()
     return (
-        f"Against {_RIVALS[rival]}, the mean squared error for {NAMES[target]} was "
+        f"Against {_RIVALS[rival]}, the mean squared error for {LABELS[target]} was "
         f"{_gaps(ratios)}; {_luck(ratios, scores.loc[ratios.index, f'{rival} p'])}."
     )
 
@@ -213,7 +216,7 @@ def _every_model(
             sums = squares.groupby([pairs["model"], pairs["horizon"]]).sum()
             sums = sums[sums["n"] >= LEAST_ERRORS]
             if len(sums):
-                columns[NAMES[target]] = (sums["error"] / sums["base_error"]).unstack()
+                columns[LABELS[target]] = (sums["error"] / sums["base_error"]).unstack()
     if not columns:
         return pd.DataFrame()
     table = pd.concat(columns, axis=1).map(partial(figure, spec=".2f")).fillna(NOTHING)
@@ -226,7 +229,7 @@ def _every_model(
 def _charts(context: ReportContext, target: str, scored: pd.DataFrame, mark: str) -> list[Chart]:
     own = scored[scored["model"] == context.model]
     hairs = Chart(
-        f"{NAMES[target]}: past forecasts{mark}",
+        f"{LABELS[target]}: past forecasts{mark}",
         f"Dollars of {context.month.strftime('%b %Y')}",
         context.simulated,
         partial(_past_forecasts, own, _price_level(context)),

@@ -5,9 +5,6 @@ from datetime import date
 
 import pandas as pd
 
-from oilcast.pipeline.output.remarks import TARGET_NAMES
-
-NAMES = TARGET_NAMES
 NOTHING = "\u2013"
 
 

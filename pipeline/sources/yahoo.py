@@ -17,9 +17,10 @@ from oilcast.pipeline.sources.client import NotModified, SourceError
 from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.yahoo_chart import NotListed
 from oilcast.vintages.catalogue.contracts import MONTH_LETTERS, front_delivery
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.series import MATURITIES, settlement_name
 
-_TICKERS = {"wti": "CL", "brent": "BZ"}
+_TICKERS = {name: market.yahoo_root for name, market in MARKETS.items()}
 CURVES = {market: f"yahoo-{market}.csv" for market in _TICKERS}
 _CONTRACT_HISTORY = timedelta(5 * 365 + 1)
 # How far before a symbol's last held day we look for corrections.

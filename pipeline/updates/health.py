@@ -13,8 +13,9 @@ from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.updates.ingest import in_one_line
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.contracts import are_old
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
-from oilcast.vintages.catalogue.series import MARKETS
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
@@ -107,7 +108,7 @@ def _missing_forecasts(folder: Folder, live: bool) -> Iterator[Problem]:
     for target, _, reason, last_good in skips:
         text = f"The forecast of {target} from {vintage:%Y-%m} is missing: {reason}."
         # A target for which the store never had the data is no failure, unless it has no other.
-        grave = last_good is not None or (live and len(skips) > len(MARKETS))
+        grave = last_good is not None or (live and len(skips) == len(TARGETS))
         yield Problem("forecast", target, text + _last_good(last_good), grave)
 
 

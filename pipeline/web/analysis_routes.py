@@ -11,6 +11,7 @@ from oilcast.pipeline import analysis
 from oilcast.pipeline.web.parameters import Day, Model, Month, Number, Target
 from oilcast.pipeline.web.replies import Reply
 from oilcast.pipeline.web.service import Service
+from oilcast.vintages.catalogue.targets import DEFAULT_TARGET
 from oilcast.vintages.snapshot.cutoff import Inputs
 
 
@@ -18,7 +19,7 @@ from oilcast.vintages.snapshot.cutoff import Inputs
 class _Baseline:
     """A forecast, and the restrictions on the VAR. The number of draws is not a caller's to set."""
 
-    target: Target = "wti"
+    target: Target = DEFAULT_TARGET
     model: Model = None
     vintage: Month = None
     on: Day = None

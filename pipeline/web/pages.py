@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import asdict
+from html import escape
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,13 +14,19 @@ from oilcast.pipeline.report import render_report
 from oilcast.pipeline.updates.health import health
 from oilcast.pipeline.web.parameters import Model, Month
 from oilcast.pipeline.web.service import Service
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.store.disk.folder import Folder
 
 _HERE = Path(__file__).parent
 
 
 def add(app: FastAPI, service: Service) -> None:
-    explorer = (_HERE / "explore.html").read_text(encoding="utf-8")
+    targets = "".join(
+        f'<option value="{name}" title="{escape(each.description)}">{escape(each.label)}</option>'
+        for name, each in TARGETS.items()
+    )
+    page = (_HERE / "explore.html").read_text(encoding="utf-8")
+    explorer = page.replace("<!-- targets -->", targets)
     controls = dict.fromkeys(["view", *re.findall(r'data-sets="(\w+)"', explorer)])
     state = [{"name": name, "in": "query", "schema": {"type": "string"}} for name in controls]
 

@@ -1,18 +1,22 @@
 """The parameters that routes share, and which of a request's its route knows."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from fastapi import Query, Request
 from pydantic import BeforeValidator
 
 from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.targets import TARGETS
 
 MONTH = r"^(19|20)\d\d-(0[1-9]|1[0-2])$"
 # A name only: `file.py:function` would run code.
 _NAME = r"[a-z][a-z0-9_]*"
 
-Target = Literal["wti", "brent", "rac"]
+if TYPE_CHECKING:
+    Target = str
+else:
+    Target = Literal[*TARGETS]
 Month = Annotated[str | None, Query(pattern=MONTH, description="YYYY-MM")]
 Day = Annotated[
     date | None,

@@ -5,23 +5,16 @@ from functools import cache
 
 import numpy as np
 
-from oilcast.vintages.catalogue import holidays
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import (
     Days,
     Months,
-    first_days,
-    last_days,
     months_of,
-    parse_month,
 )
 
 MONTH_LETTERS = "FGHJKMNQUVXZ"
 
 _DAY = np.timedelta64(1, "D")
-_WTI_THREE_DAYS_SINCE = parse_month("1985-04")
-_BRENT_MONTH_AHEAD_SINCE = parse_month("2016-03")
-# Futures traded on these last days of a month, and EIA has no spot price.
-_SPOT_CLOSED = {"wti": ["2018-12-31"], "brent": ["2011-04-29", "2018-12-31"]}
 # Today's close may be still to come, and yesterday may be another market's holiday.
 _MOST_DAYS_BEHIND = 2
 
@@ -29,13 +22,13 @@ _MOST_DAYS_BEHIND = 2
 @cache
 def business_days(market: str) -> np.busdaycalendar:
     """The days that count in a market's expiry rule."""
-    return np.busdaycalendar(holidays=holidays.new_york() if market == "wti" else holidays.london())
+    return np.busdaycalendar(holidays=MARKETS[market].holidays())
 
 
 @cache
 def spot_days(market: str) -> np.busdaycalendar:
     """The days on which a market has a spot price."""
-    closed = np.array(_SPOT_CLOSED[market], "datetime64[D]")
+    closed = np.array(MARKETS[market].no_spot_on, "datetime64[D]")
     return np.busdaycalendar(holidays=np.append(business_days(market).holidays, closed))
 
 
@@ -56,13 +49,7 @@ def last_trade_days(market: str, delivery: Months) -> Days:
     def before(days: Days, count: int) -> Days:
         return np.busday_offset(days, -count, roll="backward", busdaycal=business_days(market))
 
-    if market == "wti":
-        the_25th = first_days(delivery - 1) + 24 * _DAY
-        return np.where(delivery < _WTI_THREE_DAYS_SINCE, before(the_25th, 5), before(the_25th, 3))
-    mid_month = before(first_days(delivery) - 15 * _DAY, 1)
-    # February's contract would end on New Year's Eve, and so ends a day sooner.
-    month_end = np.where(delivery % 12 == 1, *(before(last_days(delivery - 2), n) for n in (1, 0)))
-    return np.where(delivery < _BRENT_MONTH_AHEAD_SINCE, mid_month, month_end)
+    return MARKETS[market].expiry(delivery, before)
 
 
 def front_delivery(market: str, days: Days) -> Months:

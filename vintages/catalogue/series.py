@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.publication import (
     AfterItsEnd,
     DaysLater,
@@ -13,15 +14,14 @@ from oilcast.vintages.catalogue.publication import (
     Publication,
     TradersReport,
 )
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import unknown
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
 # A ledger's entries for series of the user's own, by name.
 Definitions = Mapping[str, Mapping[str, Any]]
 
-MARKETS = ("wti", "brent")
 MATURITIES = range(1, 25)
-TICKERS = {"wti": ("CL", "RCLC"), "brent": ("BRN", "CO", "LCO", "BZ")}
 OUTLOOK_CURVE = "eia_wti_curve"
 
 # Dry cargoes, each with its own series of freight rates.
@@ -82,6 +82,8 @@ class Series:
     forward: bool = False
     # Earlier values follow another definition, and no vintage uses them.
     starts: str | None = None
+    # The publisher's figures for more recent months than this are its estimates.
+    survey_months: int = 0
     # Defined by a user, in one store.
     own: bool = False
 
@@ -104,8 +106,6 @@ def outlook_name(target: str, quarterly: bool = False) -> str:
 
 
 _BARREL, _GALLON, _STOCK = "dollars per barrel", "dollars per gallon", "million barrels"
-_REFINITIV_ROOTS = {"wti": "CL", "brent": "LCO"}
-_YAHOO_SYMBOLS = {"wti": "CL=F", "brent": "BZ=F"}
 _SAME_DAY, _MONTH_END = DaysLater(0), MonthsLater(0)
 
 
@@ -137,19 +137,17 @@ def _revised(
     return Series(name, description, unit, "monthly", lag, codes, chained=True)
 
 
+def _targets() -> Iterator[Series]:
+    for name, target in TARGETS.items():
+        about = target.description, target.unit
+        if target.is_traded:
+            yield from _traded(name, f"{name}_spot", *about, target.spot_codes, target.codes)
+        else:
+            when, survey = target.publication, target.survey_months
+            yield Series(name, *about, "monthly", when, _codes(*target.codes), survey_months=survey)
+
+
 def _prices() -> Iterator[Series]:
-    yield from _traded(
-        "wti", "wti_spot", "WTI spot price at Cushing", _BARREL,
-        ("RWTC", "DCOILWTICO"), ("WTISPLC", "MCOILWTICO"),
-    )  # fmt: skip
-    yield from _traded(
-        "brent", "brent_spot", "Brent spot price", _BARREL,
-        ("RBRTE", "DCOILBRENTEU"), ("POILBREUSDM", "MCOILBRENTEU"),
-    )  # fmt: skip
-    yield Series(
-        "rac", "US refiners' acquisition cost of imported crude", _BARREL, "monthly",
-        MonthsLater(3, {"2005-08": 2}), _codes("R1300____3", "RAIMUUS"),
-    )  # fmt: skip
     yield from _traded(
         "gasoline", "gasoline_spot", "Conventional gasoline, New York Harbor", _GALLON,
         ("EER_EPMRU_PF4_Y35NY_DPG", "DGASNYH"),
@@ -166,7 +164,7 @@ def _prices() -> Iterator[Series]:
         yield _revised(
             f"world_bank_{group}", description, "2010 = 100", MonthsLater(1), _codes(code)
         )
-    for target in (*MARKETS, "rac"):
+    for target in TARGETS:
         description = f"EIA's forecast of {target} in the Short-Term Energy Outlook"
         yield Series(
             outlook_name(target), description, _BARREL, "monthly", _MONTH_END, forward=True
@@ -182,17 +180,17 @@ def _prices() -> Iterator[Series]:
 
 
 def _futures() -> Iterator[Series]:
-    for market in MARKETS:
+    for market, exchange in MARKETS.items():
         for maturity in MATURITIES:
             numbers = sorted({str(maturity), f"{maturity:02}"})
-            codes = [ticker + number for ticker in TICKERS[market] for number in numbers]
-            codes.append(f"{_REFINITIV_ROOTS[market]}c{maturity}")
+            codes = [ticker + number for ticker in exchange.tickers for number in numbers]
+            codes.append(f"{exchange.refinitiv_root}c{maturity}")
             yield from _traded(
                 futures_name(market, maturity),
                 settlement_name(market, maturity),
                 f"Settlement of nearby {market} contract {maturity}",
                 _BARREL,
-                (*codes, _YAHOO_SYMBOLS[market]) if maturity == 1 else tuple(codes),
+                (*codes, f"{exchange.yahoo_root}=F") if maturity == 1 else tuple(codes),
             )
 
 
@@ -302,7 +300,7 @@ def _positions() -> Iterator[Series]:
 
 CATALOGUE = {
     series.name: series
-    for group in (_prices, _quantities, _activity, _economy, _futures, _positions)
+    for group in (_targets, _prices, _quantities, _activity, _economy, _futures, _positions)
     for series in group()
 }
 MONTHLY_MEAN = {series.mean_of: series for series in CATALOGUE.values() if series.mean_of}

@@ -1,9 +1,11 @@
 """What is forecast, and how far ahead."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
+from oilcast.vintages.catalogue.contracts import spot_days
+from oilcast.vintages.catalogue.publication import MonthsLater
 from oilcast.vintages.errors import unknown
 
 # Horizon 1 is the month after the vintage.
@@ -13,22 +15,83 @@ HORIZONS.setflags(write=False)
 
 @dataclass(frozen=True)
 class Target:
-    """A monthly mean price, and the market whose daily prices and futures speak for it."""
+    """A monthly mean price, and the market whose daily prices and futures speak for it.
+
+    A target with its market's name is traded there. Any other is published by the month.
+    """
 
     name: str
     market: str
+    _: KW_ONLY
+    label: str = ""
+    description: str = ""
+    unit: str = "dollars per barrel"
+    publication: MonthsLater = field(default_factory=lambda: MonthsLater(0))
+    # Publishers' codes of the monthly price, and of the daily one.
+    codes: tuple[str, ...] = ()
+    spot_codes: tuple[str, ...] = ()
+    # Of one that is not traded: the markets to whose mean it keeps its ratio, if several.
+    follows: tuple[str, ...] = ()
+    # The publisher's figures for more recent months than this are its estimates.
+    survey_months: int = 0
+
+    @property
+    def is_traded(self) -> bool:
+        return self.name == self.market
+
+    @property
+    def leaders(self) -> tuple[str, ...]:
+        """The markets that its forecast follows."""
+        return self.follows or (self.market,)
+
+    @property
+    def calendar(self) -> np.busdaycalendar:
+        """The days on which its market has a price."""
+        return spot_days(self.market)
+
+    def __eq__(self, other: object) -> bool:
+        """So that `Target("rac", "wti")` is the catalogue's."""
+        return isinstance(other, Target) and (self.name, self.market) == (other.name, other.market)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.market))
 
 
-TARGETS = {
-    "wti": Target("wti", "wti"),
-    "brent": Target("brent", "brent"),
-    "rac": Target("rac", "wti"),
-}
+_ENTRIES = [
+    Target(
+        "wti",
+        "wti",
+        label="WTI",
+        description="WTI spot price at Cushing",
+        codes=("WTISPLC", "MCOILWTICO"),
+        spot_codes=("RWTC", "DCOILWTICO"),
+    ),
+    Target(
+        "brent",
+        "brent",
+        label="Brent",
+        description="Brent spot price",
+        codes=("POILBREUSDM", "MCOILBRENTEU"),
+        spot_codes=("RBRTE", "DCOILBRENTEU"),
+    ),
+    Target(
+        "rac",
+        "wti",
+        label="RAC",
+        description="US refiners' acquisition cost of imported crude",
+        publication=MonthsLater(3, {"2005-08": 2}),
+        codes=("R1300____3", "RAIMUUS"),
+        follows=("wti", "brent"),
+        survey_months=3,
+    ),
+]
+TARGETS = {target.name: target for target in _ENTRIES}
+LABELS = {target.name: target.label for target in _ENTRIES}
+DEFAULT_TARGET = "wti"
 
 
-def target_named(name: Target | str) -> Target:
-    if isinstance(name, Target):
-        return name
+def target_named(target: Target | str) -> Target:
+    name = target.name if isinstance(target, Target) else target
     if str(name).lower() not in TARGETS:
         raise unknown("target", name, TARGETS)
     return TARGETS[name.lower()]

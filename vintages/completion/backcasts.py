@@ -18,6 +18,10 @@ def rac_1973(rac: Monthly, ppi: Monthly) -> Monthly:
     return _backwards(rac, 1 + scale * (index[1:13] / index[:12] - 1), Mark.BACKCAST_PPI_GROWTH)
 
 
+# By target: an index that reaches further back, and the rule that extends the target by it.
+OF_TARGETS = {"rac": {"crude_ppi": rac_1973}}
+
+
 def oecd_by_us_growth(oecd: Monthly, us: Monthly) -> Monthly:
     path = us.at(np.arange(START, max(oecd.first, START) + 1))
     return _backwards(oecd, path[1:] / path[:-1], Mark.BACKCAST_US_GROWTH)

@@ -8,6 +8,7 @@ import numpy as np
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import are_old, front_delivery
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import Days, label, month_of, months_of
 from oilcast.vintages.catalogue.series import (
     CATALOGUE,
@@ -90,7 +91,8 @@ class Markets:
             observed = self.observed_curves(market, closing)
             if closing and np.sum(~np.isnan(observed.prices[-1])) < 2:
                 observed = self._with_stand_in(market, observed)
-            guide = None if market == "wti" else lambda: self.filled_curves("wti", closing)
+            like = MARKETS[market].shaped_like
+            guide = partial(self.filled_curves, like, closing) if like else None
             return curves.filled(observed, guide)
 
         return self._memo.get(("filled", market, closing), fill)
@@ -107,7 +109,7 @@ class Markets:
         """An older curve, moved to the level of today's front month, or else of the spot price."""
         older, prices = self._recent_curve(market), observed.prices[-1]
         # With a front month of its own, Brent takes whatever shape WTI has.
-        if market == "wti" or np.isnan(prices).all():
+        if not MARKETS[market].shaped_like or np.isnan(prices).all():
             older = older or self._outlook_curve()
         if older is None or not len(day := self.curve_day(market)):
             return observed

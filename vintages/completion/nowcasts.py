@@ -13,11 +13,12 @@ from oilcast.vintages.releases.known import Known
 from oilcast.vintages.releases.monthly import Mark, Monthly
 
 
-def by_growth_of(series: Monthly, wti: Monthly, month: int) -> Monthly:
-    """RAC(t) = RAC(t-1) WTI(t) / WTI(t-1), for as long as WTI is known."""
-    path = wti.at(np.arange(series.last, max(month, series.last) + 1))
+def by_growth_of(series: Monthly, leader: Monthly, month: int, market: str) -> Monthly:
+    """X(t) = X(t-1) L(t) / L(t-1), for as long as the market's price L is known."""
+    path = leader.at(np.arange(series.last, max(month, series.last) + 1))
     growth = np.cumprod(path[1:] / path[:-1])
-    return series.extended(series.values[-1] * growth[~np.isnan(growth)], Mark.NOWCAST_WTI_GROWTH)
+    mark = Mark.__members__.get(f"NOWCAST_{market.upper()}_GROWTH", Mark.NOWCAST_MARKET_GROWTH)
+    return series.extended(series.values[-1] * growth[~np.isnan(growth)], mark)
 
 
 def carried(series: Monthly, month: int, mark: Mark = Mark.NOWCAST_CARRIED) -> Monthly:

@@ -7,11 +7,12 @@ import numpy as np
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import front_delivery, spot_days
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.releases.known import Known
 
 # EIA's spot prices, each with the market whose futures carry it. Products keep their spread to WTI.
-SPOT_MARKETS = {"wti": "wti", "brent": "brent", "gasoline": "wti", "heating_oil": "wti"}
+SPOT_MARKETS = {market: market for market in MARKETS} | {"gasoline": "wti", "heating_oil": "wti"}
 _LONGEST_CARRY = np.timedelta64(31, "D")
 
 

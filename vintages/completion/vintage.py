@@ -6,17 +6,18 @@ from datetime import date
 
 import numpy as np
 
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import label, month_of
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, AfterItsEnd, MonthsLater
 from oilcast.vintages.catalogue.series import (
     CARGOES,
     CATALOGUE,
-    MARKETS,
     MATURITIES,
     Series,
     futures_name,
     lookup,
 )
+from oilcast.vintages.catalogue.targets import TARGETS, Target
 from oilcast.vintages.completion import activity, backcasts, nowcasts
 from oilcast.vintages.completion.markets import Markets
 from oilcast.vintages.completion.memo import Memo, Usage
@@ -104,7 +105,6 @@ class Vintage:
 
     def _complete(self, name: str) -> Monthly:
         recipes = {
-            "rac": self._rac,
             "oecd_petroleum_stocks": self._oecd_petroleum,
             "oecd_crude_stocks": self._oecd_crude,
             "rea": self._rea,
@@ -113,6 +113,8 @@ class Vintage:
         }
         if name in recipes:
             return recipes[name]()
+        if name in TARGETS and not TARGETS[name].is_traded:
+            return self._following(TARGETS[name])
         if name in _CURVE_SERIES:
             market, maturity = _CURVE_SERIES[name]
             return self.markets.filled_curves(market, closing=False).column(maturity)
@@ -143,14 +145,17 @@ class Vintage:
         assert isinstance(publication, MonthsLater | AfterItsEnd)
         return self.month - series.last <= publication.lag_in(self.month) + GRACE_IN_MONTHS
 
-    def _rac(self) -> Monthly:
-        rac = self._measured("rac")
-        if ppi := self._optional("crude_ppi"):
-            rac = backcasts.rac_1973(rac, ppi)
-        series = rac.by_estimates(self.known("rac").estimates, self.month)
-        if self._is_timely("rac", rac):
+    def _following(self, target: Target) -> Monthly:
+        measured = self._measured(target.name)
+        for index, backcast in backcasts.OF_TARGETS.get(target.name, {}).items():
+            if index in self:
+                measured = backcast(measured, self._measured(index))
+        series = measured.by_estimates(self.known(target.name).estimates, self.month)
+        if self._is_timely(target.name, measured):
             with suppress(Unavailable):
-                return nowcasts.by_growth_of(series, self.series("wti"), self.month)
+                return nowcasts.by_growth_of(
+                    series, self.series(target.market), self.month, target.market
+                )
         return series
 
     def _raw_materials(self) -> Monthly:

@@ -3,9 +3,10 @@
 import re
 
 from oilcast.vintages.catalogue.contracts import MONTH_LETTERS
-from oilcast.vintages.catalogue.series import TICKERS, identify
+from oilcast.vintages.catalogue.markets import MARKETS
+from oilcast.vintages.catalogue.series import identify
 
-MARKET_OF = {ticker: market for market, tickers in TICKERS.items() for ticker in tickers}
+MARKET_OF = {ticker: name for name, market in MARKETS.items() for ticker in market.tickers}
 CONTRACT = re.compile(
     rf"({'|'.join(MARKET_OF)})([{MONTH_LETTERS}])(\d\d?|\d{{4}})(\.NYM| COMDTY|\^\d)?"
 )

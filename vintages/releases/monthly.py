@@ -47,6 +47,7 @@ class Mark(IntEnum):
     FILLED_EIA_SHAPE = 25
     NOWCAST_PUBLISHER_ESTIMATE = 26
     DERIVED_CARGO_MEAN = 27
+    NOWCAST_MARKET_GROWTH = 28
 
     @property
     def origin(self) -> str:

@@ -17,7 +17,7 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
     if said.empty:
         return []
     said = earliest_first(said.astype({"status": _STATUS}))
-    if series.name == "rac":
+    if series.survey_months:
         said = _repeated_estimates_marked(said)
     publishers = ~said["status"].isin(["nowcast", "backcast"])
     held = days(said["edition"][publishers].dropna().drop_duplicates())
@@ -44,7 +44,7 @@ def releases(series: Series, said: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _repeated_estimates_marked(said: pd.DataFrame) -> pd.DataFrame:
-    """An Outlook's newest RAC that only repeats the last issue's estimate is still an estimate."""
+    """An Outlook's newest survey result is still an estimate if it only repeats the last one."""
     outlook = said[said["source"] == "eia_steo"]
     before = outlook.groupby("period")[["value", "status"]].shift()
     measured = outlook["period"].where(outlook["status"] == "measured")

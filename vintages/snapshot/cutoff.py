@@ -5,9 +5,10 @@ from datetime import date
 from typing import Literal, get_args
 
 from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import label, last_day, month_of, months_of
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
-from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.releases.archive import Archive
@@ -74,7 +75,10 @@ def vintage_range(archive: Archive, origin: int, first: int | None, last: int | 
     if first is None or last is None:
         priced = _months_with_prices(archive)
         if not priced:
-            raise Unavailable("the store needs the CPI and a price of WTI, Brent or RAC")
+            *others, final = LABELS.values()
+            raise Unavailable(
+                f"the store needs the CPI and a price of {', '.join(others)} or {final}"
+            )
         if last is None:
             last = next((m for m in reversed(priced) if _has_real_price(archive, m)), priced[-1])
         if first is None:
@@ -96,7 +100,7 @@ def _months_with_prices(archive: Archive) -> range:
         logs = [archive.tracks[name].levels for name in names if name in archive.tracks]
         return [int(m) for log in logs if len(log.released) for m in months_of(log.released)]
 
-    prices, cpi = span([*TARGETS, "wti_spot", "brent_spot"]), span(["cpi"])
+    prices, cpi = span([*TARGETS, *(f"{market}_spot" for market in MARKETS)]), span(["cpi"])
     if not prices or not cpi:
         return range(0)
     end = min(max(prices) + 1, max(cpi) + GRACE_IN_MONTHS + 1, month_of(clock.today()))

@@ -6,14 +6,15 @@ from datetime import date
 import numpy as np
 
 from oilcast.vintages.catalogue.contracts import front_delivery, last_trade_days, spot_days
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import first_days, last_days, months_of
 from oilcast.vintages.catalogue.publication import last_reported_spot_day
-from oilcast.vintages.catalogue.series import MARKETS, MATURITIES, futures_name, settlement_name
+from oilcast.vintages.catalogue.series import MATURITIES, futures_name, settlement_name
 from oilcast.vintages.completion.spot import SPOT_MARKETS
 from oilcast.vintages.releases.known import Known
 
 _LICENSED = {"raw_materials", "raw_materials_spot", "baltic_dry", "baltic_dry_mean"}
-_EIA_CONTRACTS, _EIA_CONTRACTS_END = 4, np.datetime64("2024-04-05")
+_EIA_CONTRACTS_END = np.datetime64("2024-04-05")
 _NEVER, _ALWAYS = np.datetime64("9999-12-31"), np.datetime64("0001-01-01")
 
 
@@ -41,7 +42,7 @@ def _gaps(day: date) -> Iterator[tuple[str, str, str, np.datetime64, np.datetime
         # From this day on, each nearby contract is one that is still listed.
         listed = last_trade_days(market, front - np.array(MATURITIES)) + np.timedelta64(1, "D")
         for maturity in MATURITIES[1:]:
-            from_eia = market == "wti" and maturity <= _EIA_CONTRACTS
+            from_eia = maturity <= MARKETS[market].eia_contracts
             until = min(reported, _EIA_CONTRACTS_END) if from_eia else _ALWAYS
             names = settlement_name(market, maturity), futures_name(market, maturity)
             yield *names, market, until, listed[maturity - 1]

@@ -7,8 +7,9 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import first_days
-from oilcast.vintages.catalogue.series import MARKETS, MATURITIES
+from oilcast.vintages.catalogue.series import MATURITIES
 from oilcast.vintages.completion import curves
 from oilcast.vintages.completion.spot import Closes
 from oilcast.vintages.completion.vintage import Vintage

@@ -10,9 +10,9 @@ import pandas as pd
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import are_old, front_delivery, trading_days
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import first_days, label, last_day, months_of, parse_month
 from oilcast.vintages.catalogue.series import (
-    MARKETS,
     MATURITIES,
     Series,
     lookup,

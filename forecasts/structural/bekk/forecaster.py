@@ -3,14 +3,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from oilcast.forecasts.forecast import Forecast
-from oilcast.forecasts.structural.bekk.inputs import paired_returns, require_current, require_enough
+from oilcast.forecasts.structural.bekk.inputs import (
+    PAIR,
+    paired_returns,
+    require_current,
+    require_enough,
+)
 from oilcast.forecasts.structural.bridge import bridged
 from oilcast.forecasts.structural.front_month import days_ahead
 from oilcast.forecasts.structural.futures_returns import returns_by_trading_day
 from oilcast.models.arrays import Floats
 from oilcast.models.bekk import OutlierVarFit, fit_bekk, fit_outlier_var
 from oilcast.vintages.catalogue.months import months_of
-from oilcast.vintages.catalogue.series import MARKETS
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.snapshot.view import Snapshot
 
@@ -32,7 +36,7 @@ def _wti_paths(known: Snapshot) -> Floats:
     returns = paired_returns(known)
     require_current(known, returns)
     require_enough(returns)
-    for market in MARKETS:
+    for market in PAIR:
         if lacking := returns_by_trading_day(known, market)[-_TRADING_DAYS:].isna().sum():
             known.note(
                 f"{lacking} {market} returns of the last year lack contract 2, and are left out"

@@ -14,10 +14,11 @@ from oilcast.forecasts.structural.futures_returns import (
 from oilcast.models.arrays import Floats
 from oilcast.models.bekk import OutlierVarFit
 from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
-from oilcast.vintages.catalogue.series import MARKETS, settlement_name
+from oilcast.vintages.catalogue.series import settlement_name
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
+PAIR = ("wti", "brent")
 # About two years. With less, the persistence of a variance is hardly known.
 LEAST_DAYS = 500
 
@@ -38,12 +39,12 @@ def paired_returns(known: Snapshot) -> pd.DataFrame:
     Where one market traded through the other's holiday, its returns are summed. A span in which
     either lacks a return, as at Brent's early rolls, is left out.
     """
-    names = [settlement_name(market, 1) for market in MARKETS]
+    names = [settlement_name(market, 1) for market in PAIR]
     if absent := [name for name in names if not known.has(name)]:
         raise Unavailable(
             f"bekk needs daily front-month futures of both markets: import {' and '.join(absent)}"
         )
-    wti, brent = (returns_by_trading_day(known, market) for market in MARKETS)
+    wti, brent = (returns_by_trading_day(known, market) for market in PAIR)
     shared_days = wti.index.intersection(brent.index)
 
     def between_shared_days(returns: "pd.Series[float]") -> "pd.Series[float]":
@@ -66,8 +67,8 @@ def event_of(
     if not sample.index[0] <= start <= sample.index[-1] or sample.index[row] - start > LONGEST_STEP:
         return None
     if sample.index[row] == start:
-        return Event(day, row, mean.surprises[row], dict.fromkeys(MARKETS, day))
-    own = {market: 100 * daily_returns(known, market).loc[start:] for market in MARKETS}
+        return Event(day, row, mean.surprises[row], dict.fromkeys(PAIR, day))
+    own = {market: 100 * daily_returns(known, market).loc[start:] for market in PAIR}
     expected = sample.to_numpy()[row] - mean.surprises[row]
     shock = np.array([each.iloc[0] for each in own.values()]) - expected
     return Event(day, row, shock, {market: each.index[0].date() for market, each in own.items()})

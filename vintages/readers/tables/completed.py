@@ -87,8 +87,7 @@ def _by_lags(said: pd.DataFrame) -> pd.DataFrame:
     distinct, at = np.unique(vintages, return_inverse=True)
     # A price's own month may be a mean of part of it. The next vintage has the whole.
     lags = np.array([max(publication.lag_in(vintage), 1) for vintage in distinct])[at]
-    # RAC's survey takes three months.
-    measured = 3 if name == "rac" else lags + ESTIMATED_STOCK_MONTHS * (name in US_STOCKS)
+    measured = lookup(name).survey_months or lags + ESTIMATED_STOCK_MONTHS * (name in US_STOCKS)
     start = parse_month(_BACKCAST_BEFORE.get(name, "1900-01"))
     status = np.select(
         [vintages - months < lags, vintages - months < measured, months < start],

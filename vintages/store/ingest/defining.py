@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from typing import get_args
 
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.series import Frequency
 from oilcast.vintages.errors import InputError, unknown
 from oilcast.vintages.readers.cells.headings import is_reserved
@@ -18,7 +19,8 @@ def define(folder: Folder, name: str, frequency: str, lag_days: int, unit: str) 
     """A series can be defined again with another lag or unit, and its releases follow."""
     if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name) or len(name) > 60:
         raise InputError(f"{name!r}: a name has up to 60 lower-case letters, digits and single _")
-    if is_known(name) or is_reserved(name) or re.fullmatch(r"(wti|brent)_close(_\d\d)?", name):
+    is_a_close = re.fullmatch(rf"({'|'.join(MARKETS)})_close(_\d\d)?", name)
+    if is_known(name) or is_reserved(name) or is_a_close:
         raise InputError(f"{name} already means something in a file or a view; choose another name")
     if frequency not in get_args(Frequency):
         raise unknown("frequency", frequency, get_args(Frequency))

@@ -2,7 +2,9 @@
 import { colour, column } from "../chart.js";
 import { monthEnd } from "../dates.js";
 
-export const NAMES = { wti: "WTI", brent: "Brent", rac: "RAC" };
+export const NAMES = Object.fromEntries(
+  [...document.getElementById("target").options].map((option) => [option.value, option.text]),
+);
 export const DOLLARS = { tickprefix: "$" };
 export const AS_NOW_KNOWN =
   "The black line is the price as it is known today, with any later revisions.";
