@@ -65,9 +65,7 @@ def test_each_key_covers_all_the_code_that_is_imported(tmp_path, monkeypatch):
     assert vintages <= set(code_files(VINTAGES_CODE))
     passes = "forecasts.backtest.point_forecasts", "forecasts.bands.past_errors"
     for name in roster.forecaster_names():
-        home = (
-            f"structural.{name}.forecaster" if name in roster.SIMULATING else f"forecasters.{name}"
-        )
+        home = f"structural.{name}.forecaster" if roster.is_paper(name) else f"forecasters.{name}"
         needed = imported(f"forecasts.{home}", *passes) - {"vintages/keys.py"}
         assert needed <= set(code_files(FORECASTS_CODE, left_out(name))), name
 

@@ -11,19 +11,13 @@ import pandas as pd
 
 from oilcast.forecasts.attribution.parts import part_rows
 from oilcast.forecasts.backtest.baselines import Baselines
-from oilcast.forecasts.forecasters.oilcast import futures_weight
-from oilcast.forecasts.registry.roster import Spec, name_of
+from oilcast.forecasts.registry.roster import Spec, about, name_of
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import InputError, Unavailable
 
 # The model that forecasts by each input alone.
 _INPUTS = {"close": "flat_close", "curve": "futures_close"}
-_BLENDING = ("oilcast", "oilcast_lag")
-_STARTING_FROM = {
-    "close": ("last_close", "flat_close", "var_close", "macro_finance"),
-    "curve": ("futures_close", "bekk", "ms_svar"),
-}
 
 
 def by_input(now: Baselines, model: Spec, target: Target, horizons: Sequence[int]) -> pd.DataFrame:
@@ -60,14 +54,11 @@ def by_input(now: Baselines, model: Spec, target: Target, horizons: Sequence[int
 
 def _loadings(now: Baselines, model: Spec, target: Target) -> Floats:
     """On the close and on the curve, by horizon."""
-    name, loadings = name_of(model), np.zeros((len(_INPUTS), len(HORIZONS)))
-    if name in _BLENDING:
-        known = now.known
-        if known.has_curve(target.market):
-            loadings[1] = futures_weight(HORIZONS + np.float64(known.month_left(target.market)))
-        loadings[0] = 1 - loadings[1]
+    leaning = about(name_of(model)).leaning
+    parts = leaning(now.known, target) if callable(leaning) else leaning
+    loadings = np.array([np.broadcast_to(part, HORIZONS.shape) for part in parts])
+    if callable(leaning):
         return loadings
-    loadings += [[name in _STARTING_FROM[part]] for part in _INPUTS]
     # A user's function that is known only by its name is no combination.
     with suppress(InputError):
         result = now.result(model, target)

@@ -1,6 +1,8 @@
 """The combinations by name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from oilcast.forecasts.about import CLOSES, About
 
 SIX = ("no_change", "var", "raw_materials", "futures_spread", "gasoline_spread", "product_spread")
 STRUCTURAL = ("macro_finance", "storage", "bekk", "ms_svar")
@@ -21,6 +23,7 @@ class Combination:
     by_horizon: bool = False
     # A weight a member in the width of its bands, which then need no errors of its own.
     widths: tuple[float, ...] | None = None
+    about: About = field(default=About(needs="any member"), repr=False)
 
 
 # Each member's weight in the point forecast, and in the width of the bands. They were chosen with
@@ -45,5 +48,11 @@ COMBINATIONS = {
         tuple(_POOL),
         given=tuple(point for point, _ in _POOL.values()),
         widths=tuple(width for _, width in _POOL.values()),
+        about=About(
+            "A pool, with fixed weights, of oilcast_lag, var_close and the four structural models",
+            needs="any member",
+            in_sample=True,
+            nests=(*CLOSES, "oilcast"),
+        ),
     ),
 }

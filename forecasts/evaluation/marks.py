@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from oilcast.forecasts.registry import roster
 from oilcast.forecasts.registry.lineup import own_combinations, resting_on
-from oilcast.forecasts.registry.roster import IN_SAMPLE
 from oilcast.vintages.store.disk.ledger import Ledger
 
 OUTSIDE, OUTSIDE_BENCHMARK = "outside", "outside benchmark"
@@ -13,7 +13,7 @@ def marked(
     table: pd.DataFrame, ledger: Ledger, benchmark: str, issued: bool = False
 ) -> pd.DataFrame:
     """Add to `caveat`; and `outside` or `in_sample`, if the table has or is divided by such."""
-    in_sample = set() if issued else resting_on(ledger, IN_SAMPLE)
+    in_sample = set() if issued else resting_on(ledger, roster.in_sample())
     outside, combinations = resting_on(ledger, ledger.outside), own_combinations(ledger)
 
     def holds(combination: str, member: str) -> bool:

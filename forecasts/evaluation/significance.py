@@ -11,20 +11,12 @@ from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.evaluation.accuracy import KEYS, paired
 from oilcast.forecasts.evaluation.calibration import ranks
 from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK, QUANTILE_COLUMNS
+from oilcast.forecasts.registry.roster import about
 from oilcast.models import forecast_tests
 from oilcast.models.forecast_tests import TOO_FEW, Verdict
 
 Columns = Mapping[str, NDArray[Any]]
 
-_FROM_THE_CLOSE = {"oilcast", "oilcast_lag", "var_close", "pooled", "bekk", "macro_finance"}
-# Estimated models that become the benchmark, but for inflation, at some value of their parameters.
-_NESTS = {
-    "no_change": {"var", "gasoline_spread", "product_spread", "storage", "macro_finance"},
-    "last_close": _FROM_THE_CLOSE,
-    "flat_close": _FROM_THE_CLOSE,
-    "futures_close": {"ms_svar", "bekk", "macro_finance"},
-    "oilcast": {"oilcast_lag", "pooled"},
-}
 _LEAST_INDEPENDENT_ERRORS = 20
 # A model with fewer of the vintages than this would shorten the confidence set's sample for all.
 _LEAST_SHARE_IN_SET = 0.9
@@ -96,7 +88,7 @@ def _comparisons(pairs: Columns, horizon: int) -> dict[str, Verdict]:
 def _doubts(model: str, benchmark: str, pairs: Columns) -> list[str]:
     combination = COMBINATIONS.get(model)
     members = combination.members if combination else ()
-    nested = model in _NESTS.get(benchmark, ()) or benchmark in (*members, *_NESTS.get(model, ()))
+    nested = benchmark in (*members, *about(model).nests) or model in about(benchmark).nests
     steps = np.diff(pairs["vintage"]).astype(float)
     independent = len(pairs["vintage"]) / pairs["horizon"][0]
     caveats = {

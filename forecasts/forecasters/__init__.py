@@ -1,5 +1,5 @@
-"""One file a forecaster, holding a function of the file's name. Nothing else registers it.
+"""One file a forecaster, holding a function of the file's name and `ABOUT`.
 
-Files that start with an underscore hold what several share.
+Nothing else registers it. Files that start with an underscore hold what several share.
 R is the real price in the vintage month, s the log spot price, E(h) expected inflation.
 """

@@ -1,8 +1,11 @@
 import pandas as pd
 
+from oilcast.forecasts.about import About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About("EIA's Short-Term Energy Outlook, as far as it reaches", needs="the Outlook")
 
 
 def eia(known: Snapshot, target: Target) -> Forecast:

@@ -1,6 +1,9 @@
+from oilcast.forecasts.about import ON_THE_CURVE, About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About("The futures curve at the last close", needs="futures", leaning=ON_THE_CURVE)
 
 
 def futures_close(known: Snapshot, target: Target) -> Forecast:

@@ -1,8 +1,13 @@
 import numpy as np
 
+from oilcast.forecasts.about import About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About(
+    "The month's mean price, moved by the mean spread of futures over spot", needs="futures"
+)
 
 
 def futures_spread(known: Snapshot, target: Target) -> Forecast:

@@ -1,9 +1,14 @@
 import numpy as np
 
+from oilcast.forecasts.about import About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.forecasters._spreads import product_spreads
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About(
+    "Oil follows the spread of gasoline over crude", needs="gasoline prices", nests=("no_change",)
+)
 
 
 def gasoline_spread(known: Snapshot, target: Target) -> Forecast:

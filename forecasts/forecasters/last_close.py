@@ -1,6 +1,13 @@
+from oilcast.forecasts.about import ON_THE_CLOSE, About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About(
+    "The last daily price, grown with expected inflation",
+    needs="daily spot prices",
+    leaning=ON_THE_CLOSE,
+)
 
 
 def last_close(known: Snapshot, target: Target) -> Forecast:

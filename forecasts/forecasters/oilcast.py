@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from oilcast.forecasts.about import CLOSES, ON_THE_CLOSE, About, Leaning
 from oilcast.forecasts.forecast import Forecast
 from oilcast.models.arrays import Floats, as_floats
 from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
@@ -15,12 +16,28 @@ from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
-DESIGNED_UP_TO = "2012-09"
 _DAILY_MATERIALS = {"raw_materials_spot": None, "copper": "copper is a proxy for raw materials"}
 _MOMENTUM_MONTHS = 3
 # Shrinks b(h) toward zero by as much as 24 errors that don't overlap.
 _PRIOR_MONTHS = 24 * HORIZONS
 _FIRST_MONTH = pd.Period("1983-04", "M")
+
+
+def leaning(known: Snapshot, target: Target) -> Leaning:
+    if not known.has_curve(target.market):
+        return ON_THE_CLOSE
+    on_curve = _futures_weight(as_floats(HORIZONS) + known.month_left(target.market))
+    return 1 - on_curve, on_curve
+
+
+ABOUT = About(
+    "The default: the last close, pulled toward the futures curve, with the momentum of raw "
+    "materials",
+    needs="daily spot prices; futures and raw materials if there are any",
+    designed_up_to="2012-09",
+    leaning=leaning,
+    nests=CLOSES,
+)
 
 
 def oilcast(known: Snapshot, target: Target) -> Forecast:
@@ -99,10 +116,10 @@ def _log_anchors(
     """From the last close toward the futures curve, where there is one. All prices are logs."""
     flat = close + np.log1p(known.expected_inflation) * (ahead / HORIZONS)
     futures = curve + 0.5**ahead * (close - front)
-    return np.asarray(flat + futures_weight(ahead) * np.nan_to_num(futures - flat))
+    return np.asarray(flat + _futures_weight(ahead) * np.nan_to_num(futures - flat))
 
 
-def futures_weight(ahead: Floats | float) -> Floats:
+def _futures_weight(ahead: Floats) -> Floats:
     return np.asarray(0.75 * (1 - np.exp(-ahead / 4)))
 
 

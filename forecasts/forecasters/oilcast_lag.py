@@ -1,8 +1,9 @@
 import numpy as np
 import pandas as pd
 
+from oilcast.forecasts.about import CLOSES, About
 from oilcast.forecasts.forecast import Forecast
-from oilcast.forecasts.forecasters.oilcast import oilcast
+from oilcast.forecasts.forecasters.oilcast import leaning, oilcast
 from oilcast.models.arrays import Floats, as_floats
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
 from oilcast.vintages.errors import Unavailable
@@ -11,6 +12,15 @@ from oilcast.vintages.snapshot.view import Snapshot
 # Before it, Brent is a backcast from RAC itself.
 _FIRST_MONTH = pd.Period("1987-06", "M")
 _LEAST_MONTHS = 36
+
+ABOUT = About(
+    "oilcast's WTI and Brent, with RAC following them with a lag",
+    needs="as oilcast",
+    in_sample=True,
+    leaning=leaning,
+    nests=(*CLOSES, "oilcast"),
+    builds_on=("oilcast",),
+)
 
 
 def oilcast_lag(known: Snapshot, target: Target) -> Forecast:

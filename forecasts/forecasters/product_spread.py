@@ -1,11 +1,17 @@
 import numpy as np
 
+from oilcast.forecasts.about import About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.forecasters._spreads import TRAINING_MONTHS, product_spreads
-from oilcast.models import drifting_regression
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About(
+    "Oil follows the spreads of gasoline and heating oil, with drifting coefficients",
+    needs="gasoline and heating oil prices",
+    nests=("no_change",),
+)
 
 
 def product_spread(known: Snapshot, target: Target) -> Forecast:
@@ -19,6 +25,9 @@ def product_spread(known: Snapshot, target: Target) -> Forecast:
 
 
 def _growth(known: Snapshot, market: str) -> Floats:
+    # It brings numba, which a command that only reads ABOUT shouldn't wait for.
+    from oilcast.models import drifting_regression
+
     changes, spreads = product_spreads(known, market, ["gasoline", "heating_oil"])
     early, late = slice(TRAINING_MONTHS), slice(TRAINING_MONTHS, None)
     prior = drifting_regression.training_prior(changes[early], spreads[early])

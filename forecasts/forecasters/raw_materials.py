@@ -1,7 +1,13 @@
+from oilcast.forecasts.about import About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About(
+    "Oil repeats the recent growth of industrial raw materials prices",
+    needs="a raw materials index",
+)
 
 
 def raw_materials(known: Snapshot, target: Target) -> Forecast:

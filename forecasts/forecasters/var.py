@@ -1,12 +1,19 @@
 import numpy as np
 import pandas as pd
 
+from oilcast.forecasts.about import About
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.forecasters._samples import unbroken
 from oilcast.models import var as autoregression
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
 from oilcast.vintages.snapshot.view import Snapshot
+
+ABOUT = About(
+    "A monthly vector autoregression (VAR) of the world oil market",
+    needs="RAC, world production, stocks, the activity index",
+    nests=("no_change",),
+)
 
 
 def var(known: Snapshot, target: Target) -> Forecast:

@@ -110,7 +110,7 @@ def _as_now_defined(function: Forecaster) -> Forecaster:
 
 def with_a_record(models: Sequence[Model]) -> set[str]:
     """Those that must run on all earlier vintages, for their own bands or a combination's."""
-    names = {model.name for model in models} - roster.SIMULATING
+    names = {model.name for model in models if not roster.has_own_bands(model.name)}
     for model in reversed(models):
         if model.name in names and model.combination:
             names.update(model.combination.members)

@@ -4,19 +4,19 @@ import uuid
 from collections.abc import Sequence
 
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
-from oilcast.forecasts.registry.roster import Model, forecaster_names
+from oilcast.forecasts.registry.roster import Model, about, forecaster_names
 from oilcast.forecasts.structural import papers_with
 from oilcast.vintages.keys import VINTAGES_CODE, code_key, key_of
 
 FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
+_READERS_OF_RESULTS = ("attribution", "evaluation", "scenarios", "tables", "user_models")
 
 
 def left_out(name: str) -> list[str]:
     """The places in FORECASTS_CODE that this model doesn't use."""
     own = [name, *(COMBINATIONS[name].members if name in COMBINATIONS else ())]
-    # Others build on the last close, and a variant on the model that its name begins with.
-    used = {"last_close", *own, *(each.partition("_")[0] for each in own)}
-    places = ["forecasts/evaluation", "forecasts/scenarios", "forecasts/attribution"]
+    used = {*own, *(base for each in own for base in about(each).builds_on)}
+    places = [f"forecasts/{reader}" for reader in _READERS_OF_RESULTS]
     for paper in papers_with("tables"):
         places += [f"forecasts/structural/{paper}/{file}.py" for file in ("tables", "figures")]
     for other in {*forecaster_names(), *papers_with("tables")} - used:

@@ -9,21 +9,15 @@ from functools import cache
 from pathlib import Path
 
 from oilcast.forecasts import forecasters
+from oilcast.forecasts.about import CLOSES, About
 from oilcast.forecasts.combinations.definitions import COMBINATIONS, SIX, STRUCTURAL, Combination
 from oilcast.forecasts.forecast import Forecaster
 from oilcast.forecasts.registry import own_models
 from oilcast.forecasts.structural import papers_with
 from oilcast.vintages.errors import InputError, suggestion, unknown
 
-CLOSES = ("last_close", "flat_close")
 BENCHMARKS = ("no_change", *CLOSES)
 DEFAULT_MODEL = "oilcast"
-IN_SAMPLE = {"pooled", "var_close", "oilcast_lag"}
-IN_SAMPLE_NOTE = (
-    "In sample: designed with all outcomes to 2025 in view, so only forecasts issued since test it."
-)
-# Their bands come from simulated paths or from their members', and not from their own past errors.
-SIMULATING = {*papers_with("forecaster"), "structural", "pooled"}
 # A model's name, `file.py:function`, or a function.
 Spec = str | Forecaster
 
@@ -60,9 +54,37 @@ def model_names() -> list[str]:
 
 
 def forecaster(name: str) -> Forecaster:
-    home = f"structural.{name}.forecaster" if name in SIMULATING else f"forecasters.{name}"
-    function: Forecaster = getattr(importlib.import_module(f"oilcast.forecasts.{home}"), name)
+    module = importlib.import_module(_home(name) + ".forecaster" * is_paper(name))
+    function: Forecaster = getattr(module, name)
     return function
+
+
+def about(name: str) -> About:
+    """Blank for a user's model, and for one of ours that states nothing."""
+    if name in COMBINATIONS:
+        return COMBINATIONS[name].about
+    if name not in forecaster_names():
+        return About()
+    return getattr(importlib.import_module(_home(name)), "ABOUT", About())
+
+
+def in_sample() -> list[str]:
+    return [name for name in model_names() if about(name).in_sample]
+
+
+@cache
+def is_paper(name: str) -> bool:
+    return name in papers_with("forecaster")
+
+
+def has_own_bands(name: str) -> bool:
+    """From simulated paths or from its members' bands, and not from its own past errors."""
+    combination = COMBINATIONS.get(name)
+    return bool(combination.mean_quantiles or combination.widths) if combination else is_paper(name)
+
+
+def _home(name: str) -> str:
+    return f"oilcast.forecasts.{'structural' if is_paper(name) else 'forecasters'}.{name}"
 
 
 def checked_model(name: str, known: Sequence[str] = ()) -> str:

@@ -112,8 +112,8 @@ def evaluate(
 
 
 def _print_scores(scores: "pd.DataFrame", form: str) -> None:
+    from oilcast.forecasts.about import IN_SAMPLE_NOTE
     from oilcast.forecasts.evaluation.marks import labels
-    from oilcast.forecasts.registry.roster import IN_SAMPLE_NOTE
 
     named = scores.assign(model=scores["model"].map(labels(scores)))
     write_frame(named.drop(columns=_ONLY_IN_FILES, errors="ignore"), form)

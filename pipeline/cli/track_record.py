@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import pandas as pd
 
+from oilcast.forecasts.about import IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.marks import labels
-from oilcast.forecasts.registry.roster import IN_SAMPLE_NOTE
 from oilcast.pipeline.cli.output import wrapped, write_table
 from oilcast.pipeline.cli.summaries import mark
 from oilcast.pipeline.store import Store

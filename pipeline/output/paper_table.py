@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from oilcast.forecasts.about import IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.evaluation.scored import LATER_OUTLOOK, Scope
 from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.forecasts.evaluation.significance import doubts_in
-from oilcast.forecasts.registry.roster import BENCHMARKS, IN_SAMPLE_NOTE
+from oilcast.forecasts.registry.roster import BENCHMARKS
 from oilcast.pipeline.output import markup
 from oilcast.pipeline.output.markup import Cell, Figure
 from oilcast.vintages.catalogue.targets import LABELS

@@ -6,12 +6,12 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
+from oilcast.forecasts.about import IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.accuracy import accuracy, in_order, paired
 from oilcast.forecasts.evaluation.calibration import density_scores
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
-from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
-from oilcast.forecasts.registry.roster import BENCHMARKS, IN_SAMPLE_NOTE
+from oilcast.forecasts.registry.roster import BENCHMARKS, about
 from oilcast.models.forecast_tests import diebold_mariano
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.context import ReportContext
@@ -52,9 +52,9 @@ def section(context: ReportContext) -> TrackRecord:
     if not scored:
         return TrackRecord(_TOO_SHORT)
     # The months on which the design was chosen would flatter it.
-    designed = context.model == "oilcast" and not context.simulated
-    later = {name: rows[rows["period"] > DESIGNED_UP_TO] for name, rows in scored.items()}
-    unseen = designed and all(len(_long_enough(context.model, rows)) for rows in later.values())
+    designed = None if context.simulated else about(context.model).designed_up_to
+    later = {name: rows[rows["period"] > designed] for name, rows in scored.items() if designed}
+    unseen = bool(later) and all(len(_long_enough(context.model, rows)) for rows in later.values())
     scored = later if unseen else scored
     mark = " (in sample)" if designed and not unseen else context.mark
     scores = {name: _scores(context, name, rows) for name, rows in scored.items()}
@@ -177,8 +177,12 @@ def _luck(ratios: "pd.Series[float]", p_values: "pd.Series[float]") -> str:
     return ", and ".join(clear) or "the gap could be luck"
 
 
-def _doubts(context: ReportContext, span: str, designed: bool, unseen: bool) -> list[str]:
-    design = f"The forecast was designed on outcomes up to {pd.Period(DESIGNED_UP_TO):%B %Y}"
+def _doubts(context: ReportContext, span: str, designed: str | None, unseen: bool) -> list[str]:
+    design = (
+        f"The forecast was designed on outcomes up to {pd.Period(designed):%B %Y}"
+        if designed
+        else ""
+    )
     mark = context.mark
     doubts = {
         f"{design}, so only later months count here.": unseen,
@@ -221,8 +225,9 @@ def _every_model(
         return pd.DataFrame()
     table = pd.concat(columns, axis=1).map(partial(figure, spec=".2f")).fillna(NOTHING)
     names = context.labels(in_order(table.index.to_frame(index=False)))
-    if "oilcast" in names and not (unseen or context.simulated):
-        names["oilcast"] = "oilcast (in sample)"
+    for name in names:
+        if about(name).designed_up_to and not (unseen or context.simulated):
+            names[name] = f"{name} (in sample)"
     return table.loc[list(names)].rename(index=names).rename_axis("Months ahead")
 
 

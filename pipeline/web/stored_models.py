@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO
+from oilcast.forecasts.about import IN_SAMPLE_NOTE
 from oilcast.forecasts.registry import roster
 from oilcast.forecasts.registry.lineup import resting_on
 from oilcast.pipeline.store import Store
@@ -10,7 +10,7 @@ from oilcast.vintages.snapshot.cutoff import Inputs
 from oilcast.vintages.store.disk.folder import Folder
 
 _OUTSIDE = "It rests on imported forecasts, which may have seen the future."
-_DESIGNED = f"Its design was chosen on outcomes to {DESIGNED_UP_TO}, so only later ones test it."
+_DESIGNED = "Its design was chosen on outcomes to {}, so only later ones test it."
 
 
 def stored_models(store: Store, inputs: Inputs) -> pd.DataFrame:
@@ -23,14 +23,18 @@ def stored_models(store: Store, inputs: Inputs) -> pd.DataFrame:
     functions = reach.loc[~reach["model"].isin(listed["model"]), ["model"]]
     rows = pd.concat([listed, functions.assign(kind="your function")]).merge(reach, how="left")
     ledger = Folder(store.path).ledger()
-    outside, in_sample = resting_on(ledger, ledger.outside), resting_on(ledger, roster.IN_SAMPLE)
-    designed = {} if ledger.simulated else {"oilcast": DESIGNED_UP_TO}
+    outside, in_sample = resting_on(ledger, ledger.outside), resting_on(ledger, roster.in_sample())
+    designed = {
+        name: month
+        for name in rows["model"]
+        if not ledger.simulated and (month := roster.about(name).designed_up_to)
+    }
 
     def caveat(model: str) -> str | None:
         texts = {
-            roster.IN_SAMPLE_NOTE: model in in_sample,
+            IN_SAMPLE_NOTE: model in in_sample,
             _OUTSIDE: model in outside,
-            _DESIGNED: model in designed,
+            _DESIGNED.format(designed.get(model)): model in designed,
         }
         return " ".join(text for text, applies in texts.items() if applies) or None
 

@@ -82,7 +82,7 @@ def test_the_check_fails_on_a_leaky_model(archives):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Models overflow on the scrambled month.
 def test_every_combination_is_unchanged_even_if_later_vintages_are_stored(archives, tmp_path):
     # A pooled combination reads only its own vintage, whose models are tested above.
-    learning = [name for name, each in roster.COMBINATIONS.items() if name not in roster.SIMULATING]
+    learning = [name for name in roster.COMBINATIONS if not roster.has_own_bands(name)]
     models = Lineup(Folder(tmp_path)).of_backtest([*learning, "oilcast"])
     names = [model.name for model in models]
     month, answers = parse_month(DAY), []

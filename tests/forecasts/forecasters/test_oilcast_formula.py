@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oilcast.forecasts.forecasters.oilcast import DESIGNED_UP_TO, oilcast
+from oilcast.forecasts.forecasters.oilcast import ABOUT, oilcast
 from oilcast.vintages.errors import Unavailable
 from tests.forecasts.stand_in import (
     BRENT,
@@ -109,7 +109,7 @@ def check(known, target, prices, *notes):
 def test_at_a_months_end(target):
     known = snapshot()
     check(known, target, nominal(known, target.name, daily_momentum(known)))
-    assert DESIGNED_UP_TO == "2012-09"
+    assert ABOUT.designed_up_to == "2012-09"
 
 
 def test_before_a_months_end_the_horizon_is_longer_and_momentum_runs_to_the_day():

@@ -11,7 +11,7 @@ def test_every_model_is_listed_with_no_store(tmp_path):
 
 
 def test_a_model_with_no_entry_has_its_docstring(tmp_path, monkeypatch):
-    monkeypatch.delitem(model_list._ABOUT, "no_change")
+    monkeypatch.delattr("oilcast.forecasts.forecasters.no_change.ABOUT")
     table = model_list.models(Folder(tmp_path)).set_index("model")
     assert table.loc["no_change", "description"] == "R(t+h) = R(t)"
 

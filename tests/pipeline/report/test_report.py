@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.forecasts.about import About
 from oilcast.pipeline import analysis
 from oilcast.pipeline.report import (
     prices_now,
@@ -145,7 +146,9 @@ def test_the_record_is_evaluates_on_the_months_published_by_then(run, page):
     [("2015-03", "April 2015 to May 2017,"), ("2016-12", "February 2015 to May 2017 (in sample),")],
 )
 def test_months_of_the_design_are_left_out_or_marked(designed_up_to, span, run, monkeypatch):
-    monkeypatch.setattr(track_record, "DESIGNED_UP_TO", designed_up_to)
+    monkeypatch.setattr(
+        "oilcast.forecasts.forecasters.oilcast.ABOUT", About(designed_up_to=designed_up_to)
+    )
     monkeypatch.setattr(ReportContext, "simulated", False)
     record = track_record.section(ReportContext.of(run, None, None, "wti"))
     assert span in record.summary
