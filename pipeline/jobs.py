@@ -1,32 +1,32 @@
 """The steps of the main job as plain functions. The commands and the flows both call these."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from oilcast.forecasts.backtest.plan import Plan, backtest, build
+from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.forecasts.registry import roster
 from oilcast.forecasts.registry.lineup import Lineup
 from oilcast.forecasts.stored.issued import issue
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
-from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.health import health
 from oilcast.pipeline.updates.ingest import SourceResult, in_one_line, ingest
 from oilcast.pipeline.updates.webhook import watched
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.months import first_day, month_of, optional_month, parse_month
+from oilcast.vintages.catalogue.months import first_day, month_of, parse_month
 from oilcast.vintages.errors import OilcastError, StoreError, Unavailable
 from oilcast.vintages.keys import code_key, key_of
-from oilcast.vintages.snapshot.cutoff import Inputs, check_window
+from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.files import write_bytes
 from oilcast.vintages.store.disk.folder import Folder
-from oilcast.vintages.store.ingest.importing import ImportResult
+from oilcast.vintages.store.ingest.importing import ImportResult, import_payloads
+from oilcast.vintages.store.ingest.payloads import files_under
 from oilcast.vintages.store.sql import queries
 from oilcast.vintages.workers import Progress, silent
 
@@ -34,26 +34,6 @@ from oilcast.vintages.workers import Progress, silent
 PATIENCE_IN_SECONDS = 3600.0
 _LAYERS = ("pipeline", "forecasts", "vintages", "models")
 _TEMPLATES = Path(__file__).with_name("report")
-
-
-@dataclass(frozen=True)
-class Plan:
-    """Which vintages and models to run, and where."""
-
-    first: str | None = None
-    last: str | None = None
-    models: list[str] | None = None
-    strict: bool = False
-    jobs: int | None = None
-    dask: str | None = None
-    final: bool = False
-    inputs: Inputs = "all"
-
-    def checked(self, store: str | os.PathLike[str]) -> "Plan":
-        """Refuse a mistyped option before the long work, not after it."""
-        check_window(optional_month(self.first), optional_month(self.last))
-        Lineup(Folder(store)).of(self.models or [])
-        return self
 
 
 @dataclass(frozen=True)
@@ -75,14 +55,6 @@ class RunResult:
     forecasts: RunCounts
     model: str
     report: Path
-
-
-class PatientStore(Store):
-    """Queues behind another writer, where a command would be refused."""
-
-    def __init__(self, path: str) -> None:
-        super().__init__(path)
-        self._folder = Folder(path, PATIENCE_IN_SECONDS)
 
 
 def main_job(
@@ -123,7 +95,7 @@ def demo_job(
     if preview and plan.models is None:
         # More workers would take longer to start, and to compile, than this model takes to run.
         alone = replace(plan, models=[roster.DEFAULT_MODEL], jobs=1)
-        vintage = backtest(Store(store, progress=progress), alone).last
+        vintage = backtest(Workspace(Folder(store), progress), alone).last
         if (model := _model_to_show(store, alone, vintage)) == roster.DEFAULT_MODEL:
             preview(model, vintage)
     steps = replace(plain_steps(progress), import_files=lambda *_: imported)
@@ -138,10 +110,12 @@ def update(
 
 
 def plain_steps(progress: Progress) -> Steps:
-    opened = partial(Store, progress=progress)
+    def opened(store: str) -> Workspace:
+        return Workspace(Folder(store), progress)
+
     return Steps(
         lambda store: fetch(store, progress=progress),
-        lambda store, source: opened(store).import_files(source),
+        lambda store, source: import_files(store, source, progress),
         lambda store, plan: build(opened(store), plan),
         lambda store, plan: backtest(opened(store), plan),
         lambda store, vintage, model: report(opened(store), vintage, model),
@@ -156,27 +130,16 @@ def fetch(
     return ingest(folder, settings, chosen_sources(settings, names), trusting, progress)
 
 
-def build(store: Store, plan: Plan) -> RunCounts:
-    return store.build(plan.first, plan.last, strict=plan.strict, jobs=plan.jobs)
+def import_files(store: str, source: str, progress: Progress = silent) -> ImportResult:
+    return import_payloads(Folder(store), files_under([source], ReadOptions()), progress, real=True)
 
 
-def backtest(store: Store, plan: Plan) -> RunCounts:
-    return store.backtest(
-        plan.first,
-        plan.last,
-        models=plan.models,
-        strict=plan.strict,
-        final=plan.final,
-        inputs=plan.inputs,
-        jobs=plan.jobs,
-    )
-
-
-def report(store: Store, vintage: str | None, model: str) -> Path:
+def report(workspace: Workspace, vintage: str | None, model: str) -> Path:
     """Drawn again unless the store, the day, the settings, the code and the page are the same."""
-    page, stamp = Path(store.path, "report.html"), Path(store.path, "report.key")
+    folder = workspace.folder
+    page, stamp = folder.path / "report.html", folder.path / "report.key"
     sources = key_of(
-        *(Folder(store.path).version(), clock.today(), load_settings().skip, vintage, model),
+        *(folder.version(), clock.today(), load_settings().skip, vintage, model),
         *(code_key(_LAYERS), *map(Path.read_bytes, sorted(_TEMPLATES.glob("report.*")))),
     )
     with suppress(OSError):
@@ -185,7 +148,7 @@ def report(store: Store, vintage: str | None, model: str) -> Path:
     # On a new install matplotlib first lists the fonts, which no forecast should wait for.
     from oilcast.pipeline.report import write_report
 
-    write_report(store, vintage, model, page)
+    write_report(workspace, vintage, model, page)
     write_bytes(stamp, key_of(sources, page.read_bytes()).encode())
     return page
 

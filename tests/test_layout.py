@@ -21,7 +21,7 @@ def installed(folder):
     junk = shutil.ignore_patterns("__pycache__")
     for name in LAYERS:
         shutil.copytree(ROOT / name, folder / "oilcast" / name, ignore=junk)
-    for file in (ROOT / "oilcast").glob("*.py"):
+    for file in (ROOT / "oilcast").glob("*.py*"):
         shutil.copy(file, folder / "oilcast")
     return folder / "oilcast"
 

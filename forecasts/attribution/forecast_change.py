@@ -57,8 +57,6 @@ def _loadings(now: Baselines, model: Spec, target: Target) -> Floats:
     leaning = about(name_of(model)).leaning
     parts = leaning(now.known, target) if callable(leaning) else leaning
     loadings = np.array([np.broadcast_to(part, HORIZONS.shape) for part in parts])
-    if callable(leaning):
-        return loadings
     # A user's function that is known only by its name is no combination.
     with suppress(InputError):
         result = now.result(model, target)

@@ -1,41 +1,72 @@
 """The forecasts that scenarios and explanations start from: stored, or else made on the spot."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import lru_cache
+
+import pandas as pd
 
 from oilcast.forecasts.backtest.any_day import forecast_on
 from oilcast.forecasts.backtest.point_forecasts import run_forecaster
+from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.forecasts.combinations.weighting import combine
 from oilcast.forecasts.registry.roster import Model, Spec, is_code, name_of
 from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored.lookup import stored_forecast
 from oilcast.forecasts.stored.rows import StoredVintage
 from oilcast.models.arrays import Floats
+from oilcast.vintages.catalogue.inputs import Inputs, is_public
+from oilcast.vintages.catalogue.months import Month, first_days, optional_month
 from oilcast.vintages.catalogue.targets import TARGETS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
-from oilcast.vintages.store.disk.folder import Folder
-from oilcast.vintages.workers import Progress, Workers
+from oilcast.vintages.store.derived.releases import load_archive
 
 
 @dataclass(frozen=True)
 class Baselines:
     """What was known and forecast at one cutoff. It needs no backtest, and makes no bands."""
 
-    folder: Folder
+    workspace: Workspace
     archive: Archive
     cutoff: Cutoff
-    # From a model to those that must run for it, members first.
-    lineup: Callable[[Spec], Sequence[Model]]
-    workers: Workers
-    progress: Progress
     # Whether a stored forecast serves, as it does in `forecast --vintage` and not with `--on`.
     use_stored: bool
     # Warnings about the forecasts read so far.
     notes: set[str] = field(default_factory=set)
+
+    @classmethod
+    def asked(
+        cls,
+        workspace: Workspace,
+        model: Spec,
+        vintage: Month | None,
+        on: str | date | None = None,
+        inputs: Inputs = "all",
+    ) -> "Baselines":
+        """By default at the vintage that `forecast` shows, or without a backtest at the latest."""
+        archive, public = load_archive(workspace.folder), is_public(inputs)
+        stored = on is None and _stored(workspace, model, optional_month(vintage), public)
+        if not stored:
+            workspace.lineup([model]).of([model])  # Raises if there is no such model.
+        cutoff = stored[0] if stored else Cutoff.asked(archive, vintage, on, public=public)
+        return cls(workspace, archive, cutoff, use_stored=on is None)
+
+    def labelled(self, frame: pd.DataFrame, target: Target) -> pd.DataFrame:
+        """With each row's `period`, the vintage, the target and the warnings so far."""
+        month = self.cutoff.month
+        notes = ["; ".join(filter(None, [note, *self.notes])) or None for note in frame["note"]]
+        frame = frame.assign(
+            period=first_days(month + frame["horizon"].to_numpy(int)),
+            note=pd.array(notes, "str"),
+            vintage=self.cutoff.day.replace(day=1),
+            target=target.name,
+        )
+        types = {"vintage": "datetime64[us]", "period": "datetime64[us]", "horizon": "int32"}
+        return frame.astype(types).reset_index(drop=True)
 
     @property
     def known(self) -> Snapshot:
@@ -43,7 +74,7 @@ class Baselines:
 
     def month_before(self, model: Spec) -> "Baselines":
         month, public = self.cutoff.month - 1, self.cutoff.public
-        stored = find_stored(self.folder, model, month, public)
+        stored = _stored(self.workspace, model, month, public)
         cutoff = stored[0] if stored else Cutoff.of_month(month, self.cutoff.strict, public)
         return replace(self, cutoff=cutoff, use_stored=True)
 
@@ -56,29 +87,28 @@ class Baselines:
 
     def result(self, model: Spec, target: Target) -> Result:
         where = self.cutoff.month, self.cutoff.public
-        stored = find_stored(self.folder, model, *where) if self.use_stored else None
+        stored = _stored(self.workspace, model, *where) if self.use_stored else None
         if not stored or stored[0] != self.cutoff:
-            return self._made(self.lineup(model), target)
+            models = self.workspace.lineup([model]).of([model])
+            return self._computed(models[-1], model, models, target)
         if stored[1].inputs != self.cutoff.inputs(self.archive):
             self.notes.add("stored forecasts are older than their data: run `oilcast backtest`")
         return stored[1].results[target.name]
 
-    def _made(self, models: Sequence[Model], target: Target) -> Result:
-        """Of the last of `models`."""
-        model = models[-1]
+    def _computed(
+        self, model: Model, spec: Spec, models: Sequence[Model], target: Target
+    ) -> Result:
         if not model.covers(self.cutoff.month):
             return Result(reason="its record lacks this vintage")
         if (combination := model.combination) is None:
             return self._run(model)[target.name]
         if combination.learned:
-            how = models, self.workers, self.progress
-            return forecast_on(self.folder, self.archive, self.cutoff, *how)[target.name]
+            return forecast_on(self.workspace, self.archive, self.cutoff, spec)[target.name]
         given = dict(zip(combination.members, combination.given or (), strict=False))
         results = dict.fromkeys(combination.members, Result(reason="it has no weight"))
         for member in models:
             if member.name in results and given.get(member.name, 1):
-                needed = self.lineup(member.name) if member.combination else [member]
-                results[member.name] = self._made(needed, target)
+                results[member.name] = self._computed(member, member.name, models, target)
         return combine(combination, results, {})
 
     def _run(self, model: Model) -> dict[str, Result]:
@@ -91,10 +121,11 @@ class Baselines:
         return results
 
 
-def find_stored(
-    folder: Folder, model: Spec, month: int | None, public: bool
+def _stored(
+    workspace: Workspace, model: Spec, month: int | None, public: bool
 ) -> tuple[Cutoff, StoredVintage] | None:
     """A function that is at hand is run, since it may have changed."""
+    folder = workspace.folder.forecasts_on("public" if public else "all")
     try:
         return None if is_code(model) else stored_forecast(folder, name_of(model), month, public)
     except Unavailable:

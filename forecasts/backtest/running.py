@@ -20,7 +20,7 @@ from oilcast.vintages.store.sql.views import write_script
 from oilcast.vintages.workers import LocalWorkers, Progress, Workers
 
 
-def backtest(
+def run_models(
     folder: Folder,
     archive: Archive,
     cutoffs: Sequence[Cutoff],

@@ -81,6 +81,8 @@ class Scope:
     # The month of the quarter or year in which the forecasts were made; None for the last.
     made_in: int | None = None
     public: bool = False
+    # The forecasts that were made on today's revised data.
+    final: bool = False
 
     @property
     def length(self) -> int:
@@ -122,6 +124,10 @@ class Scope:
             raise InputError(f"made_in runs from 1 to {self.length}, not {self.made_in!r}")
         if self.issued and not self.first_horizon:
             raise InputError("made_in needs the months then known, which issued forecasts lack")
+        if self.issued and (self.final or self.public):
+            raise InputError("issued forecasts had the store's own inputs, and no others")
+        if self.final and not self.first_horizon:
+            raise InputError("made_in fills in months as then known, so it can't be on final data")
         if self.first is not None and self.last is not None and self.first > self.last:
             raise InputError(
                 f"the first month, {label(self.first)}, is after the last, {label(self.last)}"

@@ -26,6 +26,7 @@ from oilcast.forecasts.evaluation.significance import significance
 from oilcast.forecasts.registry.roster import if_misspelt
 from oilcast.forecasts.tables.forecast_table import LAST_COLUMNS
 from oilcast.vintages.errors import InputError, Unavailable, unknown
+from oilcast.vintages.store.disk import forecast_files
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.sql.queries import frame
 
@@ -44,6 +45,26 @@ _LAST_COLUMNS = [
     "in_sample",
     *LAST_COLUMNS,
 ]
+
+
+def evaluate_run(
+    store: Folder, scope: Scope, benchmark: str, table: Table, chosen: Selection, window: int | None
+) -> pd.DataFrame:
+    """Of the run that the scope names, which a column tells unless it is the usual one."""
+    folder = store.forecasts_on("public" if scope.public else "all", scope.final)
+    if folder is not store and not forecast_files.in_use(folder):
+        kind, flag = (
+            ("final data", "--final") if scope.final else ("public inputs", "--inputs public")
+        )
+        raise Unavailable(f"there are no forecasts on {kind}; run `oilcast backtest {flag}`")
+    scores = evaluate(folder, scope, benchmark, table, chosen, window)
+    if scope.final and table in ("all", "tests", "accuracy"):
+        # The real-time run may not have been made.
+        with suppress(Unavailable):
+            scores = scores.merge(against_real_time(folder, store, scope), "left")
+    if scope.final or scope.public or scope.issued:
+        scores["inputs"] = "final" if scope.final else "public" if scope.public else "issued"
+    return in_column_order(scores)
 
 
 def evaluate(

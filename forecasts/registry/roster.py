@@ -125,6 +125,11 @@ def listed(models: Spec | Iterable[Spec] | None) -> list[Spec] | None:
     return None if models is None else list(models) if isinstance(models, Iterable) else [models]
 
 
+def anywhere(spec: Spec) -> str:
+    """As text that means the same in any folder. Of a function, that can only be its name."""
+    return str(Path(spec).absolute()) if isinstance(spec, str) and is_code(spec) else name_of(spec)
+
+
 def free_name(name: str) -> str:
     """A name that a user's model may have."""
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,59}", name):

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from oilcast.forecasts.backtest.baselines import Baselines
+from oilcast.forecasts.registry.roster import Spec, name_of
 from oilcast.forecasts.scenarios.episodes import episode_months
 from oilcast.forecasts.scenarios.what_if import WhatIf
-from oilcast.forecasts.structural.kilian_murphy.estimates import Estimates
+from oilcast.forecasts.structural.kilian_murphy.estimates import Estimates, Options, estimate
 from oilcast.models.arrays import Floats
 from oilcast.models.kilian_murphy.restrictions import (
     ACTIVITY,
@@ -19,7 +21,7 @@ from oilcast.models.kilian_murphy.restrictions import (
     VARIABLES,
 )
 from oilcast.models.kilian_murphy.scenarios import can_hold, effects, holding
-from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import InputError, Unavailable
 
 _LEVELS = {"nominal": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "low": 0, "high": 1}
@@ -27,6 +29,15 @@ _LEVELS = {"nominal": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "
 _LARGEST_EFFECT = 50_000
 # With this share of the models kept, their count says enough and needs no warning.
 _NEARLY_ALL = 0.95
+
+
+def scenario_table(
+    baselines: Baselines, model: Spec, target: Target, what_if: WhatIf, options: Options
+) -> pd.DataFrame:
+    found = estimate(baselines.known, options)
+    frame, notes = scenario_paths(found, what_if, baselines.nominal(model, target))
+    frame.insert(1, "period", None)
+    return baselines.labelled(frame.assign(note="; ".join(notes), model=name_of(model)), target)
 
 
 def scenario_paths(

@@ -12,8 +12,8 @@ from oilcast.forecasts.registry.roster import Spec, checked_model, load, model_n
 from oilcast.forecasts.stored.rows import SCHEMA, StoredVintage, from_table, read_rows
 from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
 from oilcast.vintages.errors import Unavailable
-from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.store.derived.releases import load_archive
 from oilcast.vintages.store.disk import forecast_files
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.sql.queries import frame, reading
@@ -79,13 +79,14 @@ def skips(folder: Folder, vintage: int) -> pd.DataFrame:
     return frame(folder, query, [first_day(vintage)])
 
 
-def outdated_vintages(folder: Folder, archive: Archive, public: bool) -> list[int]:
+def outdated_vintages(folder: Folder, public: bool) -> list[str]:
     """Vintages with a forecast that was made before some release of their time was imported."""
     with reading(folder, "runs") as connection:
         runs = connection.execute("SELECT DISTINCT vintage, strict, inputs FROM runs").fetchall()
+    archive = load_archive(folder)
     return sorted(
         {
-            month_of(vintage)
+            label(month_of(vintage))
             for vintage, strict, inputs in runs
             if Cutoff.of_month(month_of(vintage), strict, public).inputs(archive) != inputs
         }

@@ -4,18 +4,15 @@ import importlib
 from dataclasses import replace
 from datetime import date
 from types import ModuleType
-from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
 
 from oilcast.forecasts.structural import papers_with
 from oilcast.forecasts.structural.fit_options import FitOptions
+from oilcast.forecasts.structural.fit_report import FitReport
 from oilcast.vintages.catalogue.months import parse_bound
 from oilcast.vintages.errors import unknown
 from oilcast.vintages.snapshot.view import Snapshot
-
-if TYPE_CHECKING:
-    from oilcast.forecasts.structural.fit_report import FitReport
 
 
 def tables_of(paper: str) -> ModuleType:
@@ -33,7 +30,7 @@ def checked_options(
     return kind(parse_bound(first), parse_bound(last, end=True), **own)
 
 
-def fit(paper: str, known: Snapshot, options: FitOptions, banner: str | None) -> "FitReport":
+def fit(paper: str, known: Snapshot, options: FitOptions, banner: str | None) -> FitReport:
     """`banner` marks simulated data, on every table and figure."""
     with threadpool_limits(1):
         report: FitReport = tables_of(paper).report(known, options)

@@ -1,7 +1,6 @@
 """One model's forecast as users get it: by month, quarter or year with quantiles, or as paths."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from numbers import Integral, Real
 
 import numpy as np
@@ -10,14 +9,13 @@ import pandas as pd
 from oilcast.forecasts.bands import paths
 from oilcast.forecasts.bands.monthly import PAST, MonthlyPrices
 from oilcast.forecasts.bands.periods import periods_ahead
-from oilcast.forecasts.result import LEVELS, Result
+from oilcast.forecasts.result import LEVELS
+from oilcast.forecasts.tables.model_forecast import ModelForecast
 from oilcast.models.arrays import Floats
 from oilcast.models.densities import probability_below
-from oilcast.vintages.catalogue.months import first_days, last_day
+from oilcast.vintages.catalogue.months import first_days
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.errors import InputError, Unavailable
-from oilcast.vintages.snapshot.cutoff import Cutoff
-from oilcast.vintages.snapshot.view import Snapshot
 
 MOST_PATHS = 10_000
 _LEVELS_SHOWN = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
@@ -33,39 +31,6 @@ _TYPES = {
     "note": "str",
     "known_months": "Int32",
 }
-
-
-@dataclass(frozen=True)
-class ModelForecast:
-    """One model's results by target, and what was known at their cutoff."""
-
-    model: str
-    cutoff: Cutoff
-    results: Mapping[str, Result]
-    known: Snapshot
-    # False if the data has changed since.
-    current: bool = True
-    # Asked for by its day, it starts at horizon 0 even if that is over.
-    on_day: bool = False
-
-    @property
-    def is_running(self) -> bool:
-        return self.cutoff.day < last_day(self.cutoff.month)
-
-    def that_ran(self, targets: Sequence[Target]) -> list[Target]:
-        if ran := [target for target in targets if self.results[target.name].real is not None]:
-            return ran
-        when = f"on {self.cutoff.day}" if self.on_day else f"in {self.cutoff.day:%Y-%m}"
-        raise Unavailable(
-            f"{self.model} was skipped {when}: {self.results[targets[0].name].reason}"
-        )
-
-    def months(self, target: Target, with_past: bool) -> MonthlyPrices:
-        past = MonthlyPrices.past(self.known, target) if with_past else MonthlyPrices.blank(PAST)
-        return past.then(MonthlyPrices.forecast(self.results[target.name]))
-
-    def lead(self, target: Target) -> float:
-        return self.known.month_left(target.market)
 
 
 def checked_prices(above: float | None, below: float | None) -> dict[str, float]:

@@ -49,17 +49,17 @@ def fit_bekk(
     unit = np.eye(series.shape[1])
     chosen = BekkParameters(unit, unit, unit, structure).structure
     searched: Form = form if form in ("diagonal", "scalar") else "reduced"
-    summit = search(series, searched, annealing_runs, np.random.default_rng(seed))
-    if not summit.converged:
+    optimum = search(series, searched, annealing_runs, np.random.default_rng(seed))
+    if not optimum.converged:
         # As shocks merge the likelihood flattens, and rounding decides whether the search ends.
-        merged = searched == "diagonal" and _nearly_coincide(series @ summit.matrices[0].T)
+        merged = searched == "diagonal" and _nearly_coincide(series @ optimum.matrices[0].T)
         cause = ": A is nearly singular, as two shocks merge" if merged else ""
         raise FitError(f"the likelihood of the {form} BEKK did not converge{cause}")
     if form == "diagonal":
-        chosen = _normalised(summit.matrices[0], series)
+        chosen = _normalised(optimum.matrices[0], series)
     elif form == "diagonal_arch":
-        chosen = _normalised(_diagonalising(reduce(summit.matrices).arch), series)
-    parameters = _in_form(restructured(summit.matrices, chosen), form)
+        chosen = _normalised(_diagonalising(reduce(optimum.matrices).arch), series)
+    parameters = _in_form(restructured(optimum.matrices, chosen), form)
     _warn_unless_identified(form, series @ chosen.T)
     value, covariances = parameters.log_likelihood(series), parameters.covariances(series)
     for array in (series, covariances):

@@ -9,7 +9,7 @@ from oilcast.models.arrays import Floats
 from oilcast.models.bekk.forms import Layout
 from oilcast.models.bekk.likelihood import Likelihood
 from oilcast.models.bekk.parameters import reduce
-from oilcast.models.bekk.search import Summit, climb, search, widen
+from oilcast.models.bekk.search import Optimum, climb, search, widen
 from oilcast.models.errors import FitError
 
 _ANNEALING_RUNS = 3
@@ -55,11 +55,11 @@ def diagonal_against_full(
     residuals: Floats, matrices: Floats, log_likelihood: float, rng: np.random.Generator
 ) -> LikelihoodRatio:
     """The full BEKK also starts from the diagonal fit, so it can't come out worse."""
-    summits = [
+    optima = [
         search(residuals, "reduced", _ANNEALING_RUNS, rng),
         climb(residuals, "reduced", matrices),
     ]
-    full = max((s.log_likelihood for s in summits if s.converged), default=-np.inf)
+    full = max((s.log_likelihood for s in optima if s.converged), default=-np.inf)
     if full < log_likelihood - 0.01:
         raise FitError("the likelihood of the full BEKK did not converge")
     variables = residuals.shape[1]
@@ -76,7 +76,7 @@ def scalar_against_diagonal(
     as under the null its supremum often lies at a singular A.
     """
 
-    def ratio(sample: Floats) -> tuple[float, Summit]:
+    def ratio(sample: Floats) -> tuple[float, Optimum]:
         scalar = search(sample, "scalar", 0, rng)
         if not scalar.converged:
             raise FitError("the likelihood of the scalar BEKK did not converge")

@@ -23,13 +23,13 @@ _NO_LIKELIHOOD = 1e12
 
 
 @dataclass(frozen=True)
-class Summit:
+class Optimum:
     matrices: Floats
     log_likelihood: float
     converged: bool
 
 
-def search(residuals: Floats, form: Form, runs: int, rng: np.random.Generator) -> Summit:
+def search(residuals: Floats, form: Form, runs: int, rng: np.random.Generator) -> Optimum:
     """The best point of the form "scalar", "diagonal" or "reduced"."""
     scalar = climb(residuals, "scalar", plain_start(residuals))
     if form == "scalar" or residuals.shape[1] == 1:
@@ -38,13 +38,13 @@ def search(residuals: Floats, form: Form, runs: int, rng: np.random.Generator) -
 
 
 def widen(
-    residuals: Floats, form: Form, scalar: Summit, runs: int, rng: np.random.Generator
-) -> Summit:
+    residuals: Floats, form: Form, scalar: Optimum, runs: int, rng: np.random.Generator
+) -> Optimum:
     """Climb from the best scalar model, and from the end of each annealing run."""
     starts = [anneal(residuals, form, _rotated(scalar.matrices, rng), rng) for _ in range(runs)]
-    summits = [climb(residuals, form, start) for start in (scalar.matrices, *starts)]
-    # Among starts that reached one summit, prefer one that is known to have converged.
-    return max(summits, key=lambda summit: summit.log_likelihood + 0.01 * summit.converged)
+    optima = [climb(residuals, form, start) for start in (scalar.matrices, *starts)]
+    # Among starts that reached one optimum, prefer one that is known to have converged.
+    return max(optima, key=lambda optimum: optimum.log_likelihood + 0.01 * optimum.converged)
 
 
 def anneal(residuals: Floats, form: Form, start: Floats, rng: np.random.Generator) -> Floats:
@@ -61,11 +61,11 @@ def anneal(residuals: Floats, form: Form, start: Floats, rng: np.random.Generato
     return chart.point(here)
 
 
-def climb(residuals: Floats, form: Form, start: Floats) -> Summit:
+def climb(residuals: Floats, form: Form, start: Floats) -> Optimum:
     """Quasi-Newton steps under the bound on persistence, until a fresh start gains nothing."""
-    summit = Summit(start, -np.inf, converged=False)
+    optimum = Optimum(start, -np.inf, converged=False)
     for _ in range(_ROUNDS):
-        chart = _Chart(residuals, form, summit.matrices)
+        chart = _Chart(residuals, form, optimum.matrices)
         bound: Any = {"type": "ineq", "fun": chart.slack, "jac": chart.slack_gradient}
         found = minimize(
             chart.cost,
@@ -77,13 +77,13 @@ def climb(residuals: Floats, form: Form, start: Floats) -> Summit:
         )
         if found.fun >= _NO_LIKELIHOOD or chart.slack(found.x).min() < -1e-3:
             break
-        gain = -found.fun - summit.log_likelihood
+        gain = -found.fun - optimum.log_likelihood
         if gain < -_LEAST_GAIN:
             break
-        summit = Summit(chart.point(found.x), -found.fun, found.success and gain < _LEAST_GAIN)
-        if summit.converged:
+        optimum = Optimum(chart.point(found.x), -found.fun, found.success and gain < _LEAST_GAIN)
+        if optimum.converged:
             break
-    return summit
+    return optimum
 
 
 def plain_start(residuals: Floats) -> Floats:

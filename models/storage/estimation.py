@@ -86,7 +86,7 @@ class Objective:
 
 
 @dataclass(frozen=True)
-class _Summit:
+class _Optimum:
     point: Floats
     log_likelihood: float
     converged: bool
@@ -99,15 +99,15 @@ def fit(
     _check(sample)
     objective = Objective.of(sample, sample.calibration(elasticity))
     coordinates = objective.coordinates
-    summits = [
+    optima = [
         _climb(objective, coordinates.point(start))
         for start in starts or _default_starts(sample, elasticity)
     ]
     # The two supply shocks have only their order of persistence to name them.
-    ordered = [each for each in summits if _is_ordered(coordinates.parameters(each.point))]
+    ordered = [each for each in optima if _is_ordered(coordinates.parameters(each.point))]
     if not ordered:
         raise FitError("the storage model's temporary shock came out as the more persistent one")
-    best = max(ordered, key=lambda summit: summit.log_likelihood)
+    best = max(ordered, key=lambda optimum: optimum.log_likelihood)
     if not best.converged:
         best = _climb(objective, best.point)
     if not best.converged:
@@ -163,7 +163,7 @@ def _mean_season(sample: Sample) -> tuple[float, ...]:
     return tuple(np.cumsum(means - means.mean()).tolist())
 
 
-def _climb(objective: Objective, start: Floats) -> _Summit:
+def _climb(objective: Objective, start: Floats) -> _Optimum:
     least, most = objective.coordinates.bounds
     end = minimize(
         objective,
@@ -180,27 +180,27 @@ def _climb(objective: Objective, start: Floats) -> _Summit:
     )
     # The optimiser also reports success when it has merely stalled, so judge by the gradient.
     room = np.abs(np.clip(end.x - end.jac, least, most) - end.x).max()
-    return _Summit(end.x, -float(end.fun), bool(np.isfinite(end.fun) and room < _LARGEST_GRADIENT))
+    return _Optimum(end.x, -float(end.fun), bool(np.isfinite(end.fun) and room < _LARGEST_GRADIENT))
 
 
-def _without_idle_news(objective: Objective, summit: _Summit) -> _Summit:
+def _without_idle_news(objective: Objective, optimum: _Optimum) -> _Optimum:
     """The likelihood is so flat near expectation_sd = 0 that the optimiser can stop just short."""
-    point = summit.point.copy()
+    point = optimum.point.copy()
     point[NAMES.index("expectation_sd")] = 0
     likelihood = -objective(point)[0]
-    if likelihood < summit.log_likelihood - _NEGLIGIBLE_GAIN:
-        return summit
-    return replace(summit, point=point, log_likelihood=likelihood)
+    if likelihood < optimum.log_likelihood - _NEGLIGIBLE_GAIN:
+        return optimum
+    return replace(optimum, point=point, log_likelihood=likelihood)
 
 
 def _is_ordered(parameters: Parameters) -> bool:
     return parameters.persistent_rho > parameters.temporary_rho
 
 
-def _result(objective: Objective, summit: _Summit) -> StorageFit:
+def _result(objective: Objective, optimum: _Optimum) -> StorageFit:
     coordinates = objective.coordinates
-    parameters = coordinates.parameters(summit.point)
-    ends = zip(NAMES, summit.point, *coordinates.bounds, strict=False)
+    parameters = coordinates.parameters(optimum.point)
+    ends = zip(NAMES, optimum.point, *coordinates.bounds, strict=False)
     at_bounds = []
     for name, value, least, most in ends:
         # Zero and a near-unit root are economic limits. The other ceilings only stop a runaway.
@@ -214,5 +214,9 @@ def _result(objective: Objective, summit: _Summit) -> StorageFit:
         parameters = replace(parameters, expectation_rho=0.0)
         at_bounds = [name for name in at_bounds if name != "expectation_rho"]
     return StorageFit(
-        objective.sample, objective.calibration, parameters, summit.log_likelihood, tuple(at_bounds)
+        objective.sample,
+        objective.calibration,
+        parameters,
+        optimum.log_likelihood,
+        tuple(at_bounds),
     )

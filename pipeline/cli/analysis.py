@@ -11,7 +11,7 @@ from oilcast.vintages.errors import Unavailable
 if TYPE_CHECKING:
     import pandas as pd
 
-    from oilcast.pipeline.store import Store
+    from oilcast.pipeline.api.store import Store
 
 Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
 On = Annotated[
@@ -73,11 +73,9 @@ def scenario(
     store: options.StorePath = None,
 ) -> None:
     """What if supply or world activity changed, or a past episode came again?"""
-    from oilcast.pipeline import analysis
-
     opened = options.open_store(store)
-    frame = analysis.scenario(
-        opened, target, vintage=vintage, on=on, model=model, inputs=inputs, supply=supply,
+    frame = opened.scenario(
+        target, vintage=vintage, on=on, model=model, inputs=inputs, supply=supply,
         supply_mbd=supply_mbd, months=months, activity=activity, episode=episode, shocks=shocks,
         max_supply_elasticity=max_supply_elasticity, max_demand_elasticity=max_demand_elasticity,
         sign_months=sign_months, lags=lags,
@@ -111,11 +109,9 @@ def explain(
     store: options.StorePath = None,
 ) -> None:
     """What moved the price in the last 12 months, and the forecast since last month."""
-    from oilcast.pipeline import analysis
-
     opened = options.open_store(store)
-    frame = analysis.explain(
-        opened, target, vintage=vintage, on=on, model=model, inputs=inputs, question=question,
+    frame = opened.explain(
+        target, vintage=vintage, on=on, model=model, inputs=inputs, question=question,
         max_supply_elasticity=max_supply_elasticity, max_demand_elasticity=max_demand_elasticity,
         sign_months=sign_months, lags=lags,
     )  # fmt: skip

@@ -95,8 +95,7 @@ def sql(
     """Query the views."""
     from oilcast.vintages.store.sql.queries import stream
 
-    folder = options.open_folder(store)
-    folder = folder.kept_apart("on-public-inputs") if inputs == "public" else folder
+    folder = options.open_folder(store).forecasts_on(inputs)
     stream(folder, query, lambda columns, rows: write_table(columns, rows, form))
 
 

@@ -8,8 +8,9 @@ import typer
 
 from oilcast.pipeline.cli import options
 from oilcast.pipeline.cli.data import report_work
-from oilcast.pipeline.cli.output import say, write_frame
+from oilcast.pipeline.cli.output import ProgressLine, say, write_frame
 from oilcast.vintages.errors import InputError
+from oilcast.vintages.store.disk.folder import Folder
 
 Target = Annotated[
     str | None, typer.Option("--target", help="Such as wti, brent or rac. [default: all]")
@@ -34,14 +35,16 @@ def backtest(
     store: options.StorePath = None,
 ) -> None:
     """Forecast from each vintage, and combine the forecasts."""
-    from oilcast.pipeline import jobs as steps
+    from oilcast.forecasts.backtest import plan as plans
+    from oilcast.forecasts.backtest.workspace import Workspace
     from oilcast.pipeline.cli import summaries
 
     plan = options.checked_plan(store, first, last, models, strict, jobs, dask)
     plan = replace(plan, final=final, inputs=inputs)
     opened = options.open_store(store)
     flows = options.flows_if_wanted(prefect, plan, Path(opened.path))
-    work = flows.backtest(str(opened.path), plan) if flows else steps.backtest(opened, plan)
+    here = Workspace(Folder(opened.path), ProgressLine())
+    work = flows.backtest(str(opened.path), plan) if flows else plans.backtest(here, plan)
     report_work("Forecasts", work)
     summaries.describe_skips(opened, work, plan)
 

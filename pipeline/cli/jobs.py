@@ -14,7 +14,8 @@ from oilcast.pipeline.cli.output import ProgressLine, say
 from oilcast.pipeline.output.formats import SIMULATED
 
 if TYPE_CHECKING:
-    from oilcast.pipeline.jobs import Plan, RunResult
+    from oilcast.forecasts.backtest.plan import Plan
+    from oilcast.pipeline.jobs import RunResult
 
 
 def run(
@@ -51,9 +52,9 @@ def demo(
     store: Annotated[Path, typer.Option(help="The demo's own store.")] = Path("oilcast-demo"),
 ) -> None:
     """Run the main job offline on a simulated market: 2015-01 to 2018-12, or up to 2024-12."""
+    from oilcast.pipeline.api.store import Store
     from oilcast.pipeline.cli import summaries
     from oilcast.pipeline.jobs import demo_job
-    from oilcast.pipeline.store import Store
 
     plan, path = options.checked_plan(store, first, last, models, strict, jobs), store.absolute()
 

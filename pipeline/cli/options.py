@@ -12,8 +12,8 @@ from oilcast.pipeline.output.formats import SIMULATED
 from oilcast.vintages.store.disk.folder import Folder, default_path
 
 if TYPE_CHECKING:
-    from oilcast.pipeline.jobs import Plan
-    from oilcast.pipeline.store import Store
+    from oilcast.forecasts.backtest.plan import Plan
+    from oilcast.pipeline.api.store import Store
 
 StorePath = Annotated[
     Path | None,
@@ -73,7 +73,7 @@ def open_folder(path: Path | None) -> Folder:
 
 
 def open_store(path: Path | None) -> "Store":
-    from oilcast.pipeline.store import Store
+    from oilcast.pipeline.api.store import Store
 
     return Store(open_folder(path).path, progress=ProgressLine())
 
@@ -87,12 +87,12 @@ def checked_plan(
     jobs: int | None = None,
     dask: str | None = None,
 ) -> "Plan":
-    from oilcast.pipeline.jobs import Plan
+    from oilcast.forecasts.backtest.plan import Plan
+    from oilcast.forecasts.registry.roster import anywhere, listed
 
-    names = None if models is None else [name.strip() for name in models.split(",")]
     # A scheduled run starts in another folder.
-    names = names and [str(Path(name).absolute()) if ":" in name else name for name in names]
-    return Plan(first, last, names, strict, jobs, dask).checked(store or default_path())
+    names = None if models is None else [*map(anywhere, listed(models) or ())]
+    return Plan(first, last, names, strict, jobs, dask).checked(Folder(store or default_path()))
 
 
 def flows_if_wanted(asked: bool, plan: "Plan", store: Path) -> ModuleType | None:

@@ -16,9 +16,7 @@ def report(
     store: options.StorePath = None,
 ) -> None:
     """Write the forecast and the track record as one HTML file."""
-    from oilcast.pipeline.report import write_report
-
-    say(f"Report: {write_report(options.open_store(store), vintage, model, output)}")
+    say(f"Report: {options.open_store(store).report(output, vintage=vintage, model=model)}")
 
 
 def serve(

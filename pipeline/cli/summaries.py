@@ -7,22 +7,22 @@ import pandas as pd
 
 from oilcast.forecasts.registry.lineup import Lineup
 from oilcast.forecasts.registry.roster import name_of
+from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.cli import forecast_text
 from oilcast.pipeline.cli.output import say, wrapped
 from oilcast.pipeline.output import remarks
-from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.contracts import are_old
+from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.catalogue.months import first_day, last_day, month_of, parse_day, parse_month
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
-from oilcast.vintages.snapshot.cutoff import Inputs
 from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.sql import queries
 
 if TYPE_CHECKING:
-    from oilcast.pipeline.jobs import Plan
+    from oilcast.forecasts.backtest.plan import Plan
 
 BENCHMARK_NOTE = (
     "A monthly mean is stale, so beating no_change takes no skill; beating both last_close and "
@@ -56,7 +56,7 @@ def warn_if_unreliable(store: Store, inputs: Inputs = "all") -> None:
             f"than their data; run `oilcast backtest{' --inputs public' * (inputs == 'public')}`"
         )
     query = "SELECT DISTINCT strict FROM runs"
-    modes = set(queries.frame(store._forecasts_on(inputs), query)["strict"])
+    modes = set(queries.frame(Folder(store.path).forecasts_on(inputs), query)["strict"])
     if len(modes) > 1:
         say("warning: some of the stored forecasts were made with --strict and some without")
     elif modes == {True}:
@@ -69,7 +69,9 @@ def describe_skips(store: Store, work: RunCounts, plan: "Plan") -> None:
         SELECT model, count(DISTINCT vintage) AS count FROM skipped
         WHERE vintage BETWEEN ? AND ? GROUP BY 1 ORDER BY 1"""
     window = [first_day(parse_month(month)) for month in (work.first, work.last)]
-    counts = _as_asked(queries.frame(store._forecasts_on(plan.inputs), query, window), store, plan)
+    counts = _as_asked(
+        queries.frame(Folder(store.path).forecasts_on(plan.inputs), query, window), store, plan
+    )
     if len(counts):
         listed = ", ".join(f"{model} {n}" for model, n in counts.to_numpy())
         view = "`skipped`" + ", under `sql --inputs public`," * (plan.inputs == "public")

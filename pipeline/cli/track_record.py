@@ -6,9 +6,9 @@ import pandas as pd
 
 from oilcast.forecasts.about import IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.marks import labels
+from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.cli.output import wrapped, write_table
 from oilcast.pipeline.cli.summaries import mark
-from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue.months import label, parse_month
 from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import Unavailable

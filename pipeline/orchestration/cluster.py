@@ -11,25 +11,15 @@ from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
 
 from oilcast.forecasts.registry.model_keys import FORECASTS_CODE
-from oilcast.pipeline.jobs import PatientStore
 from oilcast.vintages.errors import InputError, OilcastError
 from oilcast.vintages.keys import code_key
 from oilcast.vintages.releases.archive import Archive
-from oilcast.vintages.workers import Workers, run_task
+from oilcast.vintages.workers import run_task
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 # Each batch carries the archive, of a few megabytes.
 _VINTAGES_IN_A_BATCH = 6
-
-
-class ClusterStore(PatientStore):
-    def __init__(self, path: str, address: str) -> None:
-        super().__init__(path)
-        self._address = address
-
-    def _workers(self, jobs: int | None) -> Workers:
-        return DaskWorkers(self._address)
 
 
 class DaskWorkers:

@@ -6,13 +6,15 @@ from pathlib import Path
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
+from oilcast.forecasts.backtest import plan as plans
+from oilcast.forecasts.backtest.plan import Plan
+from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.pipeline import jobs
-from oilcast.pipeline.jobs import Plan
+from oilcast.pipeline.orchestration.cluster import DaskWorkers
 from oilcast.pipeline.report import write_report
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.sources.client import SourceError
-from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.ingest import SourceResult, concluded, in_one_line, ingest_source
 from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.store.derived.building import RunCounts
@@ -62,22 +64,22 @@ def ingest(store: str) -> list[SourceResult]:
 
 @flow(name="oilcast-import")
 def import_files(store: str, source: str) -> ImportResult:
-    return Store(store).import_files(source)
+    return jobs.import_files(store, source)
 
 
 @flow(name="oilcast-build")
 def build(store: str, plan: Plan) -> RunCounts:
-    return jobs.build(_store(store, plan), plan)
+    return plans.build(_workspace(store, plan), plan)
 
 
 @flow(name="oilcast-backtest")
 def backtest(store: str, plan: Plan) -> RunCounts:
-    return jobs.backtest(_store(store, plan), plan)
+    return plans.backtest(_workspace(store, plan), plan)
 
 
 @flow(name="oilcast-report")
 def report(store: str, vintage: str | None = None, model: str | None = None) -> Path:
-    return write_report(Store(store), vintage, model)
+    return write_report(Workspace(Folder(store)), vintage, model)
 
 
 @flow(name="oilcast-update")
@@ -108,9 +110,7 @@ def _unattended(store: str, plan: Plan) -> None:
         raise SourceError(f"these sources failed, and the others landed: {', '.join(failed)}")
 
 
-def _store(path: str, plan: Plan) -> Store:
-    if plan.dask is None:
-        return jobs.PatientStore(path)
-    from oilcast.pipeline.orchestration.cluster import ClusterStore
-
-    return ClusterStore(path, plan.dask)
+def _workspace(store: str, plan: Plan) -> Workspace:
+    """It queues behind another writer, where a command would be refused."""
+    workers = None if plan.dask is None else DaskWorkers(plan.dask)
+    return Workspace(Folder(store, jobs.PATIENCE_IN_SECONDS), given_workers=workers)

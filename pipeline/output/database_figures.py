@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
-from oilcast.forecasts.structural.fit_report import panels
+from oilcast.forecasts.structural.figure_style import panels
 from oilcast.vintages.catalogue.months import first_days, label, parse_month
 from oilcast.vintages.catalogue.series import CARGOES
 from oilcast.vintages.completion import activity

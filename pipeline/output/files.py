@@ -133,8 +133,8 @@ def figures(folder: Folder, vintage: str | None, strict: bool) -> "dict[str, Fig
     """Of a vintage, by default the last that the data allow."""
     from oilcast.pipeline.output.database_figures import database_figures
 
-    archive, month = load_archive(folder), optional_month(vintage)
-    cutoff = Cutoff.of_month(vintage_range(archive, 0, month, month)[-1], strict)
+    archive = load_archive(folder)
+    cutoff = Cutoff.asked(archive, vintage, strict=strict)
     return database_figures(cutoff.vintage(archive), folder.ledger().simulated)
 
 

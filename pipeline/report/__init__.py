@@ -5,6 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.pipeline.report import (
     causes,
     changes,
@@ -19,7 +20,6 @@ from oilcast.pipeline.report import (
 )
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import attempted
-from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.store.disk.files import write_bytes
 
@@ -27,10 +27,10 @@ _PAGES = Environment(loader=PackageLoader(__name__, ""), autoescape=True, undefi
 
 
 def render_report(
-    store: Store, vintage: str | None = None, model: str | None = None, served: bool = False
+    workspace: Workspace, vintage: str | None = None, model: str | None = None, served: bool = False
 ) -> str:
     """A served page has a form to choose another vintage, and a link to the explorer."""
-    context = ReportContext.of(store, vintage, model)
+    context = ReportContext.of(workspace, vintage, model)
     moved = changes.since_last_month(context)
     return _PAGES.get_template("report.html").render(
         context=context,
@@ -57,8 +57,11 @@ def render_report(
 
 
 def write_report(
-    store: Store, vintage: str | None = None, model: str | None = None, path: Path | None = None
+    workspace: Workspace,
+    vintage: str | None = None,
+    model: str | None = None,
+    path: Path | None = None,
 ) -> Path:
-    path = path or Path(store.path, "report.html")
-    write_bytes(path, render_report(store, vintage, model).encode())
+    path = path or workspace.folder.path / "report.html"
+    write_bytes(path, render_report(workspace, vintage, model).encode())
     return path

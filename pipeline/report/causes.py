@@ -4,36 +4,34 @@ from functools import partial
 
 import pandas as pd
 
-from oilcast.forecasts.attribution.price_change import by_kilian_murphy
+from oilcast.forecasts.attribution.parts import PARTS
+from oilcast.forecasts.attribution.price_change import by_kilian_murphy, by_storage
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options
-from oilcast.pipeline.analysis import PARTS, explain
 from oilcast.pipeline.report.charts import Chart, draw_bars
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.words import between, dollars, figure, period_name
 from oilcast.vintages.catalogue.targets import LABELS, TARGETS
-from oilcast.vintages.errors import Unavailable
 
 # They are no shocks, and are shown as one.
 _ACCOUNTING = ["spread", "inflation", "trend", "rest"]
 
 
 def kilian_murphy(context: ReportContext, title: str) -> Part:
-    """Not through `explain`, which would also fit a storage model that the backtest left out."""
     rows = by_kilian_murphy(context.known, TARGETS[context.lead], Options())
     return _part(context, title, rows)
 
 
 def storage(context: ReportContext, title: str) -> Part:
     context.require_run("storage")
-    rows = explain(context.store, context.lead, vintage=str(context.month), question="price")
-    return _part(context, title, rows[rows["method"] == "storage"])
+    baselines, target = context.baselines("storage"), TARGETS[context.lead]
+    return _part(
+        context, title, baselines.labelled(by_storage(baselines, target).assign(horizon=0), target)
+    )
 
 
 def _part(context: ReportContext, title: str, rows: pd.DataFrame) -> Part:
     notes = [note for note in rows["note"].dropna().unique() if note]
-    if rows["dollars"].isna().all():
-        raise Unavailable("; ".join(notes))
     rows = rows.set_index("part")
     shocks, total = rows.drop([*_ACCOUNTING, "total"], errors="ignore"), rows["dollars"]["total"]
     largest = shocks.iloc[shocks["dollars"].abs().argmax()]

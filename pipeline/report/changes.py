@@ -2,11 +2,13 @@
 
 import pandas as pd
 
+from oilcast.forecasts.attribution.explanation import explanation
 from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import model_names
-from oilcast.pipeline.analysis import explain
+from oilcast.forecasts.structural.kilian_murphy.estimates import Options
 from oilcast.pipeline.report.context import ReportContext, mean_over
 from oilcast.pipeline.report.words import dollars, listed, period_name
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import InputError
 
 Changes = dict[tuple[str, pd.Period], float]
@@ -45,10 +47,10 @@ def _reasons(context: ReportContext, period: pd.Period) -> str:
         return untraced
     first, last = (period.asfreq("M", end).ordinal - context.month.ordinal for end in ("S", "E"))
     try:
-        rows = explain(
-            context.store, context.lead, vintage=str(context.month), model=context.model,
-            question="forecast", horizons=range(first, last + 1),
-        )  # fmt: skip
+        asked = context.model, TARGETS[context.lead]
+        rows = explanation(
+            context.baselines(context.model), *asked, "forecast", range(first, last + 1), Options()
+        )
     except InputError:
         return untraced
     parts = rows.groupby("part")["dollars"].mean().reindex([*_CAUSES, "total"]).fillna(0).round(2)

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import DateFormatter, YearLocator
 from matplotlib.figure import Figure
 
-from oilcast.forecasts.structural.fit_report import COLOURS
+from oilcast.forecasts.structural.figure_style import COLOURS
 
 BLUE, RED, GREEN, PINK, *_ = COLOURS
 GREY = "#444444"

@@ -6,17 +6,22 @@ from functools import cached_property
 
 import pandas as pd
 
-from oilcast.forecasts.bands.periods import Frequency
+from oilcast.forecasts.backtest.baselines import Baselines
+from oilcast.forecasts.backtest.workspace import Workspace
+from oilcast.forecasts.bands.periods import MONTHS_IN, Frequency
 from oilcast.forecasts.evaluation.marks import labels, marked
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
-from oilcast.forecasts.stored.lookup import stored_forecast
+from oilcast.forecasts.stored import lookup
 from oilcast.forecasts.structural.bridge import MODELLED
+from oilcast.forecasts.tables.forecast_table import forecast_table
+from oilcast.forecasts.tables.model_forecast import ModelForecast, find_forecast
 from oilcast.pipeline.output import remarks
-from oilcast.pipeline.store import Store
 from oilcast.pipeline.updates.health import health
-from oilcast.vintages.catalogue.targets import TARGETS, Target
+from oilcast.vintages.catalogue.targets import TARGETS, Target, one_or_all
 from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store.derived.releases import load_archive
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.sql import queries
 
@@ -25,18 +30,29 @@ _CODES: dict[Frequency, str] = {"quarterly": "Q", "annual": "Y", "monthly": "M"}
 
 @dataclass(frozen=True)
 class ReportContext:
-    store: Store
-    model: str
-    month: pd.Period
+    workspace: Workspace
+    found: ModelForecast
+    # By target and month.
     forecast: pd.DataFrame
 
     @classmethod
     def of(
-        cls, store: Store, vintage: str | None, model: str | None, target: str | None = None
+        cls, workspace: Workspace, vintage: str | None, model: str | None, target: str | None = None
     ) -> "ReportContext":
-        forecast = store.forecast(target, model=model, vintage=vintage)
-        first = forecast.iloc[0]
-        return cls(store, first["model"], pd.Period(first["vintage"], "M"), forecast)
+        targets = one_or_all(target)
+        found = find_forecast(workspace, targets, model, vintage)
+        return cls(workspace, found, forecast_table(found, targets, {"monthly": 1}, {}))
+
+    @property
+    def model(self) -> str:
+        return self.found.model
+
+    @property
+    def month(self) -> pd.Period:
+        return self.known.month
+
+    def baselines(self, model: str) -> Baselines:
+        return Baselines.asked(self.workspace, model, str(self.month))
 
     @property
     def first_day(self) -> date:
@@ -44,7 +60,7 @@ class ReportContext:
 
     @property
     def folder(self) -> Folder:
-        return Folder(self.store.path)
+        return self.workspace.folder
 
     def sql(self, query: str, parameters: list[object]) -> pd.DataFrame:
         return queries.frame(self.folder, query, parameters)
@@ -69,17 +85,16 @@ class ReportContext:
 
     @cached_property
     def simulated(self) -> bool:
-        return self.store.simulated
+        return self.folder.ledger().simulated
 
-    @cached_property
+    @property
     def known(self) -> Snapshot:
         """On the forecast's own day, which in a running month may be before today."""
-        cutoff, _ = stored_forecast(self.folder, self.model, self.month.ordinal, public=False)
-        return self.store.snapshot(on=cutoff.day, strict=self.strict)
+        return self.found.known
 
     @cached_property
     def outdated(self) -> list[str]:
-        return self.store.outdated_vintages()
+        return lookup.outdated_vintages(self.folder, public=False)
 
     @property
     def is_outdated(self) -> bool:
@@ -92,13 +107,16 @@ class ReportContext:
         if self.sql(query, [self.model]).iloc[0, 0] != pd.Timestamp(self.first_day):
             return []
         found = health(self.folder)
-        is_current = found.last_fetch or self.month >= self.store.snapshot().month
+        is_current = (
+            found.last_fetch
+            or self.month.ordinal >= Cutoff.asked(load_archive(self.folder), None).month
+        )
         bearing = {"source", "price", "run", *["forecast"] * (self.model == DEFAULT_MODEL)}
         return [p.text for p in found.problems if p.grave or (is_current and p.kind in bearing)]
 
     @cached_property
     def skipped(self) -> pd.DataFrame:
-        return remarks.with_remedies(self.store.skipped(str(self.month)))
+        return remarks.with_remedies(lookup.skips(self.folder, self.month.ordinal))
 
     def require_run(self, model: str) -> None:
         """That the backtest has its forecast of WTI from this vintage."""
@@ -125,7 +143,9 @@ class ReportContext:
     @cached_property
     def by_period(self) -> dict[tuple[str, pd.Period], "pd.Series[float]"]:
         """The forecast of each target for every quarter, year and month that it covers."""
-        table = self.store.forecast(model=self.model, vintage=str(self.month), frequency=[*_CODES])
+        table = forecast_table(
+            self.found, one_or_all(None), {name: MONTHS_IN[name] for name in _CODES}, {}
+        )
         return {
             (row["target"], pd.Period(row["period"], _CODES[row["frequency"]])): row
             for _, row in table.iterrows()

@@ -11,7 +11,6 @@ from oilcast.forecasts.registry.roster import name_of
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.words import listed
-from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
@@ -102,7 +101,7 @@ def _origins(rows: pd.DataFrame) -> pd.DataFrame:
     return touched.rename(columns=str.title)
 
 
-def revisions_chart(store: Store, name: str, triangle: pd.DataFrame) -> Chart:
+def revisions_chart(folder: Folder, name: str, triangle: pd.DataFrame) -> Chart:
     """Of the periods that were new in one of its vintages."""
     new = triangle[triangle.iloc[:, 0].isna()].to_timestamp()
     if new.empty:
@@ -112,5 +111,5 @@ def revisions_chart(store: Store, name: str, triangle: pd.DataFrame) -> Chart:
         axes.plot(new.ffill(axis=1).iloc[:, -1], color=BLUE, label="Latest")
         axes.plot(new.bfill(axis=1).iloc[:, 0], ".", color=RED, label="First held")
 
-    unit = load_archive(Folder(store.path)).catalogue[name].unit
-    return Chart(f"{name}: revisions", unit, store.simulated, draw)
+    unit = load_archive(folder).catalogue[name].unit
+    return Chart(f"{name}: revisions", unit, folder.ledger().simulated, draw)

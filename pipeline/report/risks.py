@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from oilcast.forecasts.tables.forecast_table import forecast_table
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.prices_now import last_price
 from oilcast.pipeline.report.words import chance, dollars, period_name
-from oilcast.vintages.catalogue.targets import HORIZONS, LABELS
+from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 
 _SHOWN = [3, 6, 12]
@@ -30,9 +31,10 @@ def chances(context: ReportContext, title: str) -> Part:
     horizons = [h for h in _SHOWN if h in set(path["horizon"])] or [path["horizon"].max()]
     pairs, found = round_prices(last_price(context.known, target)), {}
     for below, above in pairs:
-        rows = context.store.forecast(
-            target, model=context.model, vintage=str(context.month), above=above, below=below
-        ).set_index("horizon")
+        prices = {"above": above, "below": below}
+        rows = forecast_table(context.found, [TARGETS[target]], {"monthly": 1}, prices).set_index(
+            "horizon"
+        )
         found[above, "Above"] = rows.loc[horizons, "chance_ever_above"]
         found[below, "Below"] = rows.loc[horizons, "chance_ever_below"]
     (below, above), last = pairs[0], horizons[-1]

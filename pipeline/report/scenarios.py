@@ -1,25 +1,27 @@
 """A few what-ifs by Kilian and Murphy's VAR, on top of the report's forecast."""
 
 from functools import partial
-from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oilcast.pipeline.analysis import EPISODES, scenario
+from oilcast.forecasts.scenarios.episodes import EPISODES
+from oilcast.forecasts.scenarios.scenario import scenario_table
+from oilcast.forecasts.scenarios.what_if import WhatIf
+from oilcast.forecasts.structural.kilian_murphy.estimates import Options
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.words import between, dollars, figure, period_name
-from oilcast.vintages.catalogue.targets import LABELS
+from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.errors import OilcastError, Unavailable
 
 _LOSS = "Supply 2% lower"
-_WHAT_IFS: dict[str, dict[str, Any]] = {
-    _LOSS: {"supply": -2},
-    "Activity 20 points lower": {"activity": -20},
-    "The 1990 Gulf crisis again": {"episode": "gulf_war"},
-    "The 2008 crash again": {"episode": "financial_crisis"},
+_WHAT_IFS = {
+    _LOSS: WhatIf(supply=-2),
+    "Activity 20 points lower": WhatIf(activity=-20),
+    "The 1990 Gulf crisis again": WhatIf(episode="gulf_war"),
+    "The 2008 crash again": WhatIf(episode="financial_crisis"),
 }
 _HORIZONS = [3, 12]
 _PRICES = ["nominal", "low", "high"]
@@ -34,7 +36,7 @@ def what_ifs(context: ReportContext, title: str) -> Part:
     forecast = context.of_target(context.lead).reset_index().set_index("horizon")
     paths, notes = {}, {}
     for name, what_if in _WHAT_IFS.items():
-        episode = EPISODES.get(what_if.get("episode", ""))
+        episode = EPISODES.get(what_if.episode or "")
         if episode and (context.simulated or episode[-1] >= str(context.month)):
             continue
         try:
@@ -62,12 +64,11 @@ def what_ifs(context: ReportContext, title: str) -> Part:
 
 
 def _moved(
-    context: ReportContext, forecast: pd.DataFrame, what_if: dict[str, Any]
+    context: ReportContext, forecast: pd.DataFrame, what_if: WhatIf
 ) -> tuple[pd.DataFrame, str]:
     """A scenario scales any baseline alike, so this needs no model's code to be at hand."""
-    found = scenario(
-        context.store, context.lead, vintage=str(context.month), model="no_change", **what_if
-    ).set_index("horizon")
+    asked = context.baselines("no_change"), "no_change", TARGETS[context.lead]
+    found = scenario_table(*asked, what_if, Options()).set_index("horizon")
     path = found[_PRICES].mul(forecast["nominal"] / found["baseline"], axis=0)
     return path.loc[forecast.index], "; ".join(found["note"].dropna().unique())
 

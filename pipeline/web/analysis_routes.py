@@ -7,12 +7,13 @@ from typing import Annotated
 import pandas as pd
 from fastapi import Depends, FastAPI, Query, Response
 
-from oilcast.pipeline import analysis
+from oilcast.forecasts.attribution.explanation import Question
+from oilcast.forecasts.scenarios.episodes import EPISODES
 from oilcast.pipeline.web.parameters import Day, Model, Month, Number, Target
 from oilcast.pipeline.web.replies import Reply
 from oilcast.pipeline.web.service import Service
+from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.catalogue.targets import DEFAULT_TARGET
-from oilcast.vintages.snapshot.cutoff import Inputs
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def add(app: FastAPI, service: Service) -> None:
     ) -> Response:
         """A forecast as the baseline, and its path under a what-if in each admissible model."""
         paths = partial(
-            analysis.scenario, store, supply=supply, supply_mbd=supply_mbd, months=months,
+            store.scenario, supply=supply, supply_mbd=supply_mbd, months=months,
             activity=activity, episode=episode, shocks=shocks, **asdict(base),
         )  # fmt: skip
         return reply.table(service, paths, slow=True)
@@ -57,7 +58,7 @@ def add(app: FastAPI, service: Service) -> None:
     @app.get("/episodes")
     def episodes(reply: Reply) -> Response:
         """The past episodes whose shocks a scenario can repeat by name."""
-        rows = [(name, *months) for name, months in analysis.EPISODES.items()]
+        rows = [(name, *months) for name, months in EPISODES.items()]
         return reply.table(
             service, lambda: pd.DataFrame(rows, columns=["episode", "first", "last"])
         )
@@ -66,10 +67,10 @@ def add(app: FastAPI, service: Service) -> None:
     def explain(
         reply: Reply,
         base: Baseline,
-        question: analysis.Question | None = None,
+        question: Question | None = None,
         horizons: Annotated[str, Query(pattern=r"^[0-9]{1,2}(,[0-9]{1,2})*$")] = "1,3,6,12",
     ) -> Response:
         """What moved the price in the last 12 months, and the forecast since last month."""
         steps = map(int, horizons.split(","))
-        parts = partial(analysis.explain, store, question=question, horizons=steps, **asdict(base))
+        parts = partial(store.explain, question=question, horizons=steps, **asdict(base))
         return reply.table(service, parts, slow=True)

@@ -13,9 +13,9 @@ from oilcast.pipeline.web.parameters import Day, Model, Models, Month, Price, Ta
 from oilcast.pipeline.web.replies import Reply
 from oilcast.pipeline.web.service import Service
 from oilcast.pipeline.web.stored_models import stored_models
+from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.snapshot.cutoff import Inputs
 
 _MOST_PATHS = 10_000
 

@@ -4,12 +4,12 @@ from datetime import date
 
 import pandas as pd
 
+from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.output.files import triangle
-from oilcast.pipeline.store import Store
 from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
 from oilcast.vintages.errors import InputError, Unavailable
-from oilcast.vintages.snapshot.cutoff import Inputs
 from oilcast.vintages.store.disk.folder import Folder
 
 # As DuckDB names a calendar period, and its months.

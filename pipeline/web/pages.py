@@ -35,7 +35,7 @@ def add(app: FastAPI, service: Service) -> None:
         """The report of a vintage: by default the latest."""
         return service.answer(
             ("report", vintage, model),
-            lambda: render_report(service.store, vintage, model, served=True),
+            lambda: render_report(service.workspace, vintage, model, served=True),
             slow=True,
         )
 

@@ -14,12 +14,13 @@ from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
-from oilcast.pipeline.store import Store
+from oilcast.forecasts.backtest.workspace import Workspace
+from oilcast.pipeline.api.store import store_on
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.store.disk.folder import Folder
-from oilcast.vintages.workers import Workers, run_task
+from oilcast.vintages.workers import run_task
 
 # How long a request may catch up on earlier vintages. It may wait twice that for its turn.
 PATIENCE_IN_SECONDS = 60.0
@@ -36,7 +37,13 @@ class Busy(OilcastError):
 
 class Service:
     def __init__(self, path: Path) -> None:
-        self.store, self.folder = _ServedStore(path), Folder(path)
+        # A forecast on a day first runs the earlier vintages that no backtest has stored. Here that
+        # happens in the request's own thread, and the checkpoints are kept outside the store.
+        self.folder = Folder(path)
+        self.folder.unfinished = Path(tempfile.mkdtemp(prefix="oilcast-service-"))
+        weakref.finalize(self.folder, shutil.rmtree, self.folder.unfinished, ignore_errors=True)
+        self.workspace = Workspace(self.folder, given_workers=_ForAWhile())
+        self.store = store_on(self.workspace)
         self._answers: LRUCache[object, Any] = LRUCache(CACHE_IN_BYTES, sys.getsizeof)
         self._remembering, self._estimating = threading.Lock(), threading.Lock()
 
@@ -69,21 +76,6 @@ class Service:
             yield
         finally:
             self._estimating.release()
-
-
-class _ServedStore(Store):
-    """A forecast on a day first runs the earlier vintages that no backtest has stored.
-
-    Here that happens in the request's own thread, and the checkpoints are kept outside the store.
-    """
-
-    def __init__(self, path: Path) -> None:
-        super().__init__(path)
-        self._folder.unfinished = Path(tempfile.mkdtemp(prefix="oilcast-service-"))
-        weakref.finalize(self, shutil.rmtree, self._folder.unfinished, ignore_errors=True)
-
-    def _workers(self, jobs: int | None) -> Workers:
-        return _ForAWhile()
 
 
 class _ForAWhile:

@@ -5,8 +5,8 @@ import pandas as pd
 from oilcast.forecasts.about import IN_SAMPLE_NOTE
 from oilcast.forecasts.registry import roster
 from oilcast.forecasts.registry.lineup import resting_on
-from oilcast.pipeline.store import Store
-from oilcast.vintages.snapshot.cutoff import Inputs
+from oilcast.pipeline.api.store import Store
+from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.store.disk.folder import Folder
 
 _OUTSIDE = "It rests on imported forecasts, which may have seen the future."

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.pipeline import jobs
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.store.disk import forecast_files, forecast_points
@@ -47,7 +48,7 @@ def test_the_report_is_drawn_again_only_if_it_could_differ(store, monkeypatch):
 
     def draws(vintage=None, model="oilcast"):
         drawn.clear()
-        assert jobs.report(store, vintage, model).read_text() == "x"
+        assert jobs.report(Workspace(Folder(store.path)), vintage, model).read_text() == "x"
         return bool(drawn)
 
     assert [draws(), draws(), draws("2017-05"), draws(model="no_change"), draws()] == [

@@ -11,6 +11,8 @@ from oilcast.vintages.errors import InputError
 
 Days = NDArray[np.datetime64]
 Months = NDArray[np.int64]
+# As users give one: "YYYY-MM", or any date in it.
+Month = str | date
 
 
 def parse_month(text: object) -> int:
@@ -51,6 +53,10 @@ def month_of(day: date) -> int:
 
 def label(month: int) -> str:
     return f"{1970 + month // 12}-{month % 12 + 1:02}"
+
+
+def optional_label(month: Month | None) -> str | None:
+    return None if month is None else label(parse_month(month))
 
 
 def first_day(month: int) -> date:

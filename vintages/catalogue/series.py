@@ -23,6 +23,9 @@ Definitions = Mapping[str, Mapping[str, Any]]
 
 MATURITIES = range(1, 25)
 OUTLOOK_CURVE = "eia_wti_curve"
+# The last two months of US stocks are estimated from the weekly survey.
+ESTIMATED_STOCK_MONTHS = 2
+US_STOCKS = ("us_crude_stocks", "us_commercial_crude_stocks", "us_petroleum_stocks")
 
 # Dry cargoes, each with its own series of freight rates.
 CARGOES = (

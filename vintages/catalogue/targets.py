@@ -95,3 +95,7 @@ def target_named(target: Target | str) -> Target:
     if str(name).lower() not in TARGETS:
         raise unknown("target", name, TARGETS)
     return TARGETS[name.lower()]
+
+
+def one_or_all(target: Target | str | None) -> list[Target]:
+    return [target_named(target)] if target else list(TARGETS.values())

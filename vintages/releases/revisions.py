@@ -1,5 +1,8 @@
 """How much a series is revised (Garratt, Vahey and Zhang, Table 3), by published releases."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -18,6 +21,17 @@ PAPER_SERIES = [
     "us_petroleum_stocks",
     "oecd_petroleum_stocks",
 ]
+
+
+def revision_table(names: Sequence[str], releases: pd.DataFrame) -> pd.DataFrame:
+    """With no names, of those series of the paper's table that have any statistics."""
+    rows = []
+    for name in names or PAPER_SERIES:
+        with suppress(*[] if names else [Unavailable]):
+            rows.append(revision_statistics(name, releases))
+    if not rows:
+        raise Unavailable("the store has no first release with later editions")
+    return pd.DataFrame(rows)
 
 
 def revision_statistics(name: str, releases: pd.DataFrame) -> dict[str, object]:

@@ -2,19 +2,24 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal, get_args
 
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.markets import MARKETS
-from oilcast.vintages.catalogue.months import label, last_day, month_of, months_of
+from oilcast.vintages.catalogue.months import (
+    Month,
+    label,
+    last_day,
+    month_of,
+    months_of,
+    optional_month,
+    parse_day,
+)
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
 from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.public import public_part
-
-Inputs = Literal["all", "public"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,23 @@ class Cutoff:
             raise InputError(f"the day {day} lies in the future")
         return cls(day, strict, public)
 
+    @classmethod
+    def asked(
+        cls,
+        archive: Archive,
+        vintage: Month | None,
+        on: str | date | None = None,
+        strict: bool = False,
+        public: bool = False,
+    ) -> "Cutoff":
+        """A day's end or a vintage's, by default the last vintage that the data allow."""
+        if on is not None and vintage is not None:
+            raise InputError("give a vintage or a day, not both")
+        if on is not None:
+            return cls.of_day(parse_day(on), strict, public)
+        month = optional_month(vintage)
+        return cls.of_month(vintage_range(archive, 0, month, month)[-1], strict, public)
+
     @property
     def month(self) -> int:
         return month_of(self.day)
@@ -61,12 +83,6 @@ class Cutoff:
         """Stands for all that this vintage and every earlier one can know. The day comes first."""
         rules = ("strict" if self.strict else "all") + (" public" if self.public else "")
         return f"{self.day} {rules} {archive.digest(self.day)}"
-
-
-def is_public(inputs: str) -> bool:
-    if inputs not in get_args(Inputs):
-        raise InputError(f"inputs must be {' or '.join(get_args(Inputs))}, not {inputs!r}")
-    return inputs == "public"
 
 
 def vintage_range(archive: Archive, origin: int, first: int | None, last: int | None) -> range:

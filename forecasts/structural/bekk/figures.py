@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from oilcast.forecasts.structural.fit_report import panels
+from oilcast.forecasts.structural.figure_style import panels
 
 _MARKETS = {"wti": "NYMEX WTI", "brent": "ICE Brent"}
 _ENTRIES = {

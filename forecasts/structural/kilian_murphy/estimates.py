@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from numbers import Integral, Real
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,11 @@ class Options(FitOptions):
     ] = Restrictions.sign_months
     lags: Annotated[int, Option("In months.", 1, 36)] = 24
     draws: Annotated[int, Option("How many admissible models to draw.", 20, 10_000)] = 1000
+
+    @classmethod
+    def given(cls, **values: Any) -> "Options":
+        """None stands for the default."""
+        return cls(**{name: value for name, value in values.items() if value is not None})
 
     def __post_init__(self) -> None:
         for name, (kind, _) in self.declared().items():

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oilcast.forecasts.structural.fit_report import COLOURS, panels
+from oilcast.forecasts.structural.figure_style import COLOURS, panels
 from oilcast.models.kilian_murphy.restrictions import OTHER, SHOCKS, VARIABLES
 
 _UNITS = ("production, %", "activity, points", "real price, %", "stocks, million barrels")

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oilcast.forecasts.structural.fit_report import COLOURS, panels
+from oilcast.forecasts.structural.figure_style import COLOURS, panels
 from oilcast.forecasts.structural.macro_finance.inputs import MacroData
 from oilcast.models.arrays import Floats
 from oilcast.models.macro_finance.analysis import cut_links

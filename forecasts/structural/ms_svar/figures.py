@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from oilcast.forecasts.structural.fit_report import COLOURS, panels
+from oilcast.forecasts.structural.figure_style import COLOURS, panels
 from oilcast.models.ms_svar.bootstrap import ResponseBands
 from oilcast.models.ms_svar.result import MsSvarFit
 

@@ -1,7 +1,6 @@
 """The storage model's figures."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,14 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from oilcast.forecasts.structural.fit_report import COLOURS, panels
+from oilcast.forecasts.structural.figure_style import COLOURS, panels
+from oilcast.forecasts.structural.storage.estimates import Case
 from oilcast.models.arrays import Floats
 from oilcast.models.storage.history import ATTRIBUTIONS, SOURCES, VARIABLES, Attribution
 from oilcast.models.storage.parameters import SHOCKS, Parameters
 from oilcast.models.storage.responses import Responses, impulse_responses
-
-if TYPE_CHECKING:
-    from oilcast.forecasts.structural.storage.tables import Case
 
 LAGS = 61
 _LOG_POINTS = "log points x 100"
@@ -33,7 +30,7 @@ _ILLUSTRATION = Parameters(0.2, 0.89, 0.9, 0.1, 0.9, 0.01, 0.01, 0.01)
 _ILLUSTRATED_ELASTICITIES = (0.44, 0.25, 0.05)
 
 
-def figures(frame: pd.DataFrame, cases: list["Case"]) -> dict[str, Figure]:
+def figures(frame: pd.DataFrame, cases: list[Case]) -> dict[str, Figure]:
     years = frame.index[0].year + (frame.index[0].month - 1 + np.arange(len(frame))) / 12
     estimated = {
         case.label: impulse_responses(case.fit.calibration, case.fit.parameters, LAGS)
@@ -95,7 +92,7 @@ def _responses(title: str, cases: dict[str, Responses]) -> Figure:
     return figure
 
 
-def _shocks(cases: list["Case"], years: Floats) -> Figure:
+def _shocks(cases: list[Case], years: Floats) -> Figure:
     figure, axes = panels("Smoothed shocks; a positive one adds supply", len(SHOCKS), len(cases))
     for column, case in enumerate(cases):
         own = axes[column :: len(cases)]
@@ -107,7 +104,7 @@ def _shocks(cases: list["Case"], years: Floats) -> Figure:
     return figure
 
 
-def _bands(case: "Case", by: Attribution, years: Floats) -> Figure:
+def _bands(case: Case, by: Attribution, years: Floats) -> Figure:
     title = f"Cumulative effects by {by} with 90% bands, {case.label}; scales differ"
     figure, axes = panels(title, len(VARIABLES), len(_SUPPLY_SHOCKS))
     history = case.histories[by]
@@ -129,7 +126,7 @@ def _bands(case: "Case", by: Attribution, years: Floats) -> Figure:
     return figure
 
 
-def _comparison(cases: list["Case"], by: Attribution, years: Floats) -> Figure:
+def _comparison(cases: list[Case], by: Attribution, years: Floats) -> Figure:
     title = f"Deviations from the mean (and the inventory's season), decomposed by {by}"
     figure, axes = panels(title, len(cases), 2)
     figure.set_size_inches(11, 1 + 3 * len(cases))
@@ -152,7 +149,7 @@ def _frame(panel: Axes, title: str, unit: str) -> None:
     panel.set_ylabel(unit)
 
 
-def _mark_if_absent(panel: Axes, case: "Case", shock: str) -> None:
+def _mark_if_absent(panel: Axes, case: Case, shock: str) -> None:
     if f"{shock}_sd" in case.fit.at_bounds:
         text = "no such shocks at the estimates"
         panel.text(0.5, 0.92, text, transform=panel.transAxes, ha="center", fontsize="small")

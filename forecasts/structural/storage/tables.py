@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.structural.fit_options import FitOptions, Option
-from oilcast.forecasts.structural.fit_report import FLAT, FitReport
+from oilcast.forecasts.structural.fit_report import FitReport
 from oilcast.forecasts.structural.storage import figures
+from oilcast.forecasts.structural.storage.estimates import Case
 from oilcast.forecasts.structural.storage.figures import LAGS
 from oilcast.forecasts.structural.storage.inputs import as_sample, futures_caveats, observations
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
 from oilcast.models.storage.coordinates import NAMES
-from oilcast.models.storage.estimation import StorageFit, fit
-from oilcast.models.storage.history import SOURCES, VARIABLES, Attribution, History, decompose
-from oilcast.models.storage.inference import Uncertainty, uncertainty
+from oilcast.models.storage.estimation import fit
+from oilcast.models.storage.history import SOURCES, VARIABLES, History, decompose
+from oilcast.models.storage.inference import uncertainty
 from oilcast.models.storage.parameters import MARCH, SHOCKS
 from oilcast.models.storage.responses import (
     Shares,
@@ -43,33 +44,6 @@ class Options(FitOptions):
         Option("Of demand, without its sign. Repeat it to compare several. [default: 0.25, 0.02]"),
     ] = None
     draws: Annotated[int, Option("Draws behind the 90% bands.", 20)] = 500
-
-
-@dataclass(frozen=True)
-class Case:
-    """All that was estimated at one elasticity."""
-
-    fit: StorageFit
-    uncertainty: Uncertainty | None
-    histories: dict[Attribution, History]
-
-    @property
-    def elasticity(self) -> float:
-        return self.fit.calibration.elasticity
-
-    @property
-    def label(self) -> str:
-        return f"elasticity {self.elasticity:g}"
-
-    @property
-    def status(self) -> str:
-        """Of a free parameter."""
-        return "estimated" if self.uncertainty else FLAT
-
-    @property
-    def standard_errors(self) -> Floats:
-        unknown = np.full(len(self.fit.parameters.values), np.nan)
-        return self.uncertainty.standard_errors if self.uncertainty else unknown
 
 
 def report(known: Snapshot, options: Options) -> FitReport:

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.forecasts.attribution.parts import PARTS
 from oilcast.forecasts.backtest import baselines
 from oilcast.forecasts.structural.kilian_murphy import estimates
-from oilcast.pipeline import analysis
 from oilcast.vintages.store.derived.releases import load_archive
 from oilcast.vintages.store.disk.folder import Folder
 from tests import command
@@ -26,7 +26,7 @@ def explained(demo):
 
 def test_the_parts_add_up_to_the_change_in_the_price(demo, explained):
     brent = demo.snapshot().monthly("brent")
-    assert set(explained["part"]) == set(analysis.PARTS)
+    assert set(explained["part"]) == set(PARTS)
     for method in ("kilian_murphy", "storage", "oilcast"):
         parts = by_part(explained, method)
         np.testing.assert_allclose(parts.drop(columns="total").sum(axis=1), parts["total"])
@@ -99,7 +99,7 @@ def test_stored_forecasts_serve_as_they_do_in_forecast(simulated_store, monkeypa
     assert total[3] == now["nominal"][2] - before["nominal"][3]
     revised = load_archive(Folder(store.path))
     revised = revised.only(set(revised.tracks) - {"vix"})
-    monkeypatch.setattr(analysis, "load_archive", lambda _: revised)
+    monkeypatch.setattr(baselines, "load_archive", lambda _: revised)
     assert "older than their data" in store.scenario(model="mine", supply=-1)["note"][0]
 
 
@@ -108,7 +108,7 @@ def test_stored_forecasts_serve_as_they_do_in_forecast(simulated_store, monkeypa
 def test_later_releases_change_nothing(demo, inputs, monkeypatch):
     day, answers = date(2023, 6, 14), []
     for archive in both_archives(demo.path, day):
-        monkeypatch.setattr(analysis, "load_archive", lambda _, archive=archive: archive)
+        monkeypatch.setattr(baselines, "load_archive", lambda _, archive=archive: archive)
         baselines._kept_results.cache_clear()
         estimates._admissible.cache_clear()
         asked = {"on": day, "inputs": inputs}

@@ -9,7 +9,7 @@ import pytest
 
 import oilcast
 from oilcast.forecasts.backtest.point_forecasts import run_forecaster
-from oilcast.forecasts.backtest.running import backtest
+from oilcast.forecasts.backtest.running import run_models
 from oilcast.forecasts.registry import roster
 from oilcast.forecasts.registry.lineup import Lineup
 from oilcast.forecasts.stored.records import StoredForecasts
@@ -90,7 +90,7 @@ def test_every_combination_is_unchanged_even_if_later_vintages_are_stored(archiv
         folder = Folder(tmp_path / str(number))
         folder.create(Ledger(first_vintage="2015-06"))
         cutoffs = [Cutoff.of_month(month + later) for later in range(1 + number)]
-        backtest(folder, archive, cutoffs, models, LocalWorkers(1), silent)
+        run_models(folder, archive, cutoffs, models, LocalWorkers(1), silent)
         records = StoredForecasts(folder, dict.fromkeys(names, "")).records
         entries = {name: record.entries[month] for name, record in records.items()}
         answers.append(

@@ -12,7 +12,8 @@ from oilcast.forecasts.bands import paths
 from oilcast.forecasts.bands.monthly import PAST, MonthlyPrices
 from oilcast.forecasts.evaluation.by_period import QUANTILE_COLUMNS, by_period
 from oilcast.forecasts.result import LEVELS, Result
-from oilcast.forecasts.tables.forecast_table import ModelForecast, forecast_table, paths_table
+from oilcast.forecasts.tables.forecast_table import forecast_table, paths_table
+from oilcast.forecasts.tables.model_forecast import ModelForecast
 from oilcast.models import densities
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff

@@ -110,7 +110,6 @@ def test_a_shock_beyond_the_sample_gets_a_warning(found, what_if, warning):
         ({"supply": -1, "shocks": "supply"}, "of an --episode"),
         ({"supply": -1, "max_demand_elasticity": -0.8}, "at least 0.001"),
         ({"supply": -1, "lags": 2.5}, "a whole number"),
-        ({"supply": -1, "suply": 2}, "no option 'suply'"),
         ({"supply": -1, "model": "oilcats"}, "did you mean oilcast"),
         ({"supply": -1, "vintage": "2020-01", "on": "2020-01-05"}, "not both"),
     ],

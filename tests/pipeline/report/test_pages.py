@@ -164,7 +164,7 @@ def test_a_browser_shows_the_file_and_the_service_with_no_error_and_no_outside_r
     from playwright.sync_api import sync_playwright
 
     chromium = shutil.which("chromium") or pytest.skip("chromium is not on the PATH")
-    file, port = write_report(run, path=tmp_path / "report.html").as_uri(), free_port()
+    file, port = write_report(run._workspace, path=tmp_path / "report.html").as_uri(), free_port()
     service, problems, asked = f"http://127.0.0.1:{port}/", [], []
     command = [*OILCAST, "serve", "--port", str(port), "--store", str(run.path)]
     with running(command, "log") as server, sync_playwright() as playwright:

@@ -13,7 +13,6 @@ import pytest
 
 import oilcast
 from oilcast.forecasts.about import About
-from oilcast.pipeline import analysis
 from oilcast.pipeline.report import (
     prices_now,
     readings,
@@ -40,7 +39,7 @@ def charts_of(page):
 
 @pytest.fixture(scope="module")
 def page(run):
-    return render_report(run)
+    return render_report(run._workspace)
 
 
 @pytest.fixture
@@ -49,7 +48,7 @@ def copy(run, tmp_path):
 
 
 def test_the_report_is_one_file_with_every_chart_labelled_and_users_text_as_text(run):
-    page = render_report(run, model="mine", served=True)
+    page = render_report(run._workspace, model="mine", served=True)
     assert "<script" not in page
     assert "&lt;script&gt;alert(1)" in page
     assert "&lt;img src=x&gt;" in page
@@ -93,7 +92,7 @@ def test_the_first_screen_gives_the_forecast_beside_futures_and_eia(run, page):
 
 
 def test_the_change_is_split_as_explain_splits_it(run, page):
-    rows = analysis.explain(run, "wti", question="forecast", horizons=[1, 2, 3])
+    rows = run.explain("wti", question="forecast", horizons=[1, 2, 3])
     parts, said = rows.groupby("part")["dollars"].mean().round(2), text_of(page, "summary")
     parts["rest"] = parts["total"] - parts["close"] - parts["curve"]
     way = "up" if parts["total"] > 0 else "down"
@@ -110,7 +109,7 @@ def test_risks_scenarios_and_causes_are_the_apis(run, page):
     )
     year = run.forecast("wti", above=int(found[1]), below=int(found[3])).iloc[11]
     assert found.group(2, 4) == (f"{year.chance_ever_above:.0%}", f"{year.chance_ever_below:.0%}")
-    loss = analysis.scenario(run, "wti", supply=-2).iloc[11]
+    loss = run.scenario("wti", supply=-2).iloc[11]
     assert (
         f"about ${loss.nominal:.0f} in June 2018, in place of ${loss.baseline:.0f}; "
         f"the models range from ${loss.low:.0f} to ${loss.high:.0f}."
@@ -150,7 +149,7 @@ def test_months_of_the_design_are_left_out_or_marked(designed_up_to, span, run, 
         "oilcast.forecasts.forecasters.oilcast.ABOUT", About(designed_up_to=designed_up_to)
     )
     monkeypatch.setattr(ReportContext, "simulated", False)
-    record = track_record.section(ReportContext.of(run, None, None, "wti"))
+    record = track_record.section(ReportContext.of(run._workspace, None, None, "wti"))
     assert span in record.summary
     titles = [
         *record.tables,
@@ -190,7 +189,7 @@ def test_a_first_vintage_of_one_monthly_price_says_what_it_lacks(store, add):
     add(files.table("cpi", "1990-01", np.linspace(130, 140, 30)), "cpi.csv")
     add(files.table("wti", "1990-01", 20 + np.sin(np.arange(30))), "wti.csv")
     store.backtest(last="1991-12", models="no_change", jobs=1)
-    page = render_report(store, model="no_change")
+    page = render_report(store._workspace, model="no_change")
     said = text_of(page, "summary")
     assert (
         f"WTI averaged ${20 + np.sin(23):.2f} in December 1991; there is no current daily" in said
@@ -207,7 +206,7 @@ def test_a_running_month_is_reported_as_of_the_day_of_its_forecast(copy, monkeyp
     copy.backtest("2017-07", "2017-07", models="oilcast", jobs=1)
     close = copy.snapshot().last_close("wti")
     monkeypatch.setattr(clock, "today", lambda: date(2017, 7, 20))
-    page = render_report(copy)
+    page = render_report(copy._workspace)
     assert "Data as of 12 July 2017; the month is not over" in page
     assert "The data has changed" in page
     assert f"WTI closed at ${close:.2f}" in page
@@ -219,7 +218,7 @@ def test_a_short_outside_record_is_marked_everywhere(copy):
     months = pd.period_range("2015-01", "2017-06", freq="M")
     rows = {"vintage": months.astype(str), "period": (months + 1).astype(str)}
     copy.import_forecasts(pd.DataFrame(rows).assign(target="rac", nominal=50.0), "desk")
-    page = render_report(copy, model="desk")
+    page = render_report(copy._workspace, model="desk")
     said = text_of(page, "summary")
     assert "desk (outside) expects RAC to average $50 a barrel in July 2017" in said
     assert "does not cover all of Q3 2017 or 2018" in said
@@ -232,28 +231,28 @@ def test_a_short_outside_record_is_marked_everywhere(copy):
 @pytest.mark.slow
 def test_the_structural_parts_are_the_models_and_later_vintages_change_nothing(copy):
     copy.backtest("2017-05", "2017-05", models="structural", jobs=1)
-    page = render_report(copy, "2017-05")
+    page = render_report(copy._workspace, "2017-05")
     said = text_of(page, "models")
     values = copy.sql("FROM readings WHERE target = 'wti'").set_index("name")["value"]
     assert f"volatility at {values['Volatility of WTI, % a year']:.0f}% a year, and" in said
     assert f"about {values['Risk premium on contract 12, %']:z.0f}% by expiry." in said
     likeliest = values.filter(like="Chance of regime").idxmax()
     assert f"volatility is {re.search(r'[0-9]+% a year', likeliest)[0]}." in said
-    causes = analysis.explain(copy, "wti", vintage="2017-05", question="price")
+    causes = copy.explain("wti", vintage="2017-05", question="price")
     shocks = causes[~causes["part"].isin(["total", "inflation", "spread", "trend", "rest"])]
     for _, rows in shocks.groupby("method"):
         assert f"The largest push, ${rows['dollars'].abs().max():.2f} " in said
     assert len(charts_of(page)) == 11
 
     copy.backtest("2017-06", "2017-08", models=["oilcast", "bekk"], jobs=1)
-    assert render_report(copy, "2017-05") == page
+    assert render_report(copy._workspace, "2017-05") == page
 
 
 @pytest.mark.slow
 def test_readings_of_many_vintages_make_a_history(copy):
     copy.backtest("2016-06", "2017-06", models="bekk", jobs=1)
     values = copy.sql("FROM readings WHERE target = 'wti' AND name LIKE 'Vol%WTI%' ORDER BY 1")
-    part = readings.section(ReportContext.of(copy, "2017-05", None))[1]
+    part = readings.section(ReportContext.of(copy._workspace, "2017-05", None))[1]
     assert f"median of {values['value'][:-1].median():.0f}% since June 2016" in part.text
     assert list(part.chart.figure().axes[0].lines[0].get_ydata()) == list(values["value"][:-1])
 
@@ -263,7 +262,7 @@ def test_the_summary_fits_the_first_screen_and_the_first_page_without_scripts(ru
     from playwright.sync_api import sync_playwright
 
     chromium = shutil.which("chromium") or pytest.skip("chromium is not on the PATH")
-    file = write_report(run, path=Path("report.html").absolute())
+    file = write_report(run._workspace, path=Path("report.html").absolute())
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
         tab = browser.new_page(viewport={"width": 1280, "height": 800}, java_script_enabled=False)

@@ -8,7 +8,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from oilcast.models.errors import FitError
-from oilcast.pipeline.store import Store
+from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.web import create_app
 
 

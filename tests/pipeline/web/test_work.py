@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
+from oilcast import Store
 from oilcast.pipeline.web import create_app, service
 
 
@@ -40,8 +41,8 @@ def test_learned_weights_start_no_process_in_an_analysis_either(simulated_store,
 
 def test_an_answer_is_remembered_until_the_store_changes(store, add, monkeypatch):
     add("DATE,CPIAUCSL\n2019-01-01,250\n")
-    web, calls, as_of = TestClient(create_app(Path(store.path))), [], service.Store.as_of
-    monkeypatch.setattr(service.Store, "as_of", lambda *given: calls.append(1) or as_of(*given))
+    web, calls, as_of = TestClient(create_app(Path(store.path))), [], Store.as_of
+    monkeypatch.setattr(Store, "as_of", lambda *given: calls.append(1) or as_of(*given))
     for query in ("", "?format=csv", "?unknown=1"):
         assert "250" in web.get(f"/series/cpi{query}").text
     assert len(calls) == 1
@@ -50,7 +51,7 @@ def test_an_answer_is_remembered_until_the_store_changes(store, add, monkeypatch
 
 
 def test_a_request_whose_caller_has_left_is_not_computed(served, monkeypatch):
-    monkeypatch.setattr(service.Store, "paths", lambda *_, **__: pytest.fail("it was computed"))
+    monkeypatch.setattr(Store, "paths", lambda *_, **__: pytest.fail("it was computed"))
     scope = {"type": "http", "method": "GET", "path": "/paths", "query_string": b"", "headers": []}
     sent = []
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from oilcast.vintages.catalogue.series import identify
+from oilcast.vintages.catalogue.series import ESTIMATED_STOCK_MONTHS, US_STOCKS, identify
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.dates import labelled_day, stamps
 from oilcast.vintages.readers.cells.document import Document
@@ -26,9 +26,6 @@ _REVIEW_COLUMNS = {
     "crude_oil_production,_world": "world_production",
     "petroleum_stocks,_total_oecd": "oecd_petroleum_stocks",
 }
-# The last two months of US stocks are estimated from the weekly survey.
-ESTIMATED_STOCK_MONTHS = 2
-US_STOCKS = ("us_crude_stocks", "us_commercial_crude_stocks", "us_petroleum_stocks")
 
 
 def is_petroleum_workbook(document: Document) -> bool:

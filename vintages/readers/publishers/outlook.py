@@ -10,12 +10,11 @@ import pandas as pd
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Months, first_days, last_day, month_of
-from oilcast.vintages.catalogue.series import outlook_name
+from oilcast.vintages.catalogue.series import ESTIMATED_STOCK_MONTHS, outlook_name
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.dates import stamp
 from oilcast.vintages.readers.cells.document import Document, Grid
 from oilcast.vintages.readers.cells.numbers import numbers
-from oilcast.vintages.readers.publishers.eia import ESTIMATED_STOCK_MONTHS
 from oilcast.vintages.readers.statements import joined, statements
 
 SOURCE = "eia_steo"

@@ -7,12 +7,17 @@ import pandas as pd
 
 from oilcast.vintages.catalogue.months import last_days, months_of, parse_month
 from oilcast.vintages.catalogue.publication import MonthsLater
-from oilcast.vintages.catalogue.series import COMPLETED_VINTAGES, identify, lookup
+from oilcast.vintages.catalogue.series import (
+    COMPLETED_VINTAGES,
+    ESTIMATED_STOCK_MONTHS,
+    US_STOCKS,
+    identify,
+    lookup,
+)
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.dates import stamps
 from oilcast.vintages.readers.cells.document import Document
-from oilcast.vintages.readers.publishers.eia import ESTIMATED_STOCK_MONTHS, US_STOCKS
 from oilcast.vintages.readers.statements import days, described, joined
 
 # Our workbook's last sheet: a row for each run of months that came about in one way.

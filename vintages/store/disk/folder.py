@@ -11,7 +11,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
-from oilcast.vintages.errors import StoreError
+from oilcast.vintages.catalogue.inputs import Inputs, is_public
+from oilcast.vintages.errors import InputError, StoreError
+from oilcast.vintages.store.disk import seal
 from oilcast.vintages.store.disk.files import PARTIAL, rename, write_bytes
 from oilcast.vintages.store.disk.ledger import Ledger
 
@@ -46,6 +48,14 @@ class Folder:
         other = copy.copy(self)
         other.forecasts = self.path / f"forecasts-{run}"
         return other
+
+    def forecasts_on(self, inputs: Inputs, final: bool = False) -> "Folder":
+        """With the forecasts that were made on these inputs, or on final data."""
+        if is_public(inputs) and final:
+            raise InputError("forecasts can't be both on public inputs and on final data")
+        if is_public(inputs):
+            return self.kept_apart("on-public-inputs")
+        return self.kept_apart("on-final-data") if final else self
 
     def runs(self) -> list["Folder"]:
         """The usual forecasts, and each kind that is kept apart."""
@@ -115,6 +125,18 @@ class Folder:
             if hashlib.sha256(content).hexdigest() == sha256:
                 return content
         return None
+
+    def problem_of(self, path: Path) -> str | None:
+        """What is wrong with one of the store's files, if anything."""
+        if path.parent == self.raw and path.exists():
+            return None if self.raw_bytes(path.name) is not None else "damaged"
+        try:
+            return None if seal.is_intact(path.read_bytes()) else "damaged"
+        except FileNotFoundError:
+            # A backtest clears its checkpoints away.
+            return None if path.parent == self.unfinished else "missing"
+        except OSError as error:
+            return f"unreadable ({error.strerror})"
 
     def refuse_if_foreign(self) -> None:
         # Looked at first: another writer may make the store, ledger first, between the two checks.

@@ -12,7 +12,6 @@ from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.disk.ledger import Input, Ledger, now
 from oilcast.vintages.store.ingest.differences import SeriesChange, changes
 from oilcast.vintages.store.ingest.payloads import file_bytes
-from oilcast.vintages.store.repair.verifying import problem_of
 
 
 def retract(
@@ -28,7 +27,7 @@ def retract(
             for each in ledger.inputs
         ]
         # A rebuild may be waiting for this input to go.
-        damaged = bool(problem_of(folder, folder.releases))
+        damaged = bool(folder.problem_of(folder.releases))
         new = draft(folder, replace(ledger, inputs=inputs), {}, afresh=damaged)
         if not dry_run:
             publish(folder, new)

@@ -14,7 +14,7 @@ from oilcast.vintages.store.disk.ledger import Input
 from oilcast.vintages.store.ingest import outside_records
 from oilcast.vintages.store.ingest.differences import SeriesChange, changes
 from oilcast.vintages.store.ingest.payloads import Payload
-from oilcast.vintages.store.repair.verifying import problem_of, replaceable_files, surviving_ledger
+from oilcast.vintages.store.repair.verifying import replaceable_files, surviving_ledger
 from oilcast.vintages.workers import Progress, silent
 
 
@@ -42,7 +42,7 @@ def _rebuild(folder: Folder, progress: Progress) -> RebuildResult:
         try:
             fresh[entry.id] = _read_again(folder, entry)
         except InputError as error:
-            if problem_of(folder, folder.statements_of(entry.id)):
+            if folder.problem_of(folder.statements_of(entry.id)):
                 raise StoreError(
                     f"{error}, and what it said is lost too; import the file again and rebuild, "
                     f"or run `oilcast retract {entry.id}`"
@@ -56,12 +56,12 @@ def _rebuild(folder: Folder, progress: Progress) -> RebuildResult:
         for each in ledger.inputs
     ]
     new = draft(folder, replace(ledger, inputs=inputs), fresh, afresh=True)
-    readable = not problem_of(folder, folder.releases)
+    readable = not folder.problem_of(folder.releases)
     made = changes(stored_releases(folder), new.table) if readable else None
     for input_id, table in fresh.items():
         parquet.write(folder.statements_of(input_id), table)
     for path in replaceable_files(folder, ledger):
-        if problem := problem_of(folder, path):
+        if problem := folder.problem_of(path):
             path.unlink(missing_ok=True)
             name = path.relative_to(folder.path).as_posix()
             fate = "was damaged and is removed" if problem != "missing" else "is missing"
@@ -78,7 +78,7 @@ def _mend_index(run: Folder) -> None:
         files = list(forecast_files.indexed(run).values())
     else:
         files = sorted(run.forecasts.glob("*.parquet"), key=lambda path: path.stat().st_mtime_ns)
-    sound = {path.name[:7]: path for path in files if not problem_of(run, path)}
+    sound = {path.name[:7]: path for path in files if not run.problem_of(path)}
     forecast_files.write_index(run, sound.values())
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from oilcast.vintages.errors import StoreError
-from oilcast.vintages.store.disk import forecast_files, parquet, seal
+from oilcast.vintages.store.disk import forecast_files, parquet
 from oilcast.vintages.store.disk.files import PARTIAL
 from oilcast.vintages.store.disk.folder import INDEX, Folder
 from oilcast.vintages.store.disk.ledger import Ledger, NewerFormat
@@ -26,7 +26,7 @@ def verify(folder: Folder) -> list[Fault]:
     faults = [
         Fault(path.relative_to(folder.path).as_posix(), problem, remedy)
         for path, remedy in _checked_files(folder, ledger)
-        if (problem := problem_of(folder, path))
+        if (problem := folder.problem_of(path))
     ]
     if ledger.inputs and not faults and not _is_in_step(folder):
         faults.append(Fault(folder.releases.name, "not of this ledger", _REBUILD))
@@ -48,18 +48,6 @@ def surviving_ledger(folder: Folder) -> Ledger:
         ) from None
 
 
-def problem_of(folder: Folder, path: Path) -> str | None:
-    if path.parent == folder.raw and path.exists():
-        return None if folder.raw_bytes(path.name) is not None else "damaged"
-    try:
-        return None if seal.is_intact(path.read_bytes()) else "damaged"
-    except FileNotFoundError:
-        # A backtest clears its checkpoints away.
-        return None if path.parent == folder.unfinished else "missing"
-    except OSError as error:
-        return f"unreadable ({error.strerror})"
-
-
 def replaceable_files(folder: Folder, ledger: Ledger) -> list[Path]:
     """Those that a build, a backtest or an update makes again, and statements out of use."""
     unused = set(_within(folder.statements)) - {folder.statements_of(i.id) for i in ledger.in_use}
@@ -74,7 +62,7 @@ def _indexed(run: Folder) -> list[Path]:
     if not forecast_files.has_index(run):
         return []
     index = run.forecasts / INDEX
-    return [index] if problem_of(run, index) else [index, *forecast_files.indexed(run).values()]
+    return [index] if run.problem_of(index) else [index, *forecast_files.indexed(run).values()]
 
 
 def _checked_files(folder: Folder, ledger: Ledger) -> Iterator[tuple[Path, str]]:

@@ -1,0 +1,78 @@
+"""Finding the forecast that is asked for: a stored one, or one made as of a day."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from oilcast.forecasts.backtest.any_day import forecast_on
+from oilcast.forecasts.backtest.workspace import Workspace
+from oilcast.forecasts.bands.monthly import PAST, MonthlyPrices
+from oilcast.forecasts.registry.roster import DEFAULT_MODEL, Spec, name_of
+from oilcast.forecasts.result import Result
+from oilcast.forecasts.stored import lookup
+from oilcast.vintages.catalogue.inputs import Inputs, is_public
+from oilcast.vintages.catalogue.months import Month, last_day, optional_month
+from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.snapshot.cutoff import Cutoff
+from oilcast.vintages.snapshot.view import Snapshot
+from oilcast.vintages.store.derived.releases import load_archive
+
+
+@dataclass(frozen=True)
+class ModelForecast:
+    """One model's results by target, and what was known at their cutoff."""
+
+    model: str
+    cutoff: Cutoff
+    results: Mapping[str, Result]
+    known: Snapshot
+    # False if the data has changed since.
+    current: bool = True
+    # Asked for by its day, it starts at horizon 0 even if that is over.
+    on_day: bool = False
+
+    @property
+    def is_running(self) -> bool:
+        return self.cutoff.day < last_day(self.cutoff.month)
+
+    def that_ran(self, targets: Sequence[Target]) -> list[Target]:
+        if ran := [target for target in targets if self.results[target.name].real is not None]:
+            return ran
+        when = f"on {self.cutoff.day}" if self.on_day else f"in {self.cutoff.day:%Y-%m}"
+        raise Unavailable(
+            f"{self.model} was skipped {when}: {self.results[targets[0].name].reason}"
+        )
+
+    def months(self, target: Target, with_past: bool) -> MonthlyPrices:
+        past = MonthlyPrices.past(self.known, target) if with_past else MonthlyPrices.blank(PAST)
+        return past.then(MonthlyPrices.forecast(self.results[target.name]))
+
+    def lead(self, target: Target) -> float:
+        return self.known.month_left(target.market)
+
+
+def find_forecast(
+    workspace: Workspace,
+    targets: Sequence[Target],
+    model: Spec | None,
+    vintage: Month | None,
+    on: str | date | None = None,
+    inputs: Inputs = "all",
+    strict: bool = False,
+) -> ModelForecast:
+    spec, folder = model or DEFAULT_MODEL, workspace.folder.forecasts_on(inputs)
+    name, public = name_of(spec), is_public(inputs)
+    if on is not None:
+        archive = load_archive(folder)
+        cutoff = Cutoff.asked(archive, vintage, on, strict, public)
+        results = forecast_on(workspace, archive, cutoff, spec)
+        return ModelForecast(name, cutoff, results, Snapshot(cutoff.vintage(archive)), on_day=True)
+    if strict:
+        raise InputError("strict needs a day; a stored forecast is as its backtest made it")
+    needed = [target.name for target in targets if name == DEFAULT_MODEL]
+    cutoff, entry = lookup.stored_forecast(folder, name, optional_month(vintage), public, needed)
+    lookup.warn_if_redefined(folder, [spec])
+    archive = load_archive(folder)
+    current = cutoff.inputs(archive) == entry.inputs
+    return ModelForecast(name, cutoff, entry.results, Snapshot(cutoff.vintage(archive)), current)

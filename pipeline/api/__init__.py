@@ -1,0 +1,1 @@
+"""The Python API, on which the commands and the routes are built."""
