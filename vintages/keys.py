@@ -15,7 +15,7 @@ from pathlib import Path
 RELEASES_CODE = ("vintages/catalogue", "vintages/readers/statements.py", "vintages/releases")
 VINTAGES_CODE = (
     *(*RELEASES_CODE, "vintages/completion", "vintages/snapshot"),
-    *("models/nelson_siegel.py", "models/kalman", "models/compiler.py", "models/lanes.py"),
+    *("models/nelson_siegel.py", "models/kalman", "models/compiler.py"),
 )
 _ALWAYS = ("vintages/errors.py", "models/errors.py", "models/arrays.py")
 _LIBRARIES = ("numba", "numpy", "pandas", "scipy")

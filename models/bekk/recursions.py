@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
-from oilcast.models.compiler import compiled, inlined, scratch
+from oilcast.models.compiler import compiled, inlined
 
 _LOG_TWO_PI = float(np.log(2 * np.pi))
 # Each step waits for the last, so the processor is given several paths to work on in turn.
@@ -20,6 +20,11 @@ _ABREAST = 8
 def axis_of(variables: int) -> Sized:
     # A tuple's length is part of its type, so numba unrolls the loops of a small model.
     return (0,) * variables if variables in (2, 3) else np.empty(variables)
+
+
+@inlined
+def _square(axis: Sized) -> Floats:
+    return np.empty((len(axis), len(axis)))
 
 
 @inlined
@@ -80,8 +85,8 @@ def forward(
 ) -> float:
     """Fill `covariances[1:]` and `slopes`. Returns the log-likelihood, or -inf if there is none."""
     n, periods = len(axis), len(shocks)
-    state, inverse, work = scratch(axis), scratch(axis), scratch(axis)
-    weighted, news = scratch(axis)[0], np.empty(n)
+    state, inverse, work = _square(axis), _square(axis), _square(axis)
+    weighted, news = np.empty(len(axis)), np.empty(n)
     deviance, determinants = periods * n * _LOG_TWO_PI, 1.0
     for t in range(periods):
         for i in range(n):
@@ -115,8 +120,8 @@ def reverse(
 ) -> None:
     """Add to `score` the derivatives by W, G and T, at a cost that is that of one more pass."""
     n = len(axis)
-    adjoint, work, transposed = scratch(axis), scratch(axis), scratch(axis)
-    news = scratch(axis)[0]
+    adjoint, work, transposed = _square(axis), _square(axis), _square(axis)
+    news = np.empty(len(axis))
     for i in range(n):
         for j in range(n):
             adjoint[i, j], transposed[i, j] = 0.0, garch[j, i]
@@ -150,7 +155,7 @@ def period_scores(
     Here s is `sources[t, k]`, and e(i) is a unit vector. The entries of W, G and T all do so.
     """
     n = len(axis)
-    change, work = scratch(axis), scratch(axis)
+    change, work = _square(axis), _square(axis)
     for row in range(n):
         for column in range(sources.shape[1]):
             for i in range(n):
@@ -185,8 +190,8 @@ def simulate(
     An H whose trace is above `ceiling` is first scaled down to it.
     """
     n = len(axis)
-    states, root, work = np.empty((_ABREAST, n, n)), scratch(axis), scratch(axis)
-    state, shock, news = scratch(axis), scratch(axis), scratch(axis)[0]
+    states, root, work = np.empty((_ABREAST, n, n)), _square(axis), _square(axis)
+    state, shock, news = _square(axis), _square(axis), np.empty(len(axis))
     for start in range(0, len(picks), _ABREAST):
         for step in range(picks.shape[1]):
             for path in range(start, min(start + _ABREAST, len(picks))):

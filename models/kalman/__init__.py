@@ -70,37 +70,42 @@ def log_likelihood(model: StateSpace, observations: Floats, burn: int = 0) -> fl
 def filter_states(model: StateSpace, observations: Floats, burn: int = 0) -> States:
     """The distribution of x(t) given y(1..t)."""
     likelihood, means, covariances, *_ = _regular_forward(model, observations, burn)
-    return _states(means, covariances, likelihood)
+    return States(means, covariances, likelihood)
 
 
 def smooth_states(model: StateSpace, observations: Floats, burn: int = 0) -> States:
     """The distribution of x(t) given the whole sample."""
     likelihood, *history = _regular_forward(model, observations, burn)
     recursions.smooth(model.design, model.transition, tuple(history))
-    return _states(history[0], history[1], likelihood)
+    return States(history[0], history[1], likelihood)
 
 
 def score(model: StateSpace, observations: Floats, burn: int = 0) -> Score:
     """The exact gradient, by one reverse pass. It is zero where the likelihood is -inf."""
     likelihood, *history = _forward(model, observations, burn, keep=True)
-    if not np.isfinite(likelihood):
-        zeros = StateSpace(*map(np.zeros_like, _matrices(model)))
-        return Score(likelihood, zeros, np.zeros(np.shape(observations)))
-    *padded, by_observation = recursions.reverse(
-        model.design, model.transition, tuple(history), burn
-    )
-    system = (by[..., : like.shape[-1]] for by, like in zip(padded, _matrices(model), strict=True))
-    return Score(likelihood, StateSpace(*system), by_observation)
-
-
-def _states(means: Floats, covariances: Floats, likelihood: float) -> States:
-    """Without the recursions' padding."""
-    m = covariances.shape[1]
-    return States(as_floats(means[:, :m]), as_floats(covariances[:, :, :m]), likelihood)
+    system = StateSpace(*(np.zeros_like(getattr(model, field.name)) for field in fields(model)))
+    by_observation = np.zeros(np.shape(observations))
+    if np.isfinite(likelihood):
+        recursions.reverse(
+            _state_axis(model),
+            model.design,
+            model.transition,
+            tuple(history),
+            burn,
+            _matrices(system),
+            by_observation,
+        )
+    return Score(likelihood, system, by_observation)
 
 
 def _matrices(model: StateSpace) -> tuple[Floats, ...]:
-    return tuple(vars(model).values())
+    return tuple(getattr(model, field.name) for field in fields(model))
+
+
+def _state_axis(model: StateSpace) -> tuple[int, ...] | Floats:
+    # A tuple's length is part of its type, so numba unrolls the loops of a small model.
+    states = len(model.initial_mean)
+    return (0,) * states if states <= 3 else model.initial_mean
 
 
 def _forward(model: StateSpace, observations: Floats, burn: int, keep: bool) -> recursions.Pass:
@@ -109,7 +114,7 @@ def _forward(model: StateSpace, observations: Floats, burn: int, keep: bool) -> 
         raise ValueError(
             f"observations have shape {data.shape}; expected (periods, {len(model.design)})"
         )
-    return recursions.forward(_matrices(model), data, burn, keep)
+    return recursions.forward(_state_axis(model), _matrices(model), data, burn, keep)
 
 
 def _regular_forward(model: StateSpace, observations: Floats, burn: int) -> recursions.Pass:

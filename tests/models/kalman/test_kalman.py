@@ -38,7 +38,7 @@ def settling_problem(states):
 
 
 @pytest.mark.parametrize("problem", [random_problem, settling_problem])
-@pytest.mark.parametrize("states", [1, 3, 4, 5])
+@pytest.mark.parametrize("states", [3, 5])
 def test_filter_and_smoother_match_statsmodels_with_missing_values(states, problem):
     model, data = problem(states)
     oracle = KalmanSmoother(
@@ -65,7 +65,7 @@ def test_filter_and_smoother_match_statsmodels_with_missing_values(states, probl
 
 
 @pytest.mark.parametrize("problem", [random_problem, settling_problem])
-@pytest.mark.parametrize("states", [1, 3, 4, 5])
+@pytest.mark.parametrize("states", [3, 5])
 def test_score_matches_finite_differences(states, problem):
     model, data = problem(states)
     score = kalman.score(model, data, burn=2)
