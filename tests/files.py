@@ -23,8 +23,11 @@ def workbook(sheets):
     return content.getvalue()
 
 
-def outlook(issue, rac=None, stocks=400.0):
-    """An Outlook with WTI at 50.37 and RAC 3.10 below it, but for the months in `rac`."""
+def outlook(issue, rac=None, stocks=400.0, sheets=None):
+    """An Outlook with WTI at 50.37 and RAC 3.10 below it, but for the months in `rac`.
+
+    `sheets` has more rows by sheet and code, each a function of the months since the issue.
+    """
     issue = pd.Period(issue, "M")
     months = pd.period_range(f"{issue.year - 1}-01", f"{issue.year + 1}-12", freq="M")
     top = [
@@ -39,7 +42,11 @@ def outlook(issue, rac=None, stocks=400.0):
     ]
     levels = {"COSXPUS": stocks, "COSQPUS": 600.0, "PASXPUS": 1200.0}
     inventories = [[code, "", *[level] * len(months)] for code, level in levels.items()]
-    return workbook({"2tab": top + prices, "4atab": top + inventories})
+    grids = {"2tab": top + prices, "4atab": top + inventories}
+    for sheet, rows in (sheets or {}).items():
+        more = [[code, "", *(at((m - issue).n) for m in months)] for code, at in rows.items()]
+        grids[sheet] = top + more + grids.get(sheet, top)[len(top) :]
+    return workbook(grids)
 
 
 def petroleum_workbook(code, values, released):

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from oilcast.pipeline.demo.balance import balance_issues
 from oilcast.pipeline.demo.market import LAST_DAY, Market
 from oilcast.vintages.catalogue.months import last_days, months_of
 from oilcast.vintages.catalogue.series import CATALOGUE, outlook_name
@@ -42,6 +43,7 @@ def write_files(market: Market, folder: Path) -> None:
         age = pd.DatetimeIndex(rows["released"]) - pd.DatetimeIndex(rows.index)
         write(name, rows[first | (age.days < 1100)])
     write("outlooks", _outlooks(market.daily, rng))
+    write("balance", balance_issues(market, _FIRST_EDITION))
     cpi = market.monthly["cpi"].drop(pd.Timestamp(_MONTH_WITHOUT_CPI))
     for code, name, truth in (
         ("PCPI", "cpi", cpi),

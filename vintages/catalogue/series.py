@@ -238,6 +238,26 @@ def _quantities() -> Iterator[Series]:
     )  # fmt: skip
 
 
+def _balance() -> Iterator[Series]:
+    """The Outlook's. It has a month as measured in the issue after EIA's statistics have it."""
+    world, flow = MonthsLater(4, {"2019-07": 5}), "million barrels per day"
+    oecd = MonthsLater(5, {"2016-07": 4})
+    for name, description, unit, lag in (
+        ("world_liquids_production", "World production of all liquid fuels", flow, world),
+        ("world_liquids_consumption", "World consumption of all liquid fuels", flow, world),
+        ("oecd_commercial_stocks", "OECD commercial stocks of all liquid fuels", _STOCK, oecd),
+        ("opec_crude_production", "Crude production of OPEC's members of the time", flow, world),
+        ("us_crude_production", "US crude production", flow, MonthsLater(3)),
+        ("eia_world_crude_production", "World crude production", flow, world),
+    ):
+        yield _revised(name, f"{description}, in the Outlook", unit, lag, {})
+    # It can be nil, so its editions can't be joined by ratios.
+    yield Series(
+        "opec_spare_capacity", "OPEC's spare capacity for crude, in the Outlook", flow, "monthly",
+        world, positive=False, may_be_zero=True,
+    )  # fmt: skip
+
+
 def _activity() -> Iterator[Series]:
     lag, deviation = MonthsLater(1), "percent from trend"
     description = "Global real activity, detrended inside each vintage"
@@ -301,11 +321,9 @@ def _positions() -> Iterator[Series]:
             )  # fmt: skip
 
 
-CATALOGUE = {
-    series.name: series
-    for group in (_targets, _prices, _quantities, _activity, _economy, _futures, _positions)
-    for series in group()
-}
+_GROUPS = (_targets, _prices, _quantities, _balance, _activity, _economy, _futures, _positions)
+CATALOGUE = {series.name: series for group in _GROUPS for series in group()}
+BALANCE = tuple(series.name for series in _balance())
 MONTHLY_MEAN = {series.mean_of: series for series in CATALOGUE.values() if series.mean_of}
 _BY_CODE = {
     code.upper(): (series, scale)

@@ -10,6 +10,7 @@ from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import label, month_of
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, AfterItsEnd, MonthsLater
 from oilcast.vintages.catalogue.series import (
+    BALANCE,
     CARGOES,
     CATALOGUE,
     MATURITIES,
@@ -18,14 +19,14 @@ from oilcast.vintages.catalogue.series import (
     lookup,
 )
 from oilcast.vintages.catalogue.targets import TARGETS, Target
-from oilcast.vintages.completion import activity, backcasts, nowcasts
+from oilcast.vintages.completion import activity, backcasts, balance, nowcasts
 from oilcast.vintages.completion.markets import Markets
 from oilcast.vintages.completion.memo import Memo, Usage
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.known import Known
 from oilcast.vintages.releases.monthly import Mark, Monthly
 
-_BY_MEAN_CHANGE = (
+_NOWCAST = (
     "cpi",
     "world_production",
     "us_crude_stocks",
@@ -98,6 +99,11 @@ class Vintage:
             raise Unavailable(f"{name} is stale: its last month is {label(months[-1])}")
         return series
 
+    def outlook(self, name: str) -> Monthly | None:
+        """A series as the newest Outlook has it, with its forecasts; none if that is not recent."""
+        forecast = balance.recent_forecast(self._known[name], self.month) if name in self else None
+        return forecast and balance.leading_to(forecast, self.known(name))
+
     def assumed_share(self, usage: Usage) -> float:
         """Of the values known in the revised series that were read, the share that is assumed."""
         counts = [self._assumed[name] for name in usage.series if name in self._assumed]
@@ -121,17 +127,32 @@ class Vintage:
         entry = lookup(name, self.catalogue)
         if entry.mean_of and (mean := self.markets.mean(name)):
             return mean.interpolated()
-        if name in _BY_MEAN_CHANGE:
+        if name in _NOWCAST:
             measured = Monthly.from_known(self.known(name).without_hindsight())
-            return self._by_mean_change(name, measured.interpolated())
+            return self._nowcast(name, measured.interpolated())
+        if name in BALANCE:
+            return self._of_balance(name)
         series = self._measured(name)
         if entry.own and entry.frequency == "monthly" and self._is_timely(name, series):
             return nowcasts.carried(series, self.month)
         return series
 
-    def _by_mean_change(self, name: str, measured: Monthly) -> Monthly:
+    def _nowcast(self, name: str, measured: Monthly) -> Monthly:
+        """By the publisher's estimates and the Outlook's changes, and else by the mean change."""
         series = measured.by_estimates(self.known(name).estimates, self.month)
-        return series.by_mean_change(self.month) if self._is_timely(name, measured) else series
+        if not self._is_timely(name, measured):
+            return series
+        follow = balance.FOLLOWERS.get(name)
+        followed = follow(series, self.outlook, self.month) if follow else None
+        return followed or series.by_mean_change(self.month)
+
+    def _of_balance(self, name: str) -> Monthly:
+        if path := self.outlook(name):
+            return path.before(self.month + 1)
+        known = self.known(name)
+        measured = Monthly.from_known(known.without_hindsight()).interpolated()
+        series = measured.by_estimates(known.estimates, self.month)
+        return nowcasts.carried(series, self.month) if self._is_timely(name, measured) else series
 
     def _measured(self, name: str) -> Monthly:
         series = Monthly.from_known(self.known(name))
@@ -181,19 +202,26 @@ class Vintage:
                 self.memo.record(Usage(notes={"OECD stocks lack the members added in 2001-12"}))
         if us := self._optional("us_petroleum_stocks"):
             oecd = backcasts.oecd_by_us_growth(oecd, us)
-        return self._by_mean_change(name, oecd)
+        return self._nowcast(name, oecd)
 
     def _oecd_crude(self) -> Monthly:
-        """US crude stocks times the OECD/US ratio of petroleum stocks, the last ratio kept."""
-        oecd = self.series("oecd_petroleum_stocks").without_nowcasts()
-        us = self.series("us_petroleum_stocks").without_nowcasts()
+        """US crude stocks times the OECD/US ratio of petroleum stocks.
+
+        The ratio is that of the nowcasts where the Outlook leads them, and else its last is kept.
+        """
+        oecd, us = self.series("oecd_petroleum_stocks"), self.series("us_petroleum_stocks")
+        measured = min(oecd.without_nowcasts().last, us.without_nowcasts().last)
+        led = oecd.marks[-1] == Mark.NOWCAST_OUTLOOK_CHANGE and us.last == self.month
         crude = self.series("us_crude_stocks")
-        months = np.arange(max(oecd.first, us.first, crude.first), min(oecd.last, us.last) + 1)
+        months = np.arange(max(oecd.first, us.first, crude.first), measured + 1)
         if not len(months) or crude.last < months[0]:
             raise Unavailable("US and OECD stocks have no month in common")
         ratio = oecd.at(months) / us.at(months)
         series = Monthly.marked(int(months[0]), ratio, Mark.DERIVED_STOCK_RATIO)
-        if self._is_timely("oecd_crude_stocks", series):
+        if led:
+            later = np.arange(measured + 1, self.month + 1)
+            series = series.extended(oecd.at(later) / us.at(later), Mark.NOWCAST_OUTLOOK_CHANGE)
+        elif self._is_timely("oecd_crude_stocks", series):
             series = nowcasts.carried(series, self.month, Mark.NOWCAST_RATIO_CARRIED)
         return Monthly(series.first, series.values * crude.at(series.months), series.marks)
 

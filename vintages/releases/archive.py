@@ -55,17 +55,23 @@ class Track:
     levels: _Log
     links: _Log
     estimates: "Track | None" = None
+    forecasts: "Track | None" = None
 
     def as_of(self, day: date, strict: bool = False) -> Known:
         known = self._known(self.levels.standing(day, strict), self.links.standing(day, strict))
-        if self.estimates:
-            return replace(known, estimates=self.estimates.as_of(day, strict))
-        return known
+        if not (self.estimates or self.forecasts):
+            return known
+        estimates, forecasts = (
+            track.as_of(day, strict) if track else None
+            for track in (self.estimates, self.forecasts)
+        )
+        return replace(known, estimates=estimates, forecasts=forecasts)
 
     def logs(self) -> Iterator[tuple[str, _Log]]:
         yield from (("level", self.levels), ("link", self.links))
-        if self.estimates:
-            yield from ((f"estimated {kind}", log) for kind, log in self.estimates.logs())
+        for status, track in (("estimated", self.estimates), ("forecast", self.forecasts)):
+            if track:
+                yield from ((f"{status} {kind}", log) for kind, log in track.logs())
 
     def first_releases(self) -> Known:
         measured = np.flatnonzero(~np.isnan(self.levels.values))
@@ -101,26 +107,27 @@ class Archive:
         forward = np.array([catalogue[name].forward for name in names], bool)[codes]
         status = releases["status"]
         periods, released = days(releases["period"]), days(releases["released"])
-        estimated = (status == "estimated").to_numpy()
+        estimated, forecast = ((status == each).to_numpy() for each in ("estimated", "forecast"))
         factual = status.isin(["measured", "withdrawn"])
-        used = np.where(forward, status == "forecast", factual | estimated)
-        # Each series has four logs: levels and links, then those of its estimates.
-        logs = 4 * codes + 2 * estimated + (releases["kind"] == "link").to_numpy()
+        used = np.where(forward, forecast, factual | estimated | forecast)
+        # Each series has six logs: levels and links, then those of its estimates and its forecasts.
+        logs = 6 * codes + 2 * estimated + 4 * (forecast & ~forward)
+        logs += (releases["kind"] == "link").to_numpy()
         order = np.flatnonzero(used)
         order = order[logs[order].astype(np.uint16).argsort(kind="stable")]
         keys = (logs, periods, released, releases["sequence"].to_numpy())
         order = order[in_order(*(key[order] for key in keys))]
         assumed = (releases["basis"] == "assumed").to_numpy()
         values, editions = releases["value"].to_numpy(), days(releases["edition"])
-        parts = np.split(order, np.searchsorted(logs[order], np.arange(1, 4 * len(names))))
+        parts = np.split(order, np.searchsorted(logs[order], np.arange(1, 6 * len(names))))
         made = [
             _Log(periods[at], values[at], released[at], assumed[at], editions[at]) for at in parts
         ]
         tracks = {}
         for at, name in enumerate(names):
-            levels, links, guessed, guessed_links = made[4 * at : 4 * at + 4]
-            estimates = Track(guessed, guessed_links) if len(guessed.values) else None
-            tracks[name] = Track(levels, links, estimates)
+            facts, *guesses = (Track(made[k], made[k + 1]) for k in range(6 * at, 6 * at + 6, 2))
+            estimates, forecasts = (each if len(each.levels.values) else None for each in guesses)
+            tracks[name] = replace(facts, estimates=estimates, forecasts=forecasts)
         return cls(tracks, catalogue)
 
     def as_of(self, day: date, strict: bool = False) -> dict[str, Known]:
@@ -129,6 +136,11 @@ class Archive:
 
     def only(self, names: Iterable[str]) -> "Archive":
         return replace(self, tracks={n: self.tracks[n] for n in names if n in self.tracks})
+
+    def without_estimates(self) -> "Archive":
+        """With none of the publishers' estimates and forecasts by which a vintage is nowcast."""
+        tracks = {name: Track(track.levels, track.links) for name, track in self.tracks.items()}
+        return replace(self, tracks=tracks)
 
     def digest(self, day: date) -> str:
         """A hash of everything released by this day, and of nothing later."""

@@ -34,15 +34,22 @@ def with_final_values(archive: Archive) -> Archive:
         constants = {"series": name, "kind": "level", "basis": "assumed", "status": "measured"}
         frame = pd.DataFrame(releases | constants).assign(sequence=0)
         made = Archive.from_releases(frame, archive.catalogue)
-        estimates = track.estimates and _exact(track.estimates, replace(final, values=values))
-        tracks[name] = replace(made.tracks[name], estimates=estimates)
+        estimates, forecasts = (
+            guesses and _exact(guesses, replace(final, values=values))
+            for guesses in (track.estimates, track.forecasts)
+        )
+        tracks[name] = replace(made.tracks[name], estimates=estimates, forecasts=forecasts)
     return Archive(tracks, archive.catalogue)
 
 
-def _exact(estimates: Track, final: Known) -> Track:
-    """Estimates that hit the final value, where there is one yet. Those need no chaining."""
-    levels, links = estimates.levels, estimates.links
-    exact = final.at(levels.periods)
+def _exact(guesses: Track, final: Known) -> Track:
+    """Guesses that hit the final value, where there is one yet. Those need no chaining.
+
+    Forecasts stay as they were beyond the month after their issue, the last that they can nowcast.
+    """
+    levels, links = guesses.levels, guesses.links
+    nowcast = months_of(levels.periods) <= months_of(levels.editions) + 1
+    exact = np.where(nowcast, final.at(levels.periods), np.nan)
     return Track(
         replace(levels, values=np.where(np.isnan(exact), levels.values, exact)),
         replace(links, values=np.where(np.isnan(final.at(links.periods)), links.values, np.nan)),

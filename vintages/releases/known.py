@@ -22,6 +22,8 @@ class Known:
     links: Floats
     # The publisher's newest estimate of each period. They are no measurements.
     estimates: "Known | None" = None
+    # The publisher's newest forecast of each period.
+    forecasts: "Known | None" = None
 
     def where(self, kept: NDArray[np.bool_]) -> "Known":
         return self if kept.all() else self._rows(kept)
@@ -43,6 +45,6 @@ class Known:
         return np.where(self.periods[rows] == periods, self.values[rows], np.nan)
 
     def _rows(self, rows: NDArray[np.bool_] | slice) -> "Known":
-        *columns, estimates = vars(self).values()
+        *columns, estimates, forecasts = vars(self).values()
         periods, values, assumed, editions, links = (column[rows] for column in columns)
-        return Known(periods, values, assumed, editions, links, estimates)
+        return Known(periods, values, assumed, editions, links, estimates, forecasts)

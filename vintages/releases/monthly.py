@@ -48,6 +48,8 @@ class Mark(IntEnum):
     NOWCAST_PUBLISHER_ESTIMATE = 26
     DERIVED_CARGO_MEAN = 27
     NOWCAST_MARKET_GROWTH = 28
+    NOWCAST_PUBLISHER_FORECAST = 29
+    NOWCAST_OUTLOOK_CHANGE = 30
 
     @property
     def origin(self) -> str:
@@ -56,6 +58,13 @@ class Mark(IntEnum):
     @property
     def method(self) -> str | None:
         return self.name.lower().partition("_")[2] or None
+
+    @property
+    def status(self) -> str:
+        """A nowcast is `carried` if it has no news of its month, and otherwise `estimated`."""
+        if self.origin != "nowcast":
+            return "measured"
+        return "carried" if self.name.endswith(("CARRIED", "MEAN_CHANGE")) else "estimated"
 
 
 _IS_NOWCAST = np.array([mark.origin == "nowcast" for mark in Mark])

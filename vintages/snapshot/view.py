@@ -13,6 +13,7 @@ from oilcast.vintages.catalogue.contracts import are_old, front_delivery, tradin
 from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import first_days, label, last_day, months_of, parse_month
 from oilcast.vintages.catalogue.series import (
+    BALANCE,
     MATURITIES,
     Series,
     lookup,
@@ -33,6 +34,10 @@ _FALLBACKS = {
     Mark.FILLED_WTI_SHAPE: "filled from WTI's shape",
     Mark.FILLED_LOG_LINEAR: "interpolated",
     Mark.FILLED_FLAT: "carried flat",
+}
+_GUESSES = {
+    Mark.NOWCAST_PUBLISHER_ESTIMATE: "estimated",
+    Mark.NOWCAST_PUBLISHER_FORECAST: "forecast",
 }
 
 
@@ -68,6 +73,12 @@ class Snapshot:
     def latest(self, name: str) -> float:
         """A monthly series' value in the vintage month."""
         return float(self._vintage.current(self._monthly_name(name)).values[-1])
+
+    def statuses(self, name: str) -> "pd.Series[str]":
+        """Whether each month of `monthly` is `measured`, `estimated` or only `carried` on."""
+        series = self._vintage.current(self._monthly_name(name))
+        words = np.array([mark.status for mark in Mark])[series.marks]
+        return pd.Series(words, _index(series), name=name, dtype="str")
 
     def measured(self, name: str) -> "pd.Series[float]":
         """Any series by date at its own frequency, without nowcasts. It may end long ago."""
@@ -153,11 +164,17 @@ class Snapshot:
         return pd.DataFrame(columns).reindex(columns=list(names))
 
     def outlook(self, target: Target | str) -> "pd.Series[float]":
-        """EIA's nominal forecast by month, from the Outlook issued in the vintage month.
+        """EIA's forecast by month, of a nominal price or of a series of the balance.
 
-        Until that is out or the month is over, the one before serves.
+        It is from the Outlook issued in the vintage month. Until that is out or the month is over,
+        the one before serves.
         """
-        known, month = self._vintage.known(outlook_name(_name(target))), self._vintage.month
+        month = self._vintage.month
+        if isinstance(target, str) and target in BALANCE:
+            if (known := self._vintage.known(target).forecasts) is None:
+                raise Unavailable(f"the store holds no forecast of {target}")
+        else:
+            known = self._vintage.known(outlook_name(_name(target)))
         issued = months_of(known.editions) == month
         if not issued.any() and self.day < last_day(month):
             issued = months_of(known.editions) == month - 1
@@ -166,6 +183,30 @@ class Snapshot:
             raise Unavailable(f"the store holds no Outlook of {self.month}")
         months = pd.PeriodIndex.from_ordinals(months_of(known.periods[issued]), freq="M")
         return pd.Series(known.values[issued], months)
+
+    def balance(self) -> pd.DataFrame:
+        """Supply, demand and stocks in the newest Outlook, of this month or the one before.
+
+        There is a row for each `series` and `period`, with its `value` and the `issue`. Its
+        `status` is `measured`, `estimated` or `forecast`.
+        """
+        parts = []
+        for name in BALANCE:
+            if path := self._vintage.outlook(name):
+                guesses = [path.marks == mark for mark in _GUESSES]
+                columns = {
+                    "series": name,
+                    "period": _index(path),
+                    "value": path.values,
+                    "status": np.select(guesses, list(_GUESSES.values()), "measured"),
+                    "issue": _index(path)[guesses[-1]][0],
+                }
+                parts.append(pd.DataFrame(columns).dropna())
+        if not parts:
+            raise Unavailable(
+                f"the store holds no Outlook with the balance of {self.month} or the month before"
+            )
+        return pd.concat(parts, ignore_index=True)
 
     def real_prices(self, target: Target | str) -> "pd.Series[float]":
         """Monthly prices in 1982-84 dollars, completed to the vintage month."""

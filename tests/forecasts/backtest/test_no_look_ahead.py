@@ -61,8 +61,20 @@ def archives(simulated_path):
 def test_the_vintage_is_unchanged(archives):
     original, scrambled = (tabulate(Cutoff(DAY).vintage(archive)) for archive in archives)
     assert {"nowcast", "filled", "derived"} <= set(original["origin"].to_pylist())
+    assert {"outlook_change", "publisher_forecast"} <= set(original["method"].to_pylist())
     assert original.equals(scrambled)
     assert archives[0].digest(DAY) == archives[1].digest(DAY)
+
+
+@pytest.mark.parametrize("day", [date(2016, 9, 9), DAY])
+def test_the_balance_and_its_forecast_are_unchanged(simulated_path, day):
+    original, scrambled = (
+        oilcast.Snapshot(Cutoff(day).vintage(archive)).balance()
+        for archive in both_archives(simulated_path, day)
+    )
+    assert set(original["status"]) == {"measured", "estimated", "forecast"}
+    assert set(original["issue"]) == {pd.Period("2016-09" if day == DAY else "2016-08")}
+    pd.testing.assert_frame_equal(original, scrambled)
 
 
 @pytest.mark.parametrize("name", roster.forecaster_names())

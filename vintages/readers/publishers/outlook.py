@@ -4,13 +4,14 @@ The workbook calls every month before the issue history, but the last of them ar
 """
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Months, first_days, last_day, month_of
-from oilcast.vintages.catalogue.series import ESTIMATED_STOCK_MONTHS, outlook_name
+from oilcast.vintages.catalogue.series import CATALOGUE, ESTIMATED_STOCK_MONTHS, outlook_name
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.dates import stamp
 from oilcast.vintages.readers.cells.document import Document, Grid
@@ -24,6 +25,16 @@ _STOCKS = {
     "us_crude_stocks": ("COSXPUS", "COSQPUS"),
     "us_petroleum_stocks": ("PASXPUS", "COSQPUS"),
 }
+_BALANCE = {
+    "world_liquids_production": "PAPR_WORLD",
+    "world_liquids_consumption": "PATC_WORLD",
+    "oecd_commercial_stocks": "PASC_OECD_T3",
+    "opec_crude_production": "COPR_OPEC",
+    "opec_spare_capacity": "COPS_OPEC",
+    "us_crude_production": "COPRPUS",
+    "eia_world_crude_production": "COPR_WORLD",
+}
+_SINCE_2024 = {"eia_world_crude_production"}
 
 
 def is_outlook(document: Document) -> bool:
@@ -50,7 +61,27 @@ def read(document: Document) -> pd.DataFrame:
     for name, codes in _STOCKS.items():
         total = np.sum([_row(stocks, code, len(months)) for code in codes], axis=0)
         frames.append(said(name, total.round(6), ESTIMATED_STOCK_MONTHS))
+    for name, values in _balance(document, months):
+        due = CATALOGUE[name].publication.days(first_days(months)) <= np.datetime64(last_day(issue))
+        frames.append(said(name, values, issue - 1 - int(months[due].max(initial=months[0] - 1))))
     return joined(frames)
+
+
+def _balance(document: Document, months: Months) -> Iterator[tuple[str, Floats]]:
+    """Rows move between sheets over the years, so each comes from the first with its code."""
+    wanted, sheets = dict(_BALANCE), [name for name in document.sheet_names if name.endswith("tab")]
+    # Tables 3 and 4 have had all of them so far. The others are read only if one is missing.
+    for sheet in sorted(sheets, key=lambda name: not name.startswith(("3", "4a"))):
+        if not sheet.startswith("3") and wanted.keys() <= _SINCE_2024:
+            return
+        grid = document.sheet(sheet)
+        for name in [name for name, code in wanted.items() if _has(grid, code)]:
+            if not np.array_equal(months, _months(grid)):
+                raise InputError(f"the months of the Outlook's sheet {sheet!r} don't fit its issue")
+            yield name, _row(grid, wanted.pop(name), len(months)).round(6)
+    # An extract of the prices and US stocks has no balance to lack a row of.
+    if len(wanted) < len(_BALANCE) and (lacking := sorted(wanted.keys() - _SINCE_2024)):
+        document.warnings.append(f"the Outlook has no row for {', '.join(lacking)}")
 
 
 def _rac_estimates(price: dict[str, Floats], issue: int) -> int:
@@ -86,7 +117,7 @@ def _months(grid: Grid) -> Months:
 
 
 def _has(grid: Grid, code: str) -> bool:
-    return any(str(row[0]).upper() == code for row in grid)
+    return any(row and str(row[0]).upper() == code for row in grid)
 
 
 def _row(grid: Grid, code: str, length: int) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from oilcast.vintages.releases import deriving
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.outcomes import OUTCOME_INPUTS, outcomes
 from oilcast.vintages.releases.rows import COLUMNS, collected
+from oilcast.vintages.store.derived.rereading import unread_balances
 from oilcast.vintages.store.disk import by_series, parquet
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.disk.ledger import Ledger
@@ -94,7 +95,7 @@ def publish(folder: Folder, new: Draft) -> None:
 
 def refresh(folder: Folder) -> None:
     """Derive the releases again where an upgrade has changed the rules. Call it as the writer."""
-    ledger = folder.ledger()
+    ledger = _with_balances(folder, folder.ledger())
     about = {"ledger": ledger.state, "series": _series_keys(ledger)}
     if ledger.inputs and parquet.about(folder.releases) != about:
         publish(folder, draft(folder, ledger, {}))
@@ -120,6 +121,18 @@ def stored_levels(folder: Folder, names: Collection[str]) -> pd.DataFrame:
     table = _read(folder, ("source", "input", "sequence"))
     wanted = pc.is_in(table["series"], pa.array(list(names), pa.large_string()))
     return by_series.as_frame(table.filter(pc.and_(wanted, pc.equal(table["kind"], "level"))))
+
+
+def _with_balances(folder: Folder, ledger: Ledger) -> Ledger:
+    """Statements may hold more than the ledger says, so a writer that dies here does no harm."""
+    entries = {}
+    for entry, balance in unread_balances(folder, ledger):
+        path = folder.statements_of(entry.id)
+        held = by_series.spelled_out(by_series.read(path))
+        added = as_stored(balance, entry.id, held["sequence"][0].as_py())
+        parquet.write(path, pa.concat_tables([_only(held, entry.series), added]))
+        entries[entry.id] = replace(entry, series=sorted({*entry.series, *balance["series"]}))
+    return replace(ledger, inputs=[entries.get(each.id, each) for each in ledger.inputs])
 
 
 def _read(folder: Folder, without: Collection[str] = ()) -> pa.Table:
