@@ -55,7 +55,7 @@ from oilcast.vintages.catalogue.targets import (
 )
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import DateOrder, DecimalMark, Duplicates, ReadOptions
-from oilcast.vintages.releases.revisions import PAPER_SERIES, revision_table
+from oilcast.pipeline.output.revision_table import PAPER_SERIES, revision_table
 from oilcast.vintages.snapshot.coverage import coverage
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot

@@ -75,7 +75,7 @@ def revisions(
 ) -> None:
     """Show how much series are revised, in percent, from published releases alone."""
     from oilcast.pipeline.cli import summaries
-    from oilcast.vintages.releases.revisions import PAPER_SERIES
+    from oilcast.pipeline.output.revision_table import PAPER_SERIES
 
     opened = options.open_store(store)
     table = opened.revisions(*names or [], *series or [])
