@@ -1,5 +1,7 @@
 """One package; keys that follow the code; and a new paper that needs no other edit."""
 
+import inspect
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +10,7 @@ from pathlib import Path
 import grimp
 import pytest
 
+import oilcast
 from oilcast.forecasts.registry import roster
 from oilcast.forecasts.registry.model_keys import FORECASTS_CODE, left_out
 from oilcast.vintages.keys import RELEASES_CODE, VINTAGES_CODE, code_files, source_key
@@ -131,3 +134,61 @@ def test_a_new_paper_is_one_folder(simulated_store, tmp_path):
     command("backtest", "--models", "fifth", "--first", "2015-02", "--last", "2015-02")
     query = "SELECT DISTINCT real FROM quantiles WHERE model = 'fifth' AND level = 0.25"
     assert simulated_store.sql(query)["real"].tolist() == [15]
+
+
+SIXTH = """
+from oilcast import Forecast
+from oilcast.forecasts.about import About
+
+ABOUT = About("Twice the price", needs="nothing more", in_sample=True)
+
+def twice(known, target):
+    return Forecast(2 * known.real_price(target))
+"""
+DUBAI = """_ENTRIES = [
+    Target("dubai", "brent", label="Dubai", description="Dubai crude", publication=MonthsLater(1)),
+"""
+
+
+@pytest.mark.slow
+def test_a_new_target_is_one_entry_and_a_new_forecaster_one_file(simulated_store, tmp_path):
+    window = {"first": "2015-02", "last": "2015-02"}
+    simulated_store.backtest(**window, models="last_close")
+    package = installed(tmp_path / "site")
+    (package / "forecasts/forecasters/twice.py").write_text(SIXTH)
+    targets = package / "vintages/catalogue/targets.py"
+    targets.write_text(targets.read_text().replace("_ENTRIES = [\n", DUBAI))
+    brent = simulated_store.snapshot("2015-06").monthly("brent")
+    (0.9 * brent).rename("dubai").to_csv("dubai.csv")
+    program = f"""
+import oilcast
+from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.store.ingest import importing, payloads
+store = oilcast.Store({str(simulated_store.path)!r})
+assert set(store.forecast(model="last_close")["target"]) == {{"wti", "brent", "rac"}}
+importing.import_payloads(store._folder, payloads.files_under(["dubai.csv"], ReadOptions()))
+store.backtest(**{window}, models="twice,oilcast,futures_close", jobs=1)
+assert "Dubai" in store.report().read_text()
+print(store.models().set_index("model").loc["twice"].to_json())
+"""
+    assert "Twice the price" in python("-c", program, path=package.parent)
+    query = "SELECT model, target, real FROM forecasts WHERE horizon = 1"
+    made = simulated_store.sql(query).pivot(index="model", columns="target", values="real")
+    assert list(made["dubai"] / made["brent"]) == pytest.approx([0.9] * len(made), rel=0.02)
+    assert made["dubai"]["twice"] == pytest.approx(2 * made["dubai"]["no_change"])
+
+
+def test_an_editor_finds_each_layer_inside_the_package():
+    for name in LAYERS:
+        assert (ROOT / "oilcast" / name).readlink() == Path("..", name)
+
+
+def test_the_stores_methods_have_explicit_keywords_and_exported_results():
+    """Only `fit` passes options on, as each paper declares its own."""
+    for name, method in inspect.getmembers(oilcast.Store, inspect.isfunction):
+        signature = inspect.signature(method)
+        if not name.startswith("_"):
+            assert ("**" in str(signature)) == (name == "fit"), name
+            classes = re.findall(r"\b[A-Z]\w+", str(signature.return_annotation))
+            foreign = {"DataFrame", "Path", "Figure", "DuckDBPyConnection", "None"}
+            assert set(classes) - foreign <= set(oilcast.__all__), name

@@ -11,12 +11,13 @@ import pyarrow.compute as pc
 
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.vintages.catalogue.months import first_day, months_of
-from oilcast.vintages.catalogue.targets import HORIZONS
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS
 from oilcast.vintages.store.disk import forecast_points, parquet
 
 # A model and a vintage.
 Key = tuple[str, int]
 
+_NO_SUCH_TARGET = Result(reason="it was stored before this target existed; run `oilcast backtest`")
 _PRICES = pa.list_(pa.float64())
 # Stored row after row, with a column a horizon.
 _TABLES = ("quantiles", "weights")
@@ -75,7 +76,7 @@ def from_table(table: pa.Table) -> dict[Key, StoredVintage]:
     by_target: dict[Key, dict[str, Result]] = {}
     rows = zip(keys_of(table), table["target"].to_pylist(), results, *heads, strict=True)
     for key, target, result, inputs, code, strict, listed in rows:
-        by_target.setdefault(key, {})[target] = result
+        by_target.setdefault(key, dict.fromkeys(TARGETS, _NO_SUCH_TARGET))[target] = result
         entries[key] = StoredVintage(inputs, code, strict, listed, by_target[key])
     return entries
 

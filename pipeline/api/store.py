@@ -36,6 +36,7 @@ from oilcast.forecasts.user_models.outside_forecasts import ForecastImport
 from oilcast.pipeline.output import model_list
 from oilcast.pipeline.output.formats import SIMULATED
 from oilcast.pipeline.output.paper_table import PaperTable, paper_table, usual_horizons
+from oilcast.pipeline.output.revision_table import USUAL_SERIES, revision_table
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.inputs import Inputs, is_public
 from oilcast.vintages.catalogue.months import (
@@ -55,8 +56,7 @@ from oilcast.vintages.catalogue.targets import (
 )
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import DateOrder, DecimalMark, Duplicates, ReadOptions
-from oilcast.pipeline.output.revision_table import PAPER_SERIES, revision_table
-from oilcast.vintages.snapshot.coverage import coverage
+from oilcast.vintages.snapshot.coverage import coverage, editions
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
 from oilcast.vintages.store.derived.building import RunCounts
@@ -210,10 +210,10 @@ class Store:
     # Reading data
 
     def revisions(self, *series: str) -> pd.DataFrame:
-        """Revision statistics, by default of those series of the paper's Table 3 that have any."""
+        """Revision statistics, by default of the database paper's series and the oil balance."""
         names = list(map(self._series, series))
         with defined(self._folder.ledger().own_series):
-            return revision_table(names, load_releases(self._folder, names or PAPER_SERIES))
+            return revision_table(names, load_releases(self._folder, names or USUAL_SERIES))
 
     def snapshot(
         self,
@@ -247,8 +247,10 @@ class Store:
         return queries.connect(self._folder)
 
     def status(self) -> pd.DataFrame:
-        """The reach of every series, and whether it is current today."""
-        return coverage(load_archive(self._folder), clock.today())
+        """The reach of every series, whether it is current today, and the editions held."""
+        archive = load_archive(self._folder)
+        held = editions(archive, parse_month(self._folder.ledger().first_vintage), clock.today())
+        return coverage(archive, clock.today()).join(held, on="series")
 
     def triangle(
         self,
@@ -579,13 +581,14 @@ class Store:
         last: Month | None = None,
         strict: bool = False,
         prices: Prices = "real",
+        nowcasts: Literal["outlook", "paper"] = "outlook",
     ) -> Path:
         """Write a file for other programs; `what` is as in `oilcast export`."""
         from oilcast.pipeline.output.files import export
 
         window = optional_label(first), optional_label(last)
         for caveat in export(
-            self._folder, what, Path(output), *window, strict, prices, self._progress
+            self._folder, what, Path(output), *window, strict, prices, self._progress, nowcasts
         ):
             warnings.warn(caveat, stacklevel=2)
         return Path(output)

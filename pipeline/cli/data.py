@@ -45,7 +45,7 @@ def build(
 
 def status(
     everything: Annotated[
-        bool, typer.Option("--all", help="Also list each maturity and farm market.")
+        bool, typer.Option("--all", help="List every series and column.")
     ] = False,
     sources: Annotated[
         bool, typer.Option("--sources", help="Instead, try the files of each live source.")
@@ -53,7 +53,7 @@ def status(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Show how far each series reaches and whether it is up to date."""
+    """Show how far each series reaches, whether it is up to date, and the editions held."""
     if sources:
         _probe_sources(form, store)
     from oilcast.pipeline.cli import summaries
@@ -62,7 +62,7 @@ def status(
     opened = options.open_store(store)
     frame = opened.status()
     if form == "table" and not everything:
-        frame = frame[frame["series"].map(is_main)]
+        frame = frame[frame["series"].map(is_main)].drop(columns=["frequency", "assumed_share"])
     write_frame(summaries.labelled(opened, frame), form, digits=".2f")
     summaries.describe_store(opened)
 

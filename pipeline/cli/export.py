@@ -35,18 +35,31 @@ def export(
         Literal["real", "nominal"],
         typer.Option(help="Of forecasts and outcomes; real in 1982-84 dollars."),
     ] = "real",
+    nowcasts: Annotated[
+        Literal["outlook", "paper"],
+        typer.Option(help="Of vintages: by EIA's Outlook, or by the database paper's rules alone."),
+    ] = "outlook",
     store: options.StorePath = None,
 ) -> None:
     """Write vintages, figures of the data, forecasts, paths or outcomes, or a DuckDB file."""
     from oilcast.pipeline.output import files
 
+    files.check_nowcasts(what, nowcasts)
     if what == "paths":
         if first or strict:
             raise InputError("paths are of one vintage: give --last, or use `oilcast paths`")
         forecasting.paths(vintage=last, output=output, store=store)
         return
     for caveat in files.export(
-        options.open_folder(store), what, output, first, last, strict, prices, ProgressLine()
+        options.open_folder(store),
+        what,
+        output,
+        first,
+        last,
+        strict,
+        prices,
+        ProgressLine(),
+        nowcasts,
     ):
         say(f"warning: {caveat}")
     say(f"Wrote {output}")

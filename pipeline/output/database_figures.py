@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from textwrap import fill
 
 import numpy as np
 from matplotlib import colormaps
@@ -58,6 +59,8 @@ def _activity(vintage: Vintage, note: str) -> Figure:
         if len(lines) > 1:
             panel.legend(frameon=False, fontsize="x-small", ncols=4)
     _mark_events(axes[-1], rea)
+    if lacking := _lacking(vintage):
+        figure.supxlabel(fill(lacking, 120), fontsize="x-small")
     return figure
 
 
@@ -77,6 +80,23 @@ def _freight_steps(vintage: Vintage) -> Iterator[tuple[str, dict[str, Monthly]]]
         yield "Baltic Dry Index", {"baltic": baltic}
         both = activity.spliced(vintage.series("freight_rates"), baltic)
         yield f"Combined index, {label(both.first)} = 1", {"both": _times(both, 1 / both.values[0])}
+
+
+def _lacking(vintage: Vintage) -> str:
+    """What the paper's other panels would need."""
+    has_cargoes = any(f"freight_{cargo}" in vintage for cargo in CARGOES)
+    needs = {
+        "rates by cargo need Drewry's voyage rates (freight_grain and the like)": has_cargoes,
+        "their mean needs those or freight_rates": has_cargoes or "freight_rates" in vintage,
+        "the Baltic Dry Index needs baltic_dry": "baltic_dry_mean" in vintage,
+    }
+    if not (unmet := [need for need, is_met in needs.items() if not is_met]):
+        return ""
+    return (
+        f"Of the paper's five panels, {len(unmet) + 1} are not shown, as the store lacks their "
+        f"licensed data: {'; '.join(unmet)}; and the combined index needs both the mean and the "
+        "Baltic Dry Index."
+    )
 
 
 def _mark_events(panel: Axes, rea: Monthly) -> None:

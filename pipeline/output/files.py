@@ -50,8 +50,10 @@ def export(
     strict: bool,
     prices: str,
     progress: Progress,
+    nowcasts: str = "outlook",
 ) -> list[str]:
     """Write the file, and return what its reader should be warned of."""
+    check_nowcasts(what, nowcasts)
     if what == "database" and (first or last):
         raise InputError("--first and --last don't apply to database")
     if what in ("database", "forecasts", "outcomes") and strict:
@@ -69,7 +71,7 @@ def export(
     elif what in ("forecasts", "outcomes"):
         write_table(long_table(folder, what, prices, first, last), output)
     elif what == "vintages":
-        write_vintages(folder, output, first, last, strict, progress)
+        write_vintages(folder, output, first, last, strict, nowcasts == "paper", progress)
     elif what == "figures":
         if first:
             raise InputError("the figures are of one vintage; name it with --last")
@@ -84,6 +86,13 @@ def export(
         if not strict and load_archive(folder).tracks[what].levels.assumed.any():
             return ["the file can't mark assumed values; --strict leaves them out"]
     return []
+
+
+def check_nowcasts(what: str, nowcasts: str) -> None:
+    if nowcasts not in ("outlook", "paper"):
+        raise InputError(f"nowcasts must be outlook or paper, not {nowcasts!r}")
+    if nowcasts == "paper" and what != "vintages":
+        raise InputError(f"--nowcasts applies to vintages, not to {what}")
 
 
 def triangle(
@@ -118,6 +127,7 @@ def write_vintages(
     first: str | None,
     last: str | None,
     strict: bool,
+    by_paper: bool,
     progress: Progress,
 ) -> None:
     if path.suffix.lower() != ".xlsx":
@@ -126,7 +136,7 @@ def write_vintages(
     window = optional_month(first), optional_month(last)
     months = vintage_range(archive, parse_month(ledger.first_vintage), *window)
     cutoffs = [Cutoff.of_month(month, strict) for month in months]
-    write_bytes(path, vintage_workbook(archive, cutoffs, ledger.simulated, progress))
+    write_bytes(path, vintage_workbook(archive, cutoffs, by_paper, ledger.simulated, progress))
 
 
 def figures(folder: Folder, vintage: str | None, strict: bool) -> "dict[str, Figure]":

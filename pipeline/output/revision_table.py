@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from oilcast.models.forecast_tests import zero_mean
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
-from oilcast.vintages.catalogue.series import lookup
+from oilcast.vintages.catalogue.series import BALANCE, lookup
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.readers.statements import days
 from oilcast.vintages.releases.outcomes import PRELIMINARY_MONTHS
@@ -21,12 +22,15 @@ PAPER_SERIES = [
     "us_petroleum_stocks",
     "oecd_petroleum_stocks",
 ]
+USUAL_SERIES = [*PAPER_SERIES, *BALANCE]
+# One annual revision moves this many months together.
+_MONTHS_REVISED_TOGETHER = 12
 
 
 def revision_table(names: Sequence[str], releases: pd.DataFrame) -> pd.DataFrame:
-    """With no names, of those series of the paper's table that have any statistics."""
+    """With no names, of those series of the paper's table and the balance that have statistics."""
     rows = []
-    for name in names or PAPER_SERIES:
+    for name in names or USUAL_SERIES:
         with suppress(*[] if names else [Unavailable]):
             rows.append(revision_statistics(name, releases))
     if not rows:
@@ -39,7 +43,7 @@ def revision_statistics(name: str, releases: pd.DataFrame) -> dict[str, object]:
 
     A period counts if we hold an edition from when it was new. Editions of the last six months
     are too recent to be in the report. Where the report has no second edition of a period, its
-    post-report revision is that of its first release.
+    post-report revision is that of its first release. `bias` is the first release less the latest.
     """
     values = _by_edition(name, releases)
     editions = pd.DatetimeIndex(values.columns)
@@ -56,6 +60,7 @@ def revision_statistics(name: str, releases: pd.DataFrame) -> dict[str, object]:
     since_first, until_final = later.sub(first, axis=0), reported.rsub(final, axis=0)
     spread = final.std(ddof=0) or np.nan
     percent = 100 * since_first.div(first.abs(), axis=0)
+    errors = (100 * (first - final) / first.abs()).to_numpy()
     return {
         "series": name,
         "periods": int(periods.sum()),
@@ -69,6 +74,9 @@ def revision_statistics(name: str, releases: pd.DataFrame) -> dict[str, object]:
             for count, word in enumerate(("first", "second", "third"), start=2)
         },
         "revisions": (values.diff(axis=1).abs() > 0).sum(axis=1).mean(),
+        "mean_absolute": np.abs(errors).mean(),
+        "bias": errors.mean(),
+        "bias_p": zero_mean(errors, _MONTHS_REVISED_TOGETHER).p_value,
     }
 
 

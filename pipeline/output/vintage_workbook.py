@@ -12,10 +12,12 @@ import numpy as np
 from oilcast.pipeline.output.excel import plain_workbook
 from oilcast.pipeline.output.formats import SIMULATED
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.months import label
+from oilcast.vintages.catalogue.months import label, months_of
+from oilcast.vintages.catalogue.series import BALANCE, MATURITIES, futures_name, outlook_name
 from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import Unavailable
-from oilcast.vintages.readers.tables.completed import ORIGINS_HEADER, ORIGINS_SHEET
+from oilcast.vintages.readers.tables.completed import CURVE_SHEETS, ORIGINS_HEADER, ORIGINS_SHEET
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.releases.monthly import START, Mark, Monthly
 from oilcast.vintages.snapshot.cutoff import Cutoff
@@ -26,22 +28,33 @@ _VARIABLES = (
     *("oecd_petroleum_stocks", "oecd_crude_stocks", "cpi", "rea"),
     *("gasoline", "heating_oil", "raw_materials"),
 )
+_OUTLOOKS = [outlook_name(target, quarterly) for quarterly in (False, True) for target in TARGETS]
 _ORIGINS = {
     "published": ("#FFFFFF", "From an edition of the time"),
     "assumed": ("#E4E4E4", "From a later edition, so it can carry later revisions"),
     "derived": ("#DDEFDD", "Computed from other series, or rescaled to the newest edition"),
     "filled": ("#EBDDF5", "A gap between two known months"),
     "backcast": ("#D6E6FA", "Before the series begins"),
-    "nowcast": ("#FFD9A8", "After its last measured month; a publisher's estimates are in italics"),
+    "nowcast": (
+        "#FFD9A8",
+        "After its last measured month; a publisher's own figures are in italics",
+    ),
 }
 # By the heading of each vintage.
 _Columns = Mapping[str, Monthly]
+_RULES = {
+    False: "By EIA's Outlook where a recent one is held, and else by the paper's rules",
+    True: "By the rules of Garratt, Vahey and Zhang throughout",
+}
 
 
 def vintage_workbook(
-    archive: Archive, cutoffs: Sequence[Cutoff], simulated: bool, progress: Progress
+    archive: Archive, cutoffs: Sequence[Cutoff], by_paper: bool, simulated: bool, progress: Progress
 ) -> bytes:
-    sheets = _completed(archive, cutoffs, progress)
+    """The paper has no rule for the balance, so `by_paper` leaves it out."""
+    names = [*_VARIABLES, *(() if by_paper else BALANCE), *_OUTLOOKS]
+    used = archive.without_estimates() if by_paper else archive
+    sheets, curves = _completed(used, cutoffs, names, progress)
     content, top = io.BytesIO(), int(simulated)
     with plain_workbook(content, constant_memory=True) as book:
         styles = {mark: book.add_format(_style(mark)) for mark in Mark}
@@ -57,14 +70,27 @@ def vintage_workbook(
         for row, (origin, (colour, meaning)) in enumerate(_ORIGINS.items(), start=top + 1):
             readme.write_row(row, 0, [origin], book.add_format({"bg_color": colour}))
             readme.write(row, 1, meaning)
-        for row, name in enumerate(sheets, start=top + len(_ORIGINS) + 2):
-            series = archive.catalogue[name]
-            readme.write_row(row, 0, [name, f"{series.description} ({series.unit})"])
+        contents = [
+            *(
+                (name, "{0.description} ({0.unit})".format(archive.catalogue[name]))
+                for name in sheets
+            ),
+            *(
+                (name, "Each vintage's own month: mean prices by nearby contract")
+                for name in curves
+            ),
+            ("Nowcasts", _RULES[by_paper]),
+        ]
+        for row, cells in enumerate(contents, start=top + len(_ORIGINS) + 2):
+            readme.write_row(row, 0, cells)
         for done, (name, columns) in enumerate(sheets.items(), start=1):
             progress("Writing sheets", done, len(sheets))
             _write_triangle(sheet_named(name), top, name, columns, styles)
-        origins = sheet_named(ORIGINS_SHEET)
-        for row, cells in enumerate([ORIGINS_HEADER, *_runs(sheets)], start=top):
+        for name, maturities in curves.items():
+            _write_curves(sheet_named(name), top, maturities, styles)
+        origins, every = sheet_named(ORIGINS_SHEET), [sheets, *curves.values()]
+        runs = (run for each in every for run in _runs(each))
+        for row, cells in enumerate([ORIGINS_HEADER, *runs], start=top):
             origins.write_row(row, 0, cells)
     return content.getvalue()
 
@@ -75,24 +101,57 @@ def heading(cutoff: Cutoff) -> str:
 
 
 def _completed(
-    archive: Archive, cutoffs: Sequence[Cutoff], progress: Progress
-) -> dict[str, _Columns]:
-    sheets: dict[str, dict[str, Monthly]] = defaultdict(dict)
+    archive: Archive, cutoffs: Sequence[Cutoff], names: Sequence[str], progress: Progress
+) -> tuple[dict[str, _Columns], dict[str, dict[str, _Columns]]]:
+    """The triangles by series, and each market's maturities by the name of their sheet."""
+    curves = {
+        sheet: [futures_name(market, maturity) for maturity in MATURITIES]
+        for market, sheet in CURVE_SHEETS.items()
+    }
+    maturities = [name for each in curves.values() for name in each]
+    found: dict[str, dict[str, Monthly]] = defaultdict(dict)
     for done, cutoff in enumerate(cutoffs, start=1):
         progress("Completing vintages", done, len(cutoffs))
         vintage = cutoff.vintage(archive)
-        for name in _VARIABLES:
+        for name in (*names, *maturities):
             with suppress(Unavailable):
-                if not np.isnan((series := vintage.series(name).since(START)).values).all():
-                    sheets[name][heading(cutoff)] = series
-    if not sheets:
+                series = _issued(vintage, name) if name in _OUTLOOKS else vintage.series(name)
+                series = series.since(cutoff.month if name in maturities else START)
+                if not np.isnan(series.values).all():
+                    found[name][heading(cutoff)] = series
+    if not found:
         raise Unavailable("none of the database's variables was known in these vintages")
-    return {name: sheets[name] for name in _VARIABLES if name in sheets}
+
+    def held(wanted: Sequence[str]) -> dict[str, _Columns]:
+        return {name: found[name] for name in wanted if name in found}
+
+    return held(names), {sheet: held(each) for sheet, each in curves.items() if held(each)}
+
+
+def _issued(vintage: Vintage, name: str) -> Monthly:
+    known = vintage.known(name)
+    if not (is_new := months_of(known.editions) == vintage.month).any():
+        raise Unavailable(f"the store holds no {name} of this month")
+    return Monthly.from_known(known.where(is_new))
 
 
 def _style(mark: Mark) -> dict[str, object]:
     colour = {} if mark is Mark.PUBLISHED else {"bg_color": _ORIGINS[mark.origin][0]}
-    return {**colour, "italic": mark is Mark.NOWCAST_PUBLISHER_ESTIMATE}
+    return {**colour, "italic": "PUBLISHER" in mark.name}
+
+
+def _write_curves(
+    sheet: Any, top: int, maturities: Mapping[str, _Columns], styles: Mapping[Any, object]
+) -> None:
+    sheet.freeze_panes(top + 1, 1)
+    sheet.set_column(1, len(maturities), 16)
+    sheet.write_row(top, 0, ["vintage", *maturities])
+    vintages = sorted({vintage for each in maturities.values() for vintage in each})
+    for row, vintage in enumerate(vintages, start=top + 1):
+        sheet.write_string(row, 0, vintage)
+        for column, each in enumerate(maturities.values(), start=1):
+            if price := each.get(vintage):
+                sheet.write_number(row, column, price.values[0], styles[price.marks[0]])
 
 
 def _write_triangle(
@@ -101,9 +160,8 @@ def _write_triangle(
     sheet.freeze_panes(top + 1, 1)
     sheet.write_row(top, 0, [name, *columns])
     cells = [(each.first, each.values.tolist(), each.marks.tolist()) for each in columns.values()]
-    first = min(each.first for each in columns.values())
-    last = max(each.last for each in columns.values())
-    for row, month in enumerate(range(first, last + 1), start=top + 1):
+    months = np.concatenate([each.months[~np.isnan(each.values)] for each in columns.values()])
+    for row, month in enumerate(np.unique(months).tolist(), start=top + 1):
         sheet.write_string(row, 0, label(month))
         for column, (start, values, marks) in enumerate(cells, start=1):
             if 0 <= (at := month - start) < len(values) and not np.isnan(values[at]):

@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.pipeline.report import (
+    balance,
     causes,
     changes,
     inventory,
@@ -40,6 +41,7 @@ def render_report(
         now=prices_now.sentences(context.known, context.targets),
         outlook=outlook.section(context, moved),
         changes=changes.sentences(context, moved),
+        balance=attempted("Supply and demand", partial(balance.section, context)),
         chances=attempted("The chance of a large move", partial(risks.chances, context)),
         scenarios=attempted("What if", partial(scenarios.what_ifs, context)),
         causes=[

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import business_days
+from oilcast.vintages.catalogue.holidays import federal
 from oilcast.vintages.catalogue.months import Days, first_days, months_of
 from oilcast.vintages.catalogue.series import Series, identify, lookup
 from oilcast.vintages.errors import InputError
@@ -85,6 +85,5 @@ def without_false_zeros(document: Document, series: Series, dates: Dates, values
 
 
 def _are_holidays(days: Days) -> NDArray[np.bool_]:
-    federal = USFederalHolidayCalendar().holidays(days.min(), days.max())
     closed = ~np.is_busday(days, busdaycal=business_days("wti"))
-    return closed | np.isin(days, federal.to_numpy().astype("datetime64[D]"))
+    return closed | np.isin(days, federal())

@@ -3,7 +3,8 @@
 A frame of statements has the columns of `COLUMNS`. `edition` is the day on which the edition
 came out, or NaT if the file doesn't say. `complete` marks an edition that gives the series' whole
 history, so that a period missing from it was withdrawn. While a file is being imported, `part`
-and `row` say where in it a value stands; row 0 is unknown.
+and `row` say where in it a value stands; row 0 is unknown. Where `of_triangle` is there and not
+missing, the value comes from a table with a column an edition.
 """
 
 from collections.abc import Callable, Iterable, Sequence

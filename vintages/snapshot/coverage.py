@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from oilcast.vintages.catalogue.months import first_days, months_of
+from oilcast.vintages.catalogue.months import first_days, month_of, months_of
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, OLDEST_CLOSE_IN_DAYS
 from oilcast.vintages.catalogue.series import Series
-from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.releases.archive import Archive, Track
 from oilcast.vintages.releases.known import Known
 
 _GRACE_IN_DAYS = {"daily": OLDEST_CLOSE_IN_DAYS, "weekly": 21}
@@ -57,3 +57,25 @@ def _is_stale(series: Series, known: Known, today: date) -> bool:
         step = 3 if series.frequency == "quarterly" else 1
         overdue = first_days(months_of(last) + step + (0 if series.traded else GRACE_IN_MONTHS))
     return bool(series.publication.days(overdue)[0] <= np.datetime64(today))
+
+
+def editions(archive: Archive, first_vintage: int, today: date) -> pd.DataFrame:
+    """By revised series: its editions, the first one's day, and how much the vintages assume."""
+    rows = {}
+    for name, track in archive.tracks.items():
+        if not archive.catalogue[name].traded:
+            days = np.concatenate([log.released[~log.assumed] for _, log in track.logs()])
+            first = days.min() if len(days) else pd.NaT
+            rows[name] = len(np.unique(days)), first, _assumed(track, first_vintage, today)
+    types = {"editions": "Int64", "editions_since": "datetime64[s]", "assumed_in_vintages": float}
+    return pd.DataFrame(rows.values(), list(rows), list(types)).astype(types)
+
+
+def _assumed(track: Track, first_vintage: int, today: date) -> float:
+    """Each release counts once for every vintage in which it stands."""
+    log, end = track.levels, month_of(today) + 1
+    begins = np.clip(months_of(log.released), first_vintage, end)
+    is_replaced = np.roll(log.periods, -1) == log.periods
+    is_replaced[-1:] = False
+    counts = (np.where(is_replaced, np.roll(begins, -1), end) - begins) * ~np.isnan(log.values)
+    return float(counts[log.assumed].sum() / counts.sum()) if counts.any() else np.nan

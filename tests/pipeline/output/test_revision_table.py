@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import oilcast
@@ -38,3 +39,15 @@ def test_two_editions_give_production_and_oecd_stocks_their_post_report_revision
     assert list(table["post_report"]) == pytest.approx([4, 4])
     assert list(table["post_report_sd"]) == pytest.approx([100 * 5 / 55] * 2)
     assert table[["in_report", "in_report_sd", "first"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(("shift", "is_biased"), [(0.0, False), (2.0, True)])
+def test_first_releases_are_tested_for_bias(store, add, shift, is_biased):
+    months = pd.period_range("2005-01", periods=144, freq="M")
+    errors = np.random.default_rng(0).normal(shift, 1, len(months))
+    first = pd.DataFrame({"period": months, "released": months + 1, "cpi": 100.0})
+    final = first.assign(released="2020-01", cpi=100 - errors)
+    add(pd.concat([first, final]).to_csv(index=False))
+    row = store.revisions("cpi").iloc[0]
+    assert (row["bias"], row["mean_absolute"]) == pytest.approx((errors.mean(), abs(errors).mean()))
+    assert (row["bias_p"] < 0.05) == is_biased

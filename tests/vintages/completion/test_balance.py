@@ -1,13 +1,17 @@
 """The Outlook's balance as series with editions, and the nowcasts that follow it."""
 
+from datetime import date
+
 import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.vintages.catalogue import clock
 from oilcast.vintages.readers.publishers import outlook
 from oilcast.vintages.store.derived.releases import load_archive
 from oilcast.vintages.store.disk.folder import Folder
 from tests import files
+from tests.vintages.readers.test_completed_vintages import sheets_of
 
 SUPPLY = "world_liquids_production"
 
@@ -137,3 +141,50 @@ def test_lost_bytes_are_named(older_store):
     (folder.raw / folder.ledger().inputs[-1].sha256).unlink()
     with pytest.warns(UserWarning, match="lacks the balance of an Outlook: june.xlsx"):
         older_store.build("2021-06", "2021-06", jobs=1)
+
+
+@pytest.fixture
+def two_issues(add, quantities):
+    add(issue("2021-05", supply=lambda k: 100.0), "may.xlsx")
+    add(issue("2021-06"), "june.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("nowcasts", "method", "june"),
+    [("outlook", "outlook_change", 72_000), ("paper", "mean_change", 80_400)],
+)
+def test_the_workbook_follows_the_outlook_or_the_paper(store, two_issues, nowcasts, method, june):
+    path = store.export("vintages", "v.xlsx", first="2021-06", last="2021-06", nowcasts=nowcasts)
+    sheets = sheets_of(path)
+    assert sheets["world_production"][-1] == ["2021-06", pytest.approx(june)]
+    methods = {row[5] for row in sheets["origins"] if row[4] == "nowcast"}
+    assert method in methods
+    assert any(m.startswith(("publisher", "outlook")) for m in methods) == (nowcasts == "outlook")
+    with pytest.raises(oilcast.InputError, match="--nowcasts applies to vintages"):
+        store.export("rac", "rac.csv", nowcasts="paper")
+
+
+def test_the_workbook_has_the_curves_and_eias_forecasts_and_is_read_back(store, add, two_issues):
+    add("date,wti_futures_01,wti_futures_03\n2021-05,60,62\n2021-06,70,66")
+    path = store.export("vintages", "v.xlsx", first="2021-05", last="2021-06")
+    sheets = sheets_of(path)
+    header, may, june = (row[:4] for row in sheets["wti_futures"])
+    assert header == ["vintage", "wti_futures_01", "wti_futures_02", "wti_futures_03"]
+    assert (may[:2], june[3]) == (["2021-05", 60], 66)
+    assert sheets["eia_wti_forecast"][1:3] == [["2021-05", 50.37, ""], ["2021-06", 50.37, 50.37]]
+    other = oilcast.Store("other")
+    other.import_files(path)
+    then, again = (each.snapshot("2021-06") for each in (store, other))
+    assert again.outlook("wti").equals(then.outlook("wti"))
+    assert again.measured(SUPPLY).equals(then.measured(SUPPLY))
+    assert not again.has("wti_futures_02")
+
+
+def test_status_counts_editions_and_what_the_vintages_assume(store, two_issues, monkeypatch):
+    monkeypatch.setattr(clock, "today", lambda: date(2021, 6, 30))
+    status = store.status().set_index("series")
+    supply, production = status.loc[SUPPLY], status.loc["world_production"]
+    assert (supply["editions"], supply["editions_since"]) == (2, pd.Timestamp("2021-05-31"))
+    # The vintages from 2020-06 have 1 to 11 assumed months, and the last two 12 and 13 published.
+    assert supply["assumed_in_vintages"] == pytest.approx(66 / (66 + 25))
+    assert (production["editions"], production["assumed_in_vintages"]) == (0, 1)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import last_days, months_of, parse_month
 from oilcast.vintages.catalogue.publication import MonthsLater
 from oilcast.vintages.catalogue.series import (
@@ -23,16 +24,19 @@ from oilcast.vintages.readers.statements import days, described, joined
 # Our workbook's last sheet: a row for each run of months that came about in one way.
 ORIGINS_SHEET = "origins"
 ORIGINS_HEADER = ["series", "vintage", "first", "last", "origin", "method"]
+# Its curves are partly filled, so they are not read back.
+CURVE_SHEETS = {market: f"{market}_futures" for market in MARKETS}
 
-# The paper's names for its variables, in letters alone. Excel cuts a sheet's name short.
+# The paper's names for its variables, and those of Benyo, Ellwanger and Snudden, in letters alone.
+# Excel cuts a sheet's name short.
 _PAPER_NAMES = {
     "wti": "wti(crude)?(oil)?(prices?)?",
     "brent": "brent(crude)?(oil)?(prices?)?",
-    "rac": "(us)?refinersacqui.*|rac(oil)?prices?",
+    "rac": "(us)?refinersacqui.*|rac(oil)?prices?|nominalrac",
     "world_production": "(world|global)(crude)?(oil)?prod.*",
     "us_crude_stocks": "uscrude(oil)?(inv|stock).*",
-    "us_petroleum_stocks": "uspet(roleum)?(inv|stock).*",
-    "oecd_petroleum_stocks": "oecdpet(roleum)?(inv|stock).*",
+    "us_petroleum_stocks": "uspet(rol(eum)?)?(inv|stock).*",
+    "oecd_petroleum_stocks": "oecdpet(rol(eum)?)?(inv|stock).*",
     "oecd_crude_stocks": "(expected)?oecdcrude.*",
     "cpi": "(the)?us(cpi|consumerprice.*)",
     "rea": "(world|global)?realeconomicactiv.*",
@@ -41,7 +45,8 @@ _BACKCAST_BEFORE = {"rac": "1974-01", "oecd_petroleum_stocks": "1988-01"}
 _KEYS = ["series", "edition", "period"]
 
 
-def series_of_sheet(name: str) -> str:
+def series_named(name: str) -> str:
+    """By the name of a sheet or a file, or by a corner cell; empty if it names none."""
     letters = re.sub("[^a-z]", "", name.lower())
     found = (series for series, form in _PAPER_NAMES.items() if re.fullmatch(form, letters))
     return name if identify(name) else next(found, "")
@@ -53,6 +58,7 @@ def has_origins(document: Document) -> bool:
 
 def marked(document: Document, said: pd.DataFrame) -> pd.DataFrame:
     """The statements of a file's triangles, with no nowcast or backcast left as a measurement."""
+    said = _in_thousands(document, said)
     if has_origins(document):
         said = said.merge(_origins(document), how="left", on=_KEYS)
         if (unknown := said["origin"].isna()).any():
@@ -73,6 +79,17 @@ def marked(document: Document, said: pd.DataFrame) -> pd.DataFrame:
         "published then are taken as nowcasts"
     )
     return joined(_by_lags(rows) if name in names else rows for name, rows in groups.items())
+
+
+def _in_thousands(document: Document, said: pd.DataFrame) -> pd.DataFrame:
+    """Benyo, Ellwanger and Snudden give world production in million barrels a day."""
+    name = "world_production"
+    rows = said["series"] == name
+    values = said["value"][rows]
+    if values.empty or not values.between(30, 200).all() or document.options.factor_of(name):
+        return said
+    document.warnings.append(f"{name} is taken to be in million barrels per day, and converted")
+    return said.assign(value=said["value"].mask(rows, (1000 * values).round(9)))
 
 
 def _ends_in_its_own_months(said: pd.DataFrame) -> bool:

@@ -23,8 +23,9 @@ from oilcast.vintages.readers.tables.single_contracts import contract_statements
 
 def read(document: Document) -> pd.DataFrame:
     """Sheets with no table, or with none that names a series, are passed over with a warning."""
-    notes = ("readme", completed.ORIGINS_SHEET) if completed.has_origins(document) else ("readme",)
-    names = [name for name in document.sheet_names if key(name) not in notes]
+    ours = [completed.ORIGINS_SHEET, *completed.CURVE_SHEETS.values()]
+    unread = ours * completed.has_origins(document)
+    names = [n for n in document.sheet_names if key(n) != "readme" and n not in unread]
 
     def of_each_sheet(read_sheet: Callable[[str], pd.DataFrame]) -> list[pd.DataFrame]:
         frames = []
@@ -52,7 +53,7 @@ def read(document: Document) -> pd.DataFrame:
     ]
     said = joined(frames)
     if "of_triangle" in said:
-        chosen = said.pop("of_triangle").notna() & (said["source"] == "table")
+        chosen = said["of_triangle"].notna() & (said["source"] == "table")
         said = joined([said[~chosen], completed.marked(document, said[chosen])])
     return alfred_vintages(said)
 

@@ -18,7 +18,7 @@ from oilcast.vintages.readers.codes import same
 from oilcast.vintages.readers.columns import resolve
 from oilcast.vintages.readers.options import DateOrder
 from oilcast.vintages.readers.statements import statements
-from oilcast.vintages.readers.tables.completed import series_of_sheet
+from oilcast.vintages.readers.tables.completed import series_named
 from oilcast.vintages.readers.tables.naming import NoSeries
 
 
@@ -87,15 +87,14 @@ def read(table: Table, sheet: str, guess: bool) -> pd.DataFrame:
 def _series(table: Table, code: str, sheet: str, guess: bool) -> str:
     document, corner = table.document, str(table.header[table.date_column])
     wanted = document.options.series
-    own = code or next(filter(identify, (corner, series_of_sheet(sheet))), "")
+    own = code or series_named(corner) or series_named(sheet)
     if len(document.sheet_names) > 1:
         found = identify(own)
         if found and found[0].computed:
             raise NoSeries(f"{found[0].name} is computed by oilcast")
         if wanted and not (same(own, wanted) if found else guess):
             raise NoSeries(f"its triangle is not of {wanted}")
-    stem = PurePath(document.name).stem
-    if not (named := wanted or own or (identify(stem) and stem)):
+    if not (named := wanted or own or series_named(PurePath(document.name).stem)):
         raise NoSeries("the triangle names no series; name it in its corner, or with --series")
     return named
 

@@ -123,6 +123,15 @@ def stored_levels(folder: Folder, names: Collection[str]) -> pd.DataFrame:
     return by_series.as_frame(table.filter(pc.and_(wanted, pc.equal(table["kind"], "level"))))
 
 
+def stored_statements(folder: Folder, names: Collection[str]) -> pd.DataFrame:
+    """All that the inputs in use say of these series, also where it changed nothing."""
+    ledger = folder.ledger() if folder.exists() else Ledger()
+    with defined(ledger.own_series):
+        parts = _statements(folder, ledger, list(names), {})
+    tables = [by_series.spelled_out(part) for name in names for part in parts.get(name, [])]
+    return joined(map(by_series.as_frame, tables))
+
+
 def _with_balances(folder: Folder, ledger: Ledger) -> Ledger:
     """Statements may hold more than the ledger says, so a writer that dies here does no harm."""
     entries = {}

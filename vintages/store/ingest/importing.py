@@ -23,7 +23,7 @@ from oilcast.vintages.store.disk import parquet
 from oilcast.vintages.store.disk.files import write_bytes
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.disk.ledger import Input, Ledger, now
-from oilcast.vintages.store.ingest import plausibility, units
+from oilcast.vintages.store.ingest import plausibility, triangles, units
 from oilcast.vintages.store.ingest.differences import SeriesChange, changes, conflicts
 from oilcast.vintages.store.ingest.payloads import Payload
 from oilcast.vintages.workers import Progress, silent
@@ -171,7 +171,7 @@ def _check_values(folder: Folder, read: _Read, force: bool, dry_run: bool) -> li
     held = stored_levels(folder, units.related(names))
     files = [(payload.name, said, payload.options) for payload, said in read]
     units.check_units(held, files)
-    doubts = list(plausibility.doubts(held, files))
+    doubts = [*triangles.doubts(folder, files), *plausibility.doubts(held, files)]
     faults = [
         f"{doubt.message}; --dry-run shows how it is read, and --force takes it as it is"
         for doubt in doubts
