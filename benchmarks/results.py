@@ -11,6 +11,7 @@ import oilcast
 from benchmarks.curve_fill import fill_table
 from benchmarks.days_of_month import day_table
 from benchmarks.pool_members import member_table
+from benchmarks.true_vintages import FIRST, nowcast_errors, worth_to_a_var
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.pipeline.cli.output import ProgressLine
@@ -25,6 +26,7 @@ WINDOWS = {
 # The first vintage that forecasts a month of the later window.
 FIRST_PUBLIC = "2010-10"
 FINAL_DATA_MODELS = ["var", "oilcast"]
+BALANCE_VAR = f"{HERE.parent}/examples/balance_var.py:balance_var"
 # MSPE ratios to no_change for WTI in the design window, at 1, 3, 6, 9 and 12 months.
 PUBLISHED = {
     ("equal_six", "Baumeister and Kilian"): [0.911, 0.906, 0.962, 0.952, 0.920],
@@ -285,6 +287,15 @@ def final_data(store):
     return pd.DataFrame(rows)
 
 
+def balance_var(store):
+    """It is no model of ours, so it stays out of the other tables."""
+    for final in (False, True):
+        store.backtest(FIRST, LAST, models=[BALANCE_VAR], final=final)
+    table = worth_to_a_var(store, "balance_var", LAST, HORIZONS)
+    store.remove_model("balance_var")
+    return table
+
+
 def page(store):
     scores = {
         (window, target): store.evaluate(target, benchmark="last_close", first=first, last=last)
@@ -303,6 +314,8 @@ def page(store):
         "eia": against_eia(store),
         "final": final_data(store),
         "revisions": store.revisions(),
+        "nowcasts": nowcast_errors(store),
+        "balance_var": balance_var(store),
         "fill": fill_table(store.snapshot(LAST)),
         "skipped": store.sql(
             "SELECT model, count(DISTINCT vintage) AS vintages FROM skipped GROUP BY 1 ORDER BY 1"

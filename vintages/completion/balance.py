@@ -11,18 +11,17 @@ from oilcast.vintages.releases.monthly import Mark, Monthly
 Outlook = Callable[[str], Monthly | None]
 
 
-def recent_forecast(known: Known, month: int) -> Monthly | None:
-    """The newest Outlook's, if it is of this month or the one before. It begins with its issue."""
-    if (said := known.forecasts) is None or not len(said.editions):
+def newest_path(known: Known | None, month: int) -> Monthly | None:
+    """What was measured, then the newest Outlook's estimates and forecasts.
+
+    There is none if they leave a gap, or if that Outlook is older than the month before.
+    """
+    if known is None or (said := known.forecasts) is None or not len(said.editions):
         return None
     forecast = Monthly.from_known(said.where(said.editions == said.editions.max()))
-    return forecast if forecast.first >= month - 1 else None
-
-
-def leading_to(forecast: Monthly, known: Known) -> Monthly | None:
-    """What was measured, then the estimates, then that forecast; none if they leave a gap."""
     past = Monthly.from_known(known.without_hindsight()).interpolated().before(forecast.first)
-    if len(past.values):
+    # A forecast begins with its issue's month.
+    if forecast.first >= month - 1 and len(past.values):
         past = past.by_estimates(known.estimates, forecast.first - 1)
         if past.last == forecast.first - 1:
             return past.extended(forecast.values, Mark.NOWCAST_PUBLISHER_FORECAST)

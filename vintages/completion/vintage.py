@@ -101,8 +101,7 @@ class Vintage:
 
     def outlook(self, name: str) -> Monthly | None:
         """A series as the newest Outlook has it, with its forecasts; none if that is not recent."""
-        forecast = balance.recent_forecast(self._known[name], self.month) if name in self else None
-        return forecast and balance.leading_to(forecast, self.known(name))
+        return balance.newest_path(self.known(name), self.month) if name in self else None
 
     def assumed_share(self, usage: Usage) -> float:
         """Of the values known in the revised series that were read, the share that is assumed."""
@@ -143,8 +142,12 @@ class Vintage:
         if not self._is_timely(name, measured):
             return series
         follow = balance.FOLLOWERS.get(name)
-        followed = follow(series, self.outlook, self.month) if follow else None
+        followed = follow(series, self._leader, self.month) if follow else None
         return followed or series.by_mean_change(self.month)
+
+    def _leader(self, name: str) -> Monthly | None:
+        """Not counted as read: its history goes unused, and would dilute the assumed share."""
+        return balance.newest_path(self._known.get(name), self.month)
 
     def _of_balance(self, name: str) -> Monthly:
         if path := self.outlook(name):

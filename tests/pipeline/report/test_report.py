@@ -57,7 +57,7 @@ def test_the_report_is_one_file_with_every_chart_labelled_and_users_text_as_text
         "data:image",
         "/explore",
     }
-    assert ["(simulated)" in chart for chart in charts_of(page)] == [True] * 7
+    assert ["(simulated)" in chart for chart in charts_of(page)] == [True] * 8
     assert "can't be traced" in text_of(page, "summary")
 
 

@@ -95,7 +95,7 @@ def test_an_old_outlook_leaves_the_mean_change(store, add, quantities):
     add(issue("2021-04"), "april.xlsx")
     known = store.snapshot("2021-06")
     assert known.latest("world_production") == 80_400
-    for name in ("world_production", "oecd_petroleum_stocks", "oecd_crude_stocks"):
+    for name in ("world_production", "oecd_petroleum_stocks"):
         assert known.statuses(name).iloc[-1] == "carried"
 
 

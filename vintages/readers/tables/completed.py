@@ -138,6 +138,7 @@ def _by_origin(said: pd.DataFrame) -> pd.DataFrame:
     before = said.groupby("period")[["value", "origin"]].shift()
     changed = (said["value"] != before["value"]) | (origin != before["origin"])
     news = (changed & ((origin == "published") | estimated)).groupby(edition).transform("any")
+    news |= lookup(said["series"].iloc[0]).forward
     undated = (measured | assumed) & (edition == edition.max()) & assumed.any()
     guessed = origin.isin(["nowcast", "backcast"]) & ~estimated
     parts = [
