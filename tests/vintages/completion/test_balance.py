@@ -188,3 +188,9 @@ def test_status_counts_editions_and_what_the_vintages_assume(store, two_issues, 
     # The vintages from 2020-06 have 1 to 11 assumed months, and the last two 12 and 13 published.
     assert supply["assumed_in_vintages"] == pytest.approx(66 / (66 + 25))
     assert (production["editions"], production["assumed_in_vintages"]) == (0, 1)
+
+
+def test_spare_capacity_that_all_but_vanishes_is_no_other_unit(add):
+    add("date,opec_spare_capacity\n2026-01,4.0\n2026-02,4.1", released="2026-03-10")
+    later = add("date,opec_spare_capacity\n2026-01,4.0\n2026-02,0.01", released="2026-04-10")
+    assert later.releases_added == 1

@@ -16,8 +16,13 @@ from oilcast.vintages.readers.statements import days, described, rows_by_series
 
 # No revision or change of base year comes near the first, and no history spans the second.
 _MOST_FOR_SAME_PERIODS, _MOST_FOR_ANY_VALUE = 30, 300
-# These pass through zero, where a ratio means nothing.
-_LEAST_SIZES = {"percent": 1.0, "percent from trend": 1.0, "contracts": 500.0}
+# These can be near zero, where a ratio means nothing.
+_LEAST_SIZES = {
+    "percent": 1,
+    "percent from trend": 1,
+    "contracts": 500,
+    "million barrels per day": 1,
+}
 
 
 class OtherUnit(InputError):
