@@ -10,6 +10,8 @@ _LEAST_ERRORS = 12
 _PRIOR_ERRORS = 4
 # Of the Gaussian kernel, in log horizons: month 1 stands nearly alone, and month 12 with 9 to 15.
 _BANDWIDTH = 0.25
+# So many equally likely values stand for a sample of factors.
+_STRATA = 100
 # The normal scores of the levels over which the CRPS is integrated.
 _SCORES, _SCORE_STEP = np.linspace(-5, 5, 201, retstep=True)
 
@@ -83,3 +85,22 @@ def prices_at(scores: Floats, quantiles: Floats, levels: Floats) -> Floats:
     share = (scores - known[upper - 1]) / (known[upper] - known[upper - 1])
     logs = np.log(quantiles)
     return np.asarray(np.exp(logs[:, upper - 1] + share * np.diff(logs)[:, upper - 1]))
+
+
+def quantiles_of_product(
+    quantiles: Floats, levels: Floats, factors: Floats, wanted: list[float]
+) -> Floats:
+    """By (wanted level, forecast): of each forecast's price times an independent factor.
+
+    `quantiles` is by (forecast, level), and `factors` by (draw, forecast).
+    """
+    strata = np.quantile(factors, (np.arange(_STRATA) + 0.5) / _STRATA, axis=0)
+    every = np.tile(quantiles, (len(wanted) * _STRATA, 1))
+    shape = len(wanted), len(quantiles)
+    low, high = (np.broadcast_to(np.log(quantiles[:, end] * strata[end]), shape) for end in (0, -1))
+    for _ in range(40):
+        middle = (low + high) / 2
+        below = probability_below((np.exp(middle)[:, None] / strata).ravel(), every, levels)
+        short = below.reshape(len(wanted), _STRATA, -1).mean(axis=1) < np.array(wanted)[:, None]
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.exp(high)

@@ -1,4 +1,4 @@
-"""Why the forecast of a calendar month differs from the one made at the end of last month.
+"""Why the forecast of a calendar month differs from an earlier one.
 
 The last close and that month's futures price each count by how much the model now leans on them.
 """
@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.attribution.parts import part_rows
+from oilcast.forecasts.attribution.parts import PARTS, moved, part_rows
 from oilcast.forecasts.backtest.baselines import Baselines
 from oilcast.forecasts.registry.roster import Spec, about, name_of
 from oilcast.models.arrays import Floats
@@ -20,19 +20,24 @@ from oilcast.vintages.errors import InputError, Unavailable
 _INPUTS = {"close": "flat_close", "curve": "futures_close"}
 
 
-def by_input(now: Baselines, model: Spec, target: Target, horizons: Sequence[int]) -> pd.DataFrame:
-    last_month, notes = now.month_before(model), []
-    name = name_of(model)
+def by_input(
+    now: Baselines, then: Baselines | None, model: Spec, target: Target, horizons: Sequence[int]
+) -> pd.DataFrame:
+    """By default the earlier forecast is that of the end of last month."""
+    earlier, notes, name = then or now.month_before(model), [], name_of(model)
+    shared = len(HORIZONS) - (gone := now.cutoff.month - earlier.cutoff.month)
+    if shared < min(horizons):
+        raise Unavailable(f"the two forecasts of {name} share none of these months")
 
     def both(of: Spec) -> Floats:
-        """Then and now, for the months at today's horizons 1 to 23."""
-        return np.array([last_month.nominal(of, target)[1:], now.nominal(of, target)[:-1]])
+        """Then and now, for the months that both cover."""
+        return np.array([earlier.nominal(of, target)[gone:], now.nominal(of, target)[:shared]])
 
     try:
         forecasts, parts = both(model), {}
     except InputError as error:
-        raise Unavailable(f"last month's {name} is not stored, and {error}") from None
-    for part, loading in zip(_INPUTS, _loadings(now, model, target)[:, :-1], strict=True):
+        raise Unavailable(f"the earlier {name} is not stored, and {error}") from None
+    for part, loading in zip(_INPUTS, _loadings(now, model, target)[:, :shared], strict=True):
         parts[part] = np.zeros(len(loading))
         try:
             if loading.any():
@@ -45,11 +50,37 @@ def by_input(now: Baselines, model: Spec, target: Target, horizons: Sequence[int
         part_rows({n: float(v[h - 1]) for n, v in parts.items()}, "rest", *forecasts[:, h - 1])
         .assign(horizon=h)
         for h in horizons
-        if not np.isnan(forecasts[:, h - 1]).any()
+        if h <= shared and not np.isnan(forecasts[:, h - 1]).any()
     ]  # fmt: skip
     if not frames:
         raise Unavailable(f"the two forecasts of {name} share none of these months")
-    return pd.concat(frames).assign(note="; ".join(notes))
+    said = [rows.assign(sentence=_sentence(rows, now, earlier)) for rows in frames]
+    return pd.concat(said).assign(note="; ".join(notes))
+
+
+def _sentence(rows: pd.DataFrame, now: Baselines, earlier: Baselines) -> str:
+    first, day = rows.iloc[0], earlier.cutoff.day
+    month = pd.Period(now.cutoff.day, "M") + int(first["horizon"])
+    causes = pushes(rows)
+    return (
+        f"Since {day.day} {day:%B %Y} the forecast for {month.strftime('%B %Y')} "
+        f"{moved(first['before'], first['after'])}{causes and ': '}{causes}."
+    )
+
+
+def pushes(rows: pd.DataFrame) -> str:
+    """In words, the mean parts over these months; nothing if no input is traced."""
+    parts = rows.groupby("part")["dollars"].mean().round(2)
+    if not parts[list(_INPUTS)].any():
+        return ""
+    # So that the cents add up as they are printed.
+    parts["rest"] = parts["total"] - parts[list(_INPUTS)].sum()
+    *others, last = (
+        f"{PARTS[str(part)].lower()} {'added' if size > 0 else 'took off'} ${abs(size):.2f}"
+        for part, size in parts[[*_INPUTS, "rest"]].items()
+        if round(size, 2)
+    )
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _loadings(now: Baselines, model: Spec, target: Target) -> Floats:

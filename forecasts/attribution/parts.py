@@ -12,10 +12,12 @@ PARTS = {
     "demand": "Shocks to demand from the world's business cycle",
     "speculation": "Shocks to the demand for stocks",
     "other": "Other shocks, which the signs leave unnamed",
-    "trend": "The VAR's trend and seasons",
+    "trend": "What the VAR expected anyway",
     "lasting_supply_demand": "Lasting shifts of supply against demand",
     "passing_supply_demand": "Passing shifts of supply against demand",
     "expectations": "News about future supply and demand, which moves stocks",
+    "not_yet_measured": "Months whose quantities are not yet measured",
+    "timing": "The two days' prices against their months' means",
     "spread": "The spread to the model's own price",
     "inflation": "Inflation",
     "close": "The last close",
@@ -30,12 +32,23 @@ def part_rows(
 ) -> pd.DataFrame:
     """Dollars by part, then the `remainder` and the total.
 
-    A part with a value for each model gets their mean, since medians would not add up.
+    A part with a value for each model gets their mean, since medians would not add up; the middle
+    90% of them; and the share that agree with the mean's sign.
     """
     means = {name: float(np.mean(values)) for name, values in parts.items()}
     dollars = means | {remainder: after - before - sum(means.values()), "total": after - before}
     rows = pd.DataFrame({"part": list(dollars), "dollars": list(dollars.values())})
-    for column, end in (("low", np.min), ("high", np.max)):
-        ends = {name: end(values) for name, values in parts.items() if np.ndim(values)}
-        rows[column] = [ends.get(name, np.nan) for name in dollars]
+    drawn = {name: np.asarray(values) for name, values in parts.items() if np.ndim(values)}
+    for column, level in (("low", 0.05), ("high", 0.95)):
+        rows[column] = [np.quantile(drawn[n], level) if n in drawn else np.nan for n in dollars]
+    rows["agreement"] = [
+        np.mean(drawn[n] * means[n] > 0) if n in drawn else np.nan for n in dollars
+    ]
     return rows.assign(before=before, after=after)
+
+
+def moved(before: float, after: float, form: str = "${:.2f}") -> str:
+    """As in: rose from $70.00 to $75.00."""
+    start, end = form.format(before), form.format(after)
+    verb = "rose" if after > before else "fell"
+    return f"stayed at {end}" if start == end else f"{verb} from {start} to {end}"

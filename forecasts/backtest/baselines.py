@@ -1,15 +1,20 @@
 """The forecasts that scenarios and explanations start from: stored, or else made on the spot."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.backtest.any_day import forecast_on
+from oilcast.forecasts.backtest.combine_and_band import with_bands
 from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.backtest.workspace import Workspace
+from oilcast.forecasts.bands.monthly import MonthlyPrices
+from oilcast.forecasts.bands.volatility import error_scale
 from oilcast.forecasts.combinations.weighting import combine
 from oilcast.forecasts.registry.roster import Model, Spec, is_code, name_of
 from oilcast.forecasts.result import Result
@@ -18,8 +23,8 @@ from oilcast.forecasts.stored.rows import StoredVintage
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.inputs import Inputs, is_public
 from oilcast.vintages.catalogue.months import Month, first_days, optional_month
-from oilcast.vintages.catalogue.targets import TARGETS, Target
-from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
+from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
@@ -28,7 +33,7 @@ from oilcast.vintages.store.derived.releases import load_archive
 
 @dataclass(frozen=True)
 class Baselines:
-    """What was known and forecast at one cutoff. It needs no backtest, and makes no bands."""
+    """What was known and forecast at one cutoff. It needs no backtest."""
 
     workspace: Workspace
     archive: Archive
@@ -72,6 +77,11 @@ class Baselines:
     def known(self) -> Snapshot:
         return Snapshot(self.cutoff.vintage(self.archive))
 
+    def at(self, when: date | pd.Period) -> "Baselines":
+        """At the end of another day or month, under the same rules."""
+        day = when if isinstance(when, date) else when.end_time.date()
+        return replace(self, cutoff=replace(self.cutoff, day=day), use_stored=False)
+
     def month_before(self, model: Spec) -> "Baselines":
         month, public = self.cutoff.month - 1, self.cutoff.public
         stored = _stored(self.workspace, model, month, public)
@@ -84,6 +94,22 @@ class Baselines:
             name, day = name_of(model), self.cutoff.day
             raise Unavailable(f"{name} has no forecast on {day}: {result.reason}")
         return result.real * result.price_level
+
+    def bands(self, model: Spec, target: Target) -> tuple[Floats, str]:
+        """Nominal quantiles by (horizon, level), NaN if there are none, and what they rest on.
+
+        Without a backtest of the model, making a record of its errors could take minutes.
+        """
+        result, source = self.result(model, target), "the forecast's own bands"
+        if result.quantiles is None and _stored(self.workspace, model, None, self.cutoff.public):
+            with suppress(InputError, Unavailable):
+                result = forecast_on(self.workspace, self.archive, self.cutoff, model)[target.name]
+        if result.quantiles is None:
+            result = replace(result, scale=error_scale(self.known, target))
+            unknown = np.empty((0, len(HORIZONS)))
+            result = with_bands(result, unknown, self.known.month_left(target.market))
+            source = "current volatility alone, as the model has no backtest"
+        return MonthlyPrices.forecast(result).nominal_quantiles, source
 
     def result(self, model: Spec, target: Target) -> Result:
         where = self.cutoff.month, self.cutoff.public

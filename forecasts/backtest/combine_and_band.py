@@ -104,18 +104,18 @@ def _banded(
 ) -> Result:
     result, combination = records[name].entries[month].results[target], COMBINATIONS.get(name)
     if not (combination and combination.widths):
-        return _with_bands(result, histories[name, target], outcomes, lead)
+        return with_bands(result, histories[name, target].standardised(outcomes), lead)
     rest = target, month, records, histories, outcomes, lead
     members = {member: _banded(member, *rest) for member in combination.members}
     return with_pooled_bands(combination, result, members)
 
 
-def _with_bands(result: Result, history: History, outcomes: Floats, lead: float) -> Result:
+def with_bands(result: Result, errors: Floats, lead: float) -> Result:
     """Past errors date from months' ends. `lead` months before one, each horizon is longer."""
     if result.real is None or result.quantiles is not None or result.scale is None:
         return result
     horizons = HORIZONS.astype(float)
-    shape = smoothed(standard_quantiles(history.standardised(outcomes), horizons, LEVELS), horizons)
+    shape = smoothed(standard_quantiles(errors, horizons, LEVELS), horizons)
     if lead:
         shape = np.array([np.interp(HORIZONS + lead, HORIZONS, level) for level in shape])
     return replace(result, quantiles=result.real * np.exp(widening(result.scale * shape)))

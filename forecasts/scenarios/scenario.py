@@ -1,138 +1,110 @@
-"""A baseline forecast, moved by future shocks in each admissible model."""
+"""A baseline forecast, moved by a what-if in each draw of a structural model."""
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from oilcast.forecasts.backtest.baselines import Baselines
 from oilcast.forecasts.registry.roster import Spec, name_of
+from oilcast.forecasts.result import LEVELS
+from oilcast.forecasts.scenarios.conditions import Conditions
 from oilcast.forecasts.scenarios.episodes import episode_months
+from oilcast.forecasts.scenarios.methods import Effects, by_storage, by_var
+from oilcast.forecasts.scenarios.precedents import precedent
 from oilcast.forecasts.scenarios.what_if import WhatIf
-from oilcast.forecasts.structural.kilian_murphy.estimates import Estimates, Options, estimate
+from oilcast.forecasts.structural.kilian_murphy.estimates import Options, estimate
 from oilcast.models.arrays import Floats
-from oilcast.models.kilian_murphy.restrictions import (
-    ACTIVITY,
-    DEMAND,
-    PRICE,
-    PRODUCTION,
-    SHOCKS,
-    STOCKS,
-    SUPPLY,
-    VARIABLES,
-)
-from oilcast.models.kilian_murphy.scenarios import can_hold, effects, holding
+from oilcast.models.densities import quantiles_of_product
+from oilcast.models.kilian_murphy.restrictions import ACTIVITY, PRICE, PRODUCTION, STOCKS
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
-from oilcast.vintages.errors import InputError, Unavailable
+from oilcast.vintages.errors import InputError
+from oilcast.vintages.snapshot.view import Snapshot
 
-_LEVELS = {"nominal": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "low": 0, "high": 1}
+_BANDS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
+_OVER_MODELS = {"nominal": 0.5, **_BANDS, "low": 0.01, "high": 0.99}
+# Programs may read the other columns by position, so these follow them all.
+_LAST = [
+    *(f"total_{name}" for name in _BANDS),
+    "production_mbd",
+    "method",
+    "risk_from",
+    "assumption",
+]
 # In 100 x log. Beyond it a price would overflow.
 _LARGEST_EFFECT = 50_000
-# With this share of the models kept, their count says enough and needs no warning.
-_NEARLY_ALL = 0.95
 
 
 def scenario_table(
     baselines: Baselines, model: Spec, target: Target, what_if: WhatIf, options: Options
 ) -> pd.DataFrame:
-    found = estimate(baselines.known, options)
-    frame, notes = scenario_paths(found, what_if, baselines.nominal(model, target))
+    baseline, (quantiles, source) = baselines.nominal(model, target), baselines.bands(model, target)
+    frame, notes = scenario_paths(baselines.known, target, what_if, options, baseline, quantiles)
     frame.insert(1, "period", None)
-    return baselines.labelled(frame.assign(note="; ".join(notes), model=name_of(model)), target)
+    frame = frame.assign(note="; ".join(notes), model=name_of(model), risk_from=source)
+    frame = baselines.labelled(frame, target)
+    return frame[[*frame.columns.drop(_LAST), *_LAST]]
 
 
 def scenario_paths(
-    found: Estimates, what_if: WhatIf, baseline: Floats
+    known: Snapshot,
+    target: Target,
+    what_if: WhatIf,
+    options: Options,
+    baseline: Floats,
+    quantiles: Floats,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A row a horizon, and warnings. Every price moves by the same percentage as RAC."""
-    responses = found.models.responses(len(HORIZONS))
-    held = _held_paths(found, what_if)
-    kept, notes = _steady_models(responses, held)
-    responses, past = responses[kept], found.measured_shocks[kept]
-    shocks = _repeated(past, found.measured_months, what_if)
-    for (variable, shock), path in held.items():
-        shocks[:, :, shock] += holding(responses[:, :, variable, shock], path)
-    moved = effects(responses, shocks)
-    if not np.abs(moved[:, :, [PRODUCTION, PRICE]]).max() < _LARGEST_EFFECT:
-        raise InputError("the scenario is too large for the VAR to give a finite price")
-    prices = baseline * np.exp(moved[:, :, PRICE] / 100)
-    typical = np.median(moved, axis=0)
+    """A row a horizon, and warnings. Every price moves by the same percentage as the model's own.
+
+    `quantiles` are the baseline's, by (horizon, level).
+    """
+    conditions = Conditions(known, estimate(known, options), target, baseline).suppose(what_if)
+    effects = (by_var if what_if.method == "var" else by_storage)(conditions, what_if)
+    if not np.abs(effects.moved[:, :, [PRODUCTION, PRICE]]).max() < _LARGEST_EFFECT:
+        raise InputError("the scenario is too large for the model to give a finite price")
+    factors, typical = np.exp(effects.moved[:, :, PRICE] / 100), np.median(effects.moved, axis=0)
+    risk = _left_open(quantiles / baseline[:, None], conditions.gaps[:, PRICE])
+    total = baseline * quantiles_of_product(risk, LEVELS, factors, [*_BANDS.values()])
+    percent = 100 * np.expm1(typical[:, PRODUCTION] / 100)
     columns = {
         "horizon": HORIZONS,
         "baseline": baseline,
-        **{name: np.quantile(prices, level, axis=0) for name, level in _LEVELS.items()},
-        "production_percent": 100 * np.expm1(typical[:, PRODUCTION] / 100),
+        **{name: baseline * np.quantile(factors, q, axis=0) for name, q in _OVER_MODELS.items()},
+        "production_percent": percent,
         "activity_points": typical[:, ACTIVITY],
         "stocks_million_barrels": typical[:, STOCKS],
-        "admissible_models": len(responses),
+        "admissible_models": len(factors),
+        **{f"total_{name}": band for name, band in zip(_BANDS, total, strict=True)},
+        "production_mbd": percent * conditions.barrels / 100,
+        "method": what_if.method,
+        "assumption": _assumption(conditions, what_if, effects, typical),
     }
-    notes = [*_beyond_the_sample(shocks, past), *found.caveats, *notes]
-    if len(held) == 1 and what_if.episode is None:
-        notes += _against_the_signs(typical[:, PRICE], held)
-    return pd.DataFrame(columns).dropna(subset="baseline"), notes
+    return pd.DataFrame(columns).dropna(subset="baseline"), [*effects.notes, *conditions.notes]
 
 
-def _held_paths(found: Estimates, what_if: WhatIf) -> dict[tuple[int, int], Floats]:
-    """By a variable and the shock that moves it, its gap to the baseline."""
-    percent = what_if.supply_percent(found.data.million_barrels_a_day[-1])
-    sizes = {
-        (PRODUCTION, SUPPLY): 100 * np.log1p(percent / 100),
-        (ACTIVITY, DEMAND): what_if.activity,
-    }
-    lasts = np.less_equal(HORIZONS, what_if.months or len(HORIZONS))
-    return {pair: float(size) * lasts for pair, size in sizes.items() if size}
+def _left_open(risk: Floats, price_gaps: Floats) -> Floats:
+    """A price that is assumed has no risk, and after it the risk grows as from a new forecast."""
+    given = ~np.isnan(price_gaps) & (np.cumsum(np.nan_to_num(price_gaps) != 0) > 0)
+    since = HORIZONS - np.maximum.accumulate(np.where(given, HORIZONS, 0))
+    return np.vstack([np.ones(len(LEVELS)), risk])[since]
 
 
-def _steady_models(
-    responses: Floats, held: dict[tuple[int, int], Floats]
-) -> tuple[NDArray[np.bool_], list[str]]:
-    kept = np.ones(len(responses), bool)
-    for variable, shock in held:
-        kept &= can_hold(responses[:, :, variable, shock])
-    why = (
-        f"holding {' and '.join(VARIABLES[variable] for variable, _ in held)} takes growing shocks"
-    )
-    if not kept.any():
-        raise Unavailable(f"in every admissible model, {why}")
-    left_out = f"{np.sum(~kept)} of {len(kept)} admissible models are left out, in which {why}"
-    return kept, [] if kept.mean() >= _NEARLY_ALL else [left_out]
-
-
-def _repeated(past: Floats, months: pd.PeriodIndex, what_if: WhatIf) -> Floats:
-    shocks = np.zeros((len(past), len(HORIZONS), len(SHOCKS)))
-    if what_if.episode is None:
-        return shocks
-    asked = episode_months(what_if.episode)
-    if not asked.isin(months).all():
-        raise Unavailable(
-            f"the episode runs from {asked[0]} to {asked[-1]}, and this vintage has measured "
-            f"shocks only from {months[0]} to {months[-1]}"
-        )
-    shocks[:, : len(asked)] = past[:, months.isin(asked)] * np.isin(SHOCKS, what_if.repeated)
-    return shocks
-
-
-def _beyond_the_sample(shocks: Floats, past: Floats) -> list[str]:
-    """Each direction has its own record: production has fallen much faster than it has risen."""
-    notes = []
-    by_time = (np.moveaxis(each, 1, 0).copy() for each in (shocks, past))
-    asked, record = (np.array([each.max(axis=0), -each.min(axis=0)]) for each in by_time)
-    for shock, excess in enumerate(np.median(asked - record, axis=1).T):
-        if excess[way := excess.argmax()] > 0:
-            notes.append(
-                f"a {SHOCKS[shock]} shock that {('raises', 'lowers')[way]} the price is larger "
-                f"than any in the sample ({np.median(asked[way, :, shock]):.1f} standard "
-                f"deviations against {np.median(record[way, :, shock]):.1f}), so the result is an "
-                "extrapolation"
-            )
-    return notes
-
-
-def _against_the_signs(price: Floats, held: dict[tuple[int, int], Floats]) -> list[str]:
-    (((variable, _), path),) = held.items()
-    wrong = price * path * (-1 if variable == PRODUCTION else 1) < 0
-    if not wrong.any():
-        return []
-    return [
-        f"the effect on the price changes sign at horizon {HORIZONS[wrong][0]}: "
-        "the restrictions fix only a shock's first months"
+def _assumption(conditions: Conditions, what_if: WhatIf, effects: Effects, typical: Floats) -> str:
+    phrases, judged = list(conditions.phrases), conditions.fixed
+    if what_if.episode is not None:
+        first, last = episode_months(what_if.episode)[[0, -1]].strftime("%B %Y")
+        kinds, start = ", ".join(what_if.repeated), conditions.month(what_if.first)
+        phrases.append(f"the shocks of {first} to {last} ({kinds}) come again from {start}")
+        judged = [*judged, PRICE]
+    said = [
+        f"We assume that {', and that '.join(phrases)}.",
+        *[f"{effects.through}."] * bool(effects.through),
     ]
+    if PRICE in conditions.fixed and PRODUCTION not in conditions.fixed:
+        given = np.nan_to_num(conditions.gaps[:, PRICE]) != 0
+        needed = np.expm1(typical[given, PRODUCTION] / 100).mean() if given.any() else 0
+        said.append(
+            f"It takes production {abs(needed) * conditions.barrels:.1f} million barrels a day "
+            f"({abs(needed):.1%}) {'higher' if needed > 0 else 'lower'} on average in those months."
+        )
+        if np.isnan(conditions.gaps[-1, PRICE]):
+            said.append("No new shocks come after them, so that gap closes slowly if at all.")
+    return " ".join([*said, precedent(conditions.found.data, typical, judged)])

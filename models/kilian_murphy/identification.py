@@ -26,7 +26,7 @@ _MOST_TRIES_A_MODEL = 15_000
 
 @dataclass(frozen=True)
 class AdmissibleSet:
-    """Uniform draws from the set, which all fit the data equally well. There may be none."""
+    """Uniform draws from the set, with one `form` for all or one each. There may be none."""
 
     form: ReducedForm
     # See `use_weights`.
@@ -61,7 +61,8 @@ class AdmissibleSet:
     def contributions(self, residuals: Floats, variable: int = PRICE) -> Floats:
         """What all shocks so far have added to a variable: (model, month, shock).
 
-        What they leave is the path that the first months and the seasons would have led to.
+        What they leave is the path that the first months and the seasons would have led to. It
+        needs one `form` for all.
         """
         months, size = residuals.shape
         responses = self.form.responses(months)[:, variable]
@@ -81,7 +82,11 @@ def identify(
     share = len(named) / tries * (2 * side) ** 2 / np.pi
     if len(named) < wanted:
         named, share = split((first, second, third), wanted, rng)
-    # The first three columns fix the fourth, but for its sign.
-    impacts = form.factor @ np.concatenate([named, np.linalg.svd(named)[2][:, 3:]], axis=1).mT
+    return AdmissibleSet(form, use, impacts_of(form.factor, named), share)
+
+
+def impacts_of(factor: Floats, named: Floats) -> Floats:
+    """The first three columns of a rotation fix the fourth, but for its sign."""
+    impacts = factor @ np.concatenate([named, np.linalg.svd(named)[2][:, 3:]], axis=1).mT
     impacts[:, :, 3] *= np.where(impacts[:, PRICE, 3:] < 0, -1, 1)
-    return AdmissibleSet(form, use, impacts, share)
+    return np.asarray(impacts)

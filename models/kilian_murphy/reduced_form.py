@@ -15,7 +15,10 @@ _LEAST_MONTHS_A_COEFFICIENT = 1.5
 
 @dataclass(frozen=True)
 class ReducedForm:
-    """Seasons are counted from the first row of the data."""
+    """Seasons are counted from the first row of the data.
+
+    Draws from a posterior add a first axis to `coefficients` and `factor`, and to every result.
+    """
 
     mean: Floats
     # A column an equation in y - mean; the rows are the seasons, then lag 1, 2, ...
@@ -26,22 +29,33 @@ class ReducedForm:
 
     @property
     def lags(self) -> int:
-        return (len(self.coefficients) - self.seasons) // len(self.mean)
+        return (self.coefficients.shape[-2] - self.seasons) // len(self.mean)
 
     def residuals(self, data: Floats) -> Floats:
         """Of rows `lags` onward. `data` starts where the sample did, and may run beyond it."""
         centred = data - self.mean
-        fitted = _regressors(centred, self.lags, self.seasons) @ self.coefficients
+        fitted = regressors_of(centred, self.lags, self.seasons) @ self.coefficients
         return np.asarray(centred[self.lags :] - fitted)
 
     def responses(self, steps: int) -> Floats:
         """Of y to a unit u, from the month of impact: (steps, variable, residual)."""
-        size, slopes = len(self.mean), self.coefficients[self.seasons :].T
-        state, path = np.eye(slopes.shape[1], size), np.empty((steps, size, size))
-        for step in range(steps):
-            path[step] = state[:size]
-            state = np.vstack([slopes @ state, state[:-size]])
-        return path
+        size, slopes = len(self.mean), self.coefficients[..., self.seasons :, :].mT
+        *draws, _, width = slopes.shape
+        # The newest step comes first, so that the lags of each step are one slice.
+        path = np.zeros((*draws, (steps - 1) * size + width, size))
+        path[..., -width:, :] = np.eye(width, size)
+        for start in range((steps - 1) * size, 0, -size):
+            path[..., start - size : start, :] = slopes @ path[..., start : start + width, :]
+        return path[..., : steps * size, :].reshape(*draws, steps, size, size)[..., ::-1, :, :]
+
+    def forecast(self, data: Floats, steps: int) -> Floats:
+        """Of y after `data`, with no more shocks, by one set of coefficients: (steps, variable)."""
+        path = np.vstack([data - self.mean, np.zeros((steps, len(self.mean)))])
+        for row in range(len(data), len(path)):
+            past = path[row - self.lags : row][::-1].ravel()
+            path[row] = self.coefficients[row % self.seasons]
+            path[row] += past @ self.coefficients[self.seasons :]
+        return np.asarray(path[len(data) :] + self.mean)
 
 
 def fit_reduced_form(data: Floats, lags: int, seasons: int = 12) -> ReducedForm:
@@ -53,7 +67,7 @@ def fit_reduced_form(data: Floats, lags: int, seasons: int = 12) -> ReducedForm:
             f"a VAR with {lags} lags needs {needed} months of data, and there are {len(data)}"
         )
     mean = data.mean(axis=0)
-    regressors, outcomes = _regressors(data - mean, lags, seasons), (data - mean)[lags:]
+    regressors, outcomes = regressors_of(data - mean, lags, seasons), (data - mean)[lags:]
     coefficients = least_squares(regressors, outcomes)
     residuals = outcomes - regressors @ coefficients
     try:
@@ -63,6 +77,6 @@ def fit_reduced_form(data: Floats, lags: int, seasons: int = 12) -> ReducedForm:
     return ReducedForm(mean, coefficients, seasons, np.asarray(factor, float))
 
 
-def _regressors(data: Floats, lags: int, seasons: int) -> Floats:
+def regressors_of(data: Floats, lags: int, seasons: int) -> Floats:
     dummies = np.eye(seasons)[np.arange(lags, len(data)) % seasons]
     return np.hstack([dummies, lagged(data, lags)[:, 1:]])

@@ -14,6 +14,8 @@ from oilcast.models.kilian_murphy.reduced_form import ReducedForm
 
 VARIABLES = ("production", "activity", "price", "stocks")
 PRODUCTION, ACTIVITY, PRICE, STOCKS = range(4)
+# The VAR has these as changes.
+FLOWS = [PRODUCTION, STOCKS]
 # Each of the first three raises the price.
 SHOCKS = ("supply", "demand", "speculation", "other")
 SUPPLY, DEMAND, SPECULATION, OTHER = range(4)
@@ -41,28 +43,33 @@ def use_weights(production: Floats, stock_changes: Floats) -> Floats:
 
 
 def in_levels(responses: Floats) -> Floats:
-    """Responses by (step, variable, ...), with those of production and stocks cumulated."""
+    """Responses by (..., step, variable, shock), with those of production and stocks cumulated."""
     levels = responses.copy()
-    levels[:, [PRODUCTION, STOCKS]] = responses[:, [PRODUCTION, STOCKS]].cumsum(axis=0)
+    levels[..., FLOWS, :] = responses[..., FLOWS, :].cumsum(axis=-3)
     return levels
 
 
 def cones(form: ReducedForm, use: Floats, limits: Restrictions) -> tuple[Floats, Floats, Floats]:
     """Of supply, demand and speculation: a column q of Q is admissible if cone @ q >= 0."""
-    production, activity, price, stocks = form.factor
+    production, activity, price, stocks = np.moveaxis(form.factor, -2, 0)
     inelastic = limits.max_supply_elasticity * price - production
     used = use @ form.factor
-    later = in_levels(form.responses(limits.sign_months)) @ form.factor
-    lasting = (later[:, :STOCKS] * np.array([-1, -1, 1])[:, None]).reshape(-1, 4)
+    later = in_levels(form.responses(limits.sign_months)) @ form.factor[..., None, :, :]
+    signed = later[..., :STOCKS, :] * np.array([-1, -1, 1])[:, None]
+    lasting = np.moveaxis(signed.reshape(*price.shape[:-1], -1, 4), -2, 0)
     return (
-        np.vstack([-used, used + limits.max_demand_elasticity * price, lasting]),
-        np.vstack([inelastic, activity, production, price]),
-        np.vstack([inelastic, -activity, stocks, production, price]),
+        np.stack([-used, used + limits.max_demand_elasticity * price, *lasting], axis=-2),
+        np.stack([inelastic, activity, production, price], axis=-2),
+        np.stack([inelastic, -activity, stocks, production, price], axis=-2),
     )
 
 
 def reach(form: ReducedForm, limits: Restrictions) -> float:
-    """The largest first element of a unit column that meets the bound on supply's elasticity."""
-    bound, price = limits.max_supply_elasticity, form.factor[PRICE]
-    cost, gain = form.factor[0, 0] - bound * price[0], bound * np.linalg.norm(price[1:])
-    return float(gain / np.hypot(gain, cost)) if cost > 0 else 1.0
+    """The largest first element of a unit column that meets the bound on supply's elasticity.
+
+    Of many draws, it is the largest in any.
+    """
+    bound, price = limits.max_supply_elasticity, form.factor[..., PRICE, :]
+    cost = form.factor[..., 0, 0] - bound * price[..., 0]
+    gain = bound * np.linalg.norm(price[..., 1:], axis=-1)
+    return float(np.max(gain / np.hypot(gain, np.maximum(cost, 0))))

@@ -1,30 +1,31 @@
-"""Future shocks and their effects, after Baumeister and Kilian (2014). Each has a row a model."""
+"""Conditional forecasts (Waggoner and Zha 1999). Each array has a row a model."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
 
-_MOST_GROWTH = 2
+_MODELS_AT_ONCE = 250
 
 
-def holding(responses: Floats, path: Floats) -> Floats:
-    """The shocks that keep a variable on `path`, from its (model, step) responses to one."""
-    shocks = np.zeros_like(responses)
-    for step in range(len(path)):
-        inherited = np.sum(shocks[:, :step] * responses[:, step:0:-1], axis=1)
-        shocks[:, step] = (path[step] - inherited) / responses[:, 0]
-    return shocks
+def least_shocks(responses: Floats, gaps: Floats, allowed: NDArray[np.bool_]) -> Floats:
+    """The smallest e with R e = r: the shocks that most likely bring about `gaps`.
 
-
-def can_hold(responses: Floats) -> NDArray[np.bool_]:
-    """Whether the variable stays at a new level without ever larger shocks.
-
-    Where a shock does little on impact and much later, each must undo the last, and they explode.
+    `gaps` is (step, variable) or has a row a model, and is NaN where a variable is free. Only the
+    `allowed` kinds of shock act. The result is (model, step, shock).
     """
-    with np.errstate(all="ignore"):
-        sizes = np.abs(holding(responses, np.ones(responses.shape[1])))
-    return np.asarray(np.isfinite(sizes[:, 0]) & (sizes.max(axis=1) <= _MOST_GROWTH * sizes[:, 0]))
+    gaps = np.broadcast_to(gaps, responses.shape[:3])
+    steps, variables = np.nonzero(~np.isnan(gaps[0]))
+    lags = steps[:, None] - np.arange(gaps.shape[1])
+    shocks = np.zeros((*gaps.shape[:2], len(allowed)))
+    for start in range(0, len(responses) if len(steps) else 0, _MODELS_AT_ONCE):
+        some = slice(start, start + _MODELS_AT_ONCE)
+        reach = responses[some][..., allowed][:, np.maximum(lags, 0), variables[:, None]]
+        rows = (reach * (lags >= 0)[:, :, None]).reshape(len(reach), len(steps), -1)
+        basis, triangle = np.linalg.qr(rows.mT)
+        least = basis @ np.linalg.solve(triangle.mT, gaps[some, steps, variables, None])
+        shocks[some, :, allowed] = least.reshape(len(reach), gaps.shape[1], -1)
+    return shocks
 
 
 def effects(responses: Floats, shocks: Floats) -> Floats:

@@ -66,3 +66,22 @@ def decompose(
         by: History(contributions(fit.system, smoothed, by), *np.quantile(effects, _BAND, axis=0))
         for by, effects in drawn.items()
     }
+
+
+def recent_effects(
+    fit: StorageFit,
+    uncertainty: Uncertainty | None,
+    months: int,
+    draws: int,
+    rng: np.random.Generator,
+) -> Floats:
+    """What the last months' innovations add to the last log price: (draws, months, SHOCKS)."""
+    effects = np.empty((draws, months, len(SHOCKS)))
+    for drawn in effects:
+        parameters = uncertainty.draw(rng) if uncertainty else fit.parameters
+        system = state_space(fit.calibration, parameters)
+        states = draw_states(system, fit.sample.deviations(parameters.dummies), rng)[-months - 1 :]
+        impulses, loading = states[1:] - states[:-1] @ system.transition.T, system.design[0]
+        for month in reversed(range(months)):
+            drawn[month], loading = (loading * impulses[month])[1:], loading @ system.transition
+    return effects

@@ -417,6 +417,10 @@ class Store:
         activity: float | None = None,
         episode: str | None = None,
         shocks: str | None = None,
+        price: float | None = None,
+        path: "Importable | None" = None,
+        method: Literal["var", "storage"] = "var",
+        starts_in: int | None = None,
         max_supply_elasticity: float | None = None,
         max_demand_elasticity: float | None = None,
         sign_months: int | None = None,
@@ -425,15 +429,18 @@ class Store:
     ) -> pd.DataFrame:
         """A model's nominal forecast as the `baseline`, and what a what-if makes of it.
 
-        `nominal` is the median over the admissible models, and `low` to `high` their range.
-        Warnings are in the column `note`. The last five options are those of `fit kilian_murphy`.
+        `nominal` is the median over the models, and `q05` to `q95` their middle 90%. `total_q05` to
+        `total_q95` adds the baseline's own risk. `assumption` says in words what was supposed and
+        how unusual it is, and `note` has warnings. The last five options restrict the VAR.
         """
         from oilcast.forecasts.scenarios.scenario import scenario_table
         from oilcast.forecasts.scenarios.what_if import WhatIf
-        from oilcast.forecasts.structural.kilian_murphy.estimates import Options
+        from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
 
-        what_if = WhatIf(supply, supply_mbd, activity, months, episode, shocks)
-        options = Options.given(
+        what_if = WhatIf(
+            supply, supply_mbd, activity, months, episode, shocks, price, path, method, starts_in
+        )
+        options = Shrunk.given(
             max_supply_elasticity=max_supply_elasticity,
             max_demand_elasticity=max_demand_elasticity,
             sign_months=sign_months,
@@ -452,7 +459,8 @@ class Store:
         on: str | date | None = None,
         model: Spec | None = None,
         inputs: Inputs = "all",
-        question: Literal["price", "forecast"] | None = None,
+        question: Literal["price", "forecast", "facts"] | None = None,
+        since: str | date | None = None,
         horizons: Iterable[int] = (1, 3, 6, 12),
         max_supply_elasticity: float | None = None,
         max_demand_elasticity: float | None = None,
@@ -463,12 +471,13 @@ class Store:
         """The last 12 months' change in the price, and the last month's in the forecast, in parts.
 
         They are nominal dollars, and add up to the part `total`, which is `after` less `before`. A
-        method that can't run gives one row, with the reason in `note`.
+        method that can't run gives one row, with the reason in `note`. With `since`, both changes
+        run from that day. The question `facts` gives what was measured, with no model.
         """
         from oilcast.forecasts.attribution.explanation import explanation
-        from oilcast.forecasts.structural.kilian_murphy.estimates import Options
+        from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
 
-        options = Options.given(
+        options = Shrunk.given(
             max_supply_elasticity=max_supply_elasticity,
             max_demand_elasticity=max_demand_elasticity,
             sign_months=sign_months,
@@ -477,7 +486,8 @@ class Store:
         )
         priced, base = target_named(target), model or roster.DEFAULT_MODEL
         baselines = Baselines.asked(self._workspace, base, vintage, on, inputs)
-        return explanation(baselines, base, priced, question, horizons, options)
+        day = None if since is None else parse_day(since)
+        return explanation(baselines, base, priced, question, horizons, options, day)
 
     # Scores
 

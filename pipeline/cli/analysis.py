@@ -1,11 +1,14 @@
 """Commands on causes: scenario and explain."""
 
+from collections.abc import Callable
+from functools import partial
+from math import isnan
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from oilcast.pipeline.cli import options
-from oilcast.pipeline.cli.output import say, write_frame
+from oilcast.pipeline.cli.output import say, wrapped, write_frame, write_table
 from oilcast.vintages.errors import Unavailable
 
 if TYPE_CHECKING:
@@ -24,16 +27,12 @@ DemandBound = Annotated[
     float | None, typer.Option(help="That on demand in use, without its sign. [default: 0.8]")
 ]
 SignMonths = Annotated[
-    int | None, typer.Option(help="How long a supply shock's signs must hold. [default: 12]")
+    int | None, typer.Option(help="How long a supply shock's signs must hold. [default: 24]")
 ]
 Lags = Annotated[int | None, typer.Option(help="Of the VAR, in months. [default: 24]")]
-_SCENARIO_SHOWN = ["horizon", "period", "baseline", "nominal", "low", "q05", "q95", "high"]
-_SCENARIO_SHOWN += ["production_percent", "activity_points"]
-_EXPLANATION_SHOWN = ["question", "method", "period", "part", "dollars", "low", "high"]
-_LEGENDS = {
-    "price": "The price is set against that of 12 months before; low to high is the range over "
-    "the admissible models.",
-    "forecast": "Each month's forecast is set against last month's.",
+_WAYS = {
+    "kilian_murphy": "By Kilian and Murphy's VAR",
+    "storage": "By the storage model",
 }
 
 
@@ -50,16 +49,33 @@ def scenario(
         float | None,
         typer.Option(metavar="POINTS", help="Of Kilian's index, which fell by over 200 in 2008."),
     ] = None,
+    price: Annotated[
+        float | None, typer.Option(metavar="DOLLARS", help="What loss of supply would that take?")
+    ] = None,
     months: Annotated[
         int | None, typer.Option(help="How long those changes last. [default: for good]")
     ] = None,
+    starts_in: Annotated[
+        int | None, typer.Option(metavar="N", help="They start N months ahead. [default: 1]")
+    ] = None,
+    path: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help="A table by month of production, activity, stocks or the price; an Outlook; or "
+            "`eia` for the newest one held.",
+        ),
+    ] = None,
+    method: Annotated[
+        Literal["var", "storage"], typer.Option(help="With `storage`, traders know what will come.")
+    ] = "var",
     episode: Annotated[
         str | None,
         typer.Option(help="Repeat past shocks: a name such as gulf_war, or 1990-08:1990-10."),
     ] = None,
     shocks: Annotated[
         str | None,
-        typer.Option(metavar="A,B", help="Which to repeat. [default: supply,demand,speculation]"),
+        typer.Option(metavar="A,B", help="Which may act: supply, demand, speculation, other."),
     ] = None,
     vintage: options.Vintage = None,
     on: On = None,
@@ -72,21 +88,25 @@ def scenario(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """What if supply or world activity changed, or a past episode came again?"""
+    """What if supply, activity or the price changed, or a past episode came again?"""
     opened = options.open_store(store)
     frame = opened.scenario(
         target, vintage=vintage, on=on, model=model, inputs=inputs, supply=supply,
         supply_mbd=supply_mbd, months=months, activity=activity, episode=episode, shocks=shocks,
+        price=price, path=path, method=method, starts_in=starts_in,
         max_supply_elasticity=max_supply_elasticity, max_demand_elasticity=max_demand_elasticity,
         sign_months=sign_months, lags=lags,
     )  # fmt: skip
-    _write(opened, frame, _SCENARIO_SHOWN, form)
     first = frame.iloc[0]
-    say(
-        f"{_subject(frame)} The baseline is {first['model']}. `nominal` is the median of "
-        f"{first['admissible_models']:,} admissible models, and low to high their range, which "
-        "leaves out the baseline's own error."
+    _write(opened, frame, form, lambda: _print_scenario(frame))
+    if form != "table":
+        say(wrapped(first["assumption"]))
+    over = "the elasticities of demand" if method == "storage" else "the models"
+    legend = (
+        f"{_subject(frame)} The baseline is {first['model']}, and the scenario is the median over "
+        f"{over}. The last band adds the baseline's risk, from {first['risk_from']}."
     )
+    say(wrapped(legend))
     for notes in frame["note"].dropna().unique():
         for note in notes.split("; "):
             say(f"warning: {note}")
@@ -95,7 +115,10 @@ def scenario(
 def explain(
     target: Target = "wti",
     question: Annotated[
-        Literal["price", "forecast"] | None, typer.Option(help="Only this one. [default: both]")
+        Literal["price", "forecast", "facts"] | None, typer.Option(help="Only this one.")
+    ] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Explain both changes from this day.")
     ] = None,
     vintage: options.Vintage = None,
     on: On = None,
@@ -110,30 +133,74 @@ def explain(
 ) -> None:
     """What moved the price in the last 12 months, and the forecast since last month."""
     opened = options.open_store(store)
-    frame = opened.explain(
-        target, vintage=vintage, on=on, model=model, inputs=inputs, question=question,
+    ask = partial(
+        opened.explain, target, vintage=vintage, on=on, model=model, inputs=inputs, since=since,
         max_supply_elasticity=max_supply_elasticity, max_demand_elasticity=max_demand_elasticity,
         sign_months=sign_months, lags=lags,
     )  # fmt: skip
-    noted = frame[["method", "note"]].dropna().drop_duplicates()
-    notes = [f"{method}: {note}" for method, note in noted.to_numpy()]
-    if frame["dollars"].isna().all():
+    frame = ask(question=question)
+    lead = ask(question="facts") if form == "table" and question in (None, "price") else frame[:0]
+    lacking = lead.dropna(subset="note").groupby("note", sort=False)["part"].agg(", ".join)
+    noted = frame[["method", "note"]].dropna().drop_duplicates().to_numpy()
+    notes = [f"{parts}: {note}" for note, parts in lacking.items()]
+    notes += [f"{method}: {note}" for method, note in noted]
+    if frame["after"].isna().all() and lead["after"].isna().all():
         raise Unavailable("\n".join(["nothing can be explained", *notes]))
-    _write(opened, frame, _EXPLANATION_SHOWN, form)
-    say(" ".join([_subject(frame), *(_LEGENDS[each] for each in frame["question"].unique())]))
+    _write(opened, frame, form, lambda: _print_explanation(lead, frame))
+    say(_subject(frame))
     for note in notes:
-        say(f"note: {note}")
+        say(wrapped(note, "note: "))
 
 
-def _write(store: "Store", frame: "pd.DataFrame", shown: list[str], form: str) -> None:
+def _write(
+    store: "Store", frame: "pd.DataFrame", form: str, for_reading: Callable[[], None]
+) -> None:
     from oilcast.pipeline.cli import summaries
 
     if form == "table":
-        months = frame["period"].dt.strftime("%Y-%m")
-        frame = frame[shown].assign(period=months).dropna(axis=1, how="all")
-    write_frame(summaries.labelled(store, frame), form, digits="z.2f")
+        print(summaries.mark(store), end="")
+        for_reading()
+    else:
+        write_frame(summaries.labelled(store, frame), form)
+
+
+def _span(low: float, high: float) -> str:
+    return "" if isnan(low) else f"{low:z.1f} to {high:z.1f}"
+
+
+def _print_scenario(frame: "pd.DataFrame") -> None:
+    print(wrapped(frame["assumption"].iloc[0]), end="\n\n")
+    columns = {
+        "month": frame["period"].dt.strftime("%b %Y"),
+        "baseline": frame["baseline"],
+        "scenario": frame["nominal"],
+        "90% of models": [*map(_span, frame["q05"], frame["q95"])],
+        "90% band with all risk": [*map(_span, frame["total_q05"], frame["total_q95"])],
+        "production, million b/d": frame["production_mbd"],
+    }
+    write_table(list(columns), zip(*columns.values(), strict=True), "table", "z.2f")
+
+
+def _print_explanation(*frames: "pd.DataFrame") -> None:
+    from oilcast.forecasts.attribution.parts import PARTS
+
+    for frame in frames:
+        said = frame.dropna(subset="sentence")
+        for (question, method), rows in said.groupby(["question", "method"], sort=False):
+            titles = {"facts": "What is measured", "price": _WAYS.get(str(method))}
+            print(titles.get(str(question)) or f"The forecast of {method}")
+            print(
+                *(wrapped(each, "- ") for each in rows["sentence"].unique()), sep="\n", end="\n\n"
+            )
+            if question == "price":
+                parts = rows[["part", "dollars", "low", "high"]].to_numpy()
+                cells = [(PARTS[part], size, _span(*ends)) for part, size, *ends in parts if size]
+                write_table(["part", "dollars", "90% of draws"], cells, "table", "z.2f")
+                print()
 
 
 def _subject(frame: "pd.DataFrame") -> str:
-    first = frame.iloc[0]
-    return f"{first['target']} in nominal dollars a barrel, vintage {first['vintage']:%Y-%m}."
+    from oilcast.vintages.catalogue.targets import LABELS
+
+    target, vintage = frame[["target", "vintage"]].iloc[0]
+    return f"{LABELS[target]} in nominal dollars a barrel, from the data of {vintage:%B %Y}."

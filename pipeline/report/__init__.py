@@ -44,6 +44,7 @@ def render_report(
         balance=attempted("Supply and demand", partial(balance.section, context)),
         chances=attempted("The chance of a large move", partial(risks.chances, context)),
         scenarios=attempted("What if", partial(scenarios.what_ifs, context)),
+        measured=causes.measured(context),
         causes=[
             attempted(
                 "Supply, demand and speculation (Kilian and Murphy's VAR)",

@@ -1,60 +1,49 @@
-"""What moved the price in the last twelve months, by the two models that can tell."""
+"""What moved the price in the last twelve months: the facts, then the two models that can tell."""
 
 from functools import partial
 
 import pandas as pd
 
+from oilcast.forecasts.attribution.facts import facts
 from oilcast.forecasts.attribution.parts import PARTS
 from oilcast.forecasts.attribution.price_change import by_kilian_murphy, by_storage
-from oilcast.forecasts.structural.kilian_murphy.estimates import Options
+from oilcast.forecasts.attribution.span import Span
+from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
 from oilcast.pipeline.report.charts import Chart, draw_bars
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.words import between, dollars, figure, period_name
-from oilcast.vintages.catalogue.targets import LABELS, TARGETS
+from oilcast.pipeline.report.words import between, figure
+from oilcast.vintages.catalogue.targets import TARGETS, Target
 
 # They are no shocks, and are shown as one.
 _ACCOUNTING = ["spread", "inflation", "trend", "rest"]
 
 
+def measured(context: ReportContext) -> str:
+    return " ".join(facts(*_asked(context)).get("sentence", pd.Series()).dropna())
+
+
 def kilian_murphy(context: ReportContext, title: str) -> Part:
-    rows = by_kilian_murphy(context.known, TARGETS[context.lead], Options())
-    return _part(context, title, rows)
+    return _part(context, title, by_kilian_murphy(*_asked(context), Shrunk()))
 
 
 def storage(context: ReportContext, title: str) -> Part:
-    context.require_run("storage")
-    baselines, target = context.baselines("storage"), TARGETS[context.lead]
-    return _part(
-        context, title, baselines.labelled(by_storage(baselines, target).assign(horizon=0), target)
-    )
+    return _part(context, title, by_storage(*_asked(context)))
+
+
+def _asked(context: ReportContext) -> tuple[Span, Target]:
+    return Span.of_a_year(context.baselines(context.model)), TARGETS[context.lead]
 
 
 def _part(context: ReportContext, title: str, rows: pd.DataFrame) -> Part:
-    notes = [note for note in rows["note"].dropna().unique() if note]
+    note, text = rows[["note", "sentence"]].iloc[0]
     rows = rows.set_index("part")
-    shocks, total = rows.drop([*_ACCOUNTING, "total"], errors="ignore"), rows["dollars"]["total"]
-    largest = shocks.iloc[shocks["dollars"].abs().argmax()]
-    cause, size = PARTS[str(largest.name)], largest["dollars"]
-    doubt = ", though the models differ even on its sign" * bool(
-        largest["low"] < 0 < largest["high"]
-    )
-    running = context.known.day.day < context.month.days_in_month
-    estimated = ", as we estimate it," * (running or not TARGETS[context.lead].is_traded)
-    text = (
-        f"{LABELS[context.lead]}'s monthly mean{estimated} is {dollars(total, 2)} "
-        f"{'higher' if total > 0 else 'lower'} than in {period_name(context.month - 12)}. The "
-        f"largest push, {dollars(size, 2)} {'up' if size > 0 else 'down'}, came from "
-        f"{cause[0].lower()}{cause[1:]}{doubt}."
-    )
+    shocks = rows.drop([*_ACCOUNTING, "total"], errors="ignore")
     bars = shocks["dollars"].rename(PARTS)
-    bars["Inflation and all else"] = total - bars.sum()
-    ranges = [
-        "" if pd.isna(low) else f" ({between(low, high)})"
-        for low, high in zip(shocks["low"], shocks["high"], strict=True)
-    ]
+    bars["What was expected anyway, inflation and all else"] = rows["dollars"]["total"] - bars.sum()
+    ranges = [f" ({between(*ends)})" for ends in shocks[["low", "high"]].to_numpy()]
     texts = [figure(v, "+.1f") + span for v, span in zip(bars, [*ranges, ""], strict=True)]
     name = "Change in twelve months, dollars"
-    key = ["Means over the admissible models, with their range."] * any(ranges)
     chart = Chart(name, "", context.simulated, partial(draw_bars, bars, texts))
-    return Part(title, text, chart, notes=[" ".join([*key, *(f"Note: {n}." for n in notes)])])
+    key = "Means over the draws, with their middle 90%. A cause is named where nine in ten agree."
+    return Part(title, text, chart, notes=[key + f" Note: {note}." * bool(note)])

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from oilcast.forecasts.attribution.explanation import explanation
+from oilcast.forecasts.attribution.forecast_change import pushes
 from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import model_names
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options
@@ -12,7 +13,6 @@ from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import InputError
 
 Changes = dict[tuple[str, pd.Period], float]
-_CAUSES = {"close": "the move in the last close", "curve": "the futures curve", "rest": "all else"}
 _BEFORE = """SELECT target, period, nominal FROM forecasts
     WHERE model = ? AND vintage = ?::DATE - INTERVAL 1 MONTH"""
 
@@ -53,18 +53,10 @@ def _reasons(context: ReportContext, period: pd.Period) -> str:
         )
     except InputError:
         return untraced
-    parts = rows.groupby("part")["dollars"].mean().reindex([*_CAUSES, "total"]).fillna(0).round(2)
-    # So that the cents add up as they are printed.
-    parts["rest"] = parts["total"] - parts["close"] - parts["curve"]
-    if not rows.loc[rows["part"].isin(["close", "curve"]), "dollars"].any():
+    if rows["dollars"].isna().all() or not (causes := pushes(rows)):
         return untraced
-    effects = [
-        f"{name} {'added' if parts[part] > 0 else 'took off'} {dollars(parts[part], 2)}"
-        for part, name in _CAUSES.items()
-        if round(parts[part], 2)
-    ]
     notes = "".join(f" ({note})" for note in rows["note"].dropna().unique())
-    return f"For {period_name(period)}, {listed(effects)}{notes}." if effects else ""
+    return f"For {period_name(period)}, {causes}{notes}."
 
 
 def _move(change: float) -> str:

@@ -1,34 +1,42 @@
-"""A few what-ifs by Kilian and Murphy's VAR, on top of the report's forecast."""
+"""A few what-ifs by the VAR and the storage model, on top of the report's forecast."""
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from oilcast.forecasts.result import LEVELS
 from oilcast.forecasts.scenarios.episodes import EPISODES
-from oilcast.forecasts.scenarios.scenario import scenario_table
+from oilcast.forecasts.scenarios.scenario import scenario_paths
 from oilcast.forecasts.scenarios.what_if import WhatIf
-from oilcast.forecasts.structural.kilian_murphy.estimates import Options
+from oilcast.forecasts.structural.figure_style import COLOURS
+from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.words import between, dollars, figure, period_name
-from oilcast.vintages.catalogue.targets import LABELS, TARGETS
+from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS
 from oilcast.vintages.errors import OilcastError, Unavailable
 
-_LOSS = "Supply 2% lower"
+_LOSS, _OUTAGE = "Supply 2% lower for good", "Supply 5% lower for three months"
+_FORESEEN = "{}, known to all"
 _WHAT_IFS = {
     _LOSS: WhatIf(supply=-2),
-    "Activity 20 points lower": WhatIf(activity=-20),
+    _FORESEEN.format(_LOSS): WhatIf(supply=-2, method="storage"),
+    _OUTAGE: WhatIf(supply=-5, months=3),
+    _FORESEEN.format(_OUTAGE): WhatIf(supply=-5, months=3, method="storage"),
+    "Activity 30 points lower": WhatIf(activity=-30),
     "The 1990 Gulf crisis again": WhatIf(episode="gulf_war"),
     "The 2008 crash again": WhatIf(episode="financial_crisis"),
 }
 _HORIZONS = [3, 12]
-_PRICES = ["nominal", "low", "high"]
+_PRICES = ["nominal", "q05", "q95"]
 _KEY = (
-    "Supply is world production, and activity an index of the world's business cycle from freight "
-    "rates; both stay lower for good. Each price is the median over the models that the VAR "
-    "admits. Their range, in brackets, comes on top of the forecast's band."
+    "Supply is world crude production, and activity an index of the world's business cycle from "
+    "freight rates. In Kilian and Murphy's VAR each month comes as a surprise. Rows that are known "
+    "to all are from the storage model, in which traders foresee the whole path. Each price is a "
+    "median over models. Their middle 90%, in brackets, comes on top of the forecast's band."
 )
 
 
@@ -59,7 +67,7 @@ def what_ifs(context: ReportContext, title: str) -> Part:
     chart = Chart(
         f"{LABELS[context.lead]} in each scenario", "Dollars per barrel", context.simulated, draw
     )
-    text = _sentence(context, shown[-1], forecast, paths[_LOSS]) if _LOSS in paths else ""
+    text = _sentence(context, shown[-1], forecast, paths) if _LOSS in paths else ""
     return Part(title, text, chart, table, [_KEY, *_warnings(notes)])
 
 
@@ -67,25 +75,30 @@ def _moved(
     context: ReportContext, forecast: pd.DataFrame, what_if: WhatIf
 ) -> tuple[pd.DataFrame, str]:
     """A scenario scales any baseline alike, so this needs no model's code to be at hand."""
-    asked = context.baselines("no_change"), "no_change", TARGETS[context.lead]
-    found = scenario_table(*asked, what_if, Options()).set_index("horizon")
-    path = found[_PRICES].mul(forecast["nominal"] / found["baseline"], axis=0)
-    return path.loc[forecast.index], "; ".join(found["note"].dropna().unique())
+    flat = np.ones((len(HORIZONS), len(LEVELS)))
+    asked = context.known, TARGETS[context.lead], what_if, Shrunk()
+    found, notes = scenario_paths(*asked, flat[:, 0], flat)
+    found = found.set_index("horizon").loc[forecast.index]
+    return found.assign(**found[_PRICES].mul(forecast["nominal"], axis=0)), "; ".join(notes)
 
 
 def _cell(prices: "pd.Series[float]") -> str:
-    return f"{prices['nominal']:.0f} ({between(prices['low'], prices['high'])})"
+    return f"{prices['nominal']:.0f} ({between(prices['q05'], prices['q95'])})"
 
 
 def _sentence(
-    context: ReportContext, horizon: int, forecast: pd.DataFrame, loss: pd.DataFrame
+    context: ReportContext, horizon: int, forecast: pd.DataFrame, paths: dict[str, pd.DataFrame]
 ) -> str:
-    middle, low, high = (dollars(loss[name][horizon]) for name in _PRICES)
-    return (
+    middle, low, high = (dollars(paths[_LOSS][name][horizon]) for name in _PRICES)
+    text = (
         f"By Kilian and Murphy's VAR, a lasting loss of 2% of world supply would put "
         f"{LABELS[context.lead]} at about {middle} in {period_name(context.month + horizon)}, in "
-        f"place of {dollars(forecast['nominal'][horizon])}; the models range from {low} to {high}."
+        f"place of {dollars(forecast['nominal'][horizon])}; nine in ten of its models give {low} "
+        f"to {high}."
     )
+    if (foreseen := paths.get(_FORESEEN.format(_LOSS))) is not None:
+        text += f" The storage model gives {dollars(foreseen['nominal'][horizon])}."
+    return text
 
 
 def _warnings(notes: dict[str, str]) -> list[str]:
@@ -104,6 +117,7 @@ def _warnings(notes: dict[str, str]) -> list[str]:
 def _draw(forecast: pd.DataFrame, paths: dict[str, pd.DataFrame], axes: Axes) -> None:
     months, marker = forecast["period"], "o" if len(forecast) < 6 else ""
     axes.plot(months, forecast["nominal"], color=BLUE, lw=2.2, marker=marker, label="The forecast")
-    looks = zip((RED, GREEN, PINK, GREY), ("-", "--", "-.", ":"), strict=True)
-    for (name, path), (colour, style) in zip(paths.items(), looks, strict=False):
+    by_var = {name: path for name, path in paths.items() if _WHAT_IFS[name].method == "var"}
+    looks = zip((RED, COLOURS[4], GREEN, PINK, GREY), ("-", "-", "--", "-.", ":"), strict=True)
+    for (name, path), (colour, style) in zip(by_var.items(), looks, strict=False):
         axes.plot(months, path["nominal"], style, color=colour, marker=marker, label=name)

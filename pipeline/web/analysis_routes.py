@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 import pandas as pd
 from fastapi import Depends, FastAPI, Query, Response
@@ -47,11 +47,16 @@ def add(app: FastAPI, service: Service) -> None:
         activity: Number = None,
         episode: str | None = None,
         shocks: str | None = None,
+        price: Number = None,
+        path: Annotated[Literal["eia"] | None, Query(description="No file is read.")] = None,
+        method: Literal["var", "storage"] = "var",
+        starts_in: int | None = None,
     ) -> Response:
         """A forecast as the baseline, and its path under a what-if in each admissible model."""
         paths = partial(
             store.scenario, supply=supply, supply_mbd=supply_mbd, months=months,
-            activity=activity, episode=episode, shocks=shocks, **asdict(base),
+            activity=activity, episode=episode, shocks=shocks, price=price, path=path,
+            method=method, starts_in=starts_in, **asdict(base),
         )  # fmt: skip
         return reply.table(service, paths, slow=True)
 
@@ -68,9 +73,12 @@ def add(app: FastAPI, service: Service) -> None:
         reply: Reply,
         base: Baseline,
         question: Question | None = None,
+        since: Day = None,
         horizons: Annotated[str, Query(pattern=r"^[0-9]{1,2}(,[0-9]{1,2})*$")] = "1,3,6,12",
     ) -> Response:
         """What moved the price in the last 12 months, and the forecast since last month."""
         steps = map(int, horizons.split(","))
-        parts = partial(store.explain, question=question, horizons=steps, **asdict(base))
+        parts = partial(
+            store.explain, question=question, since=since, horizons=steps, **asdict(base)
+        )
         return reply.table(service, parts, slow=True)

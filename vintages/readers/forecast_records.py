@@ -56,7 +56,8 @@ def _is_header(row: list[object]) -> bool:
 
 
 def _table(document: Document, grid: Grid, header: int) -> pd.DataFrame:
-    headings, body = list(map(key, grid[header])), _body(document, grid, header)
+    headings = list(map(key, grid[header]))
+    body = body_of(document, grid, header, 1 + max(map(headings.index, COLUMNS)))
     if repeated := [name for name in COLUMNS if headings.count(name) > 1]:
         raise InputError(f"two columns are headed {repeated[0]}")
     rows = list(body)
@@ -80,10 +81,9 @@ def _table(document: Document, grid: Grid, header: int) -> pd.DataFrame:
     )
 
 
-def _body(document: Document, grid: Grid, header: int) -> dict[int, list[object]]:
-    """By their numbers in a spreadsheet."""
+def body_of(document: Document, grid: Grid, header: int, needed: int) -> dict[int, list[object]]:
+    """The rows under a header by their numbers in a spreadsheet, each with `needed` fields."""
     body, headings = {}, grid[header]
-    needed = 1 + max(list(map(key, headings)).index(name) for name in COLUMNS)
     for number, row in enumerate(grid[header + 1 :], start=header + 2):
         if filled(row) == 1 and not any(map(looks_like_date, row)):
             document.warnings.append(f"row {number} has one field and is not read")

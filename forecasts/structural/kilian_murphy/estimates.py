@@ -1,4 +1,4 @@
-"""The admissible models of a vintage, for `fit`, `scenario` and `explain`."""
+"""The admissible models of a vintage: the paper's for `fit`, and posterior draws for the rest."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -13,6 +13,7 @@ from oilcast.forecasts.structural.kilian_murphy.inputs import Observations, obse
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
 from oilcast.models.kilian_murphy.identification import AdmissibleSet, identify
+from oilcast.models.kilian_murphy.posterior import draw_models, fit_posterior
 from oilcast.models.kilian_murphy.reduced_form import fit_reduced_form
 from oilcast.models.kilian_murphy.restrictions import STOCKS, Restrictions, use_weights
 from oilcast.vintages.errors import InputError, Unavailable
@@ -50,6 +51,13 @@ class Options(FitOptions):
 
 
 @dataclass(frozen=True)
+class Shrunk(Options):
+    """For `scenario` and `explain`: a Minnesota prior, and signs for as long as they look ahead."""
+
+    sign_months: Annotated[int, Option("As in `fit`.", 1, 24)] = 24
+
+
+@dataclass(frozen=True)
 class Estimates:
     data: Observations
     models: AdmissibleSet
@@ -70,7 +78,7 @@ class Estimates:
 
     @property
     def measured_shocks(self) -> Floats:
-        return self.models.shocks(self.residuals[: len(self.measured_months)])
+        return self.models.shocks(self.residuals[..., : len(self.measured_months), :])
 
     @property
     def odds(self) -> str:
@@ -79,7 +87,7 @@ class Estimates:
 
     @property
     def caveats(self) -> list[str]:
-        if self.models.share >= _TINY_SHARE:
+        if self.models.share >= _TINY_SHARE and len(self.models) == self.options.draws:
             return []
         return [
             f"only one rotation in {self.odds} is admissible: the data barely "
@@ -111,13 +119,16 @@ def _remedy(sample: bytes, options: Options, seed: int) -> str:
     return "try a higher --max-supply-elasticity or --max-demand-elasticity"
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=8)
 def _admissible(sample: bytes, options: Options, seed: int) -> AdmissibleSet:
     """Keyed by the data's content, so the cache saves time and can change no result."""
     table = np.frombuffer(sample).reshape(-1, 5)
-    form = fit_reduced_form(table[:, :-1], options.lags)
     limits = Restrictions(
         options.max_supply_elasticity, options.max_demand_elasticity, options.sign_months
     )
     use, rng = use_weights(table[:, -1], table[:, STOCKS]), np.random.default_rng(seed)
-    return identify(form, use, limits, options.draws, rng)
+    if isinstance(options, Shrunk):
+        return draw_models(
+            fit_posterior(table[:, :-1], options.lags), use, limits, options.draws, rng
+        )
+    return identify(fit_reduced_form(table[:, :-1], options.lags), use, limits, options.draws, rng)

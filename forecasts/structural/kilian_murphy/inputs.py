@@ -11,7 +11,8 @@ from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
 FIRST_DAY = date(1973, 2, 1)
-_SERIES = ("world_production", "rea", "rac", "oecd_crude_stocks")
+PRICED = "rac"
+SERIES = ("world_production", "rea", PRICED, "oecd_crude_stocks")
 _DAYS_A_MONTH = 365.25 / 12
 
 
@@ -39,7 +40,7 @@ def observations(
         columns = [
             100 * production.transform(np.log).diff(),
             known.monthly("rea"),
-            100 * known.real_prices("rac").transform(np.log),
+            100 * known.real_prices(PRICED).transform(np.log),
             known.monthly("oecd_crude_stocks").diff(),
             production,
         ]
@@ -51,5 +52,5 @@ def observations(
     if frame.empty:
         raise Unavailable(f"Kilian and Murphy's VAR has no data from {start} to {end}")
     months, values = pd.PeriodIndex(frame.index), frame.to_numpy()
-    complete = min(known.measured(name).index[-1] for name in _SERIES).to_period("M")
+    complete = min(known.measured(name).index[-1] for name in SERIES).to_period("M")
     return Observations(months, values[:, :-1], values[:, -1], int(np.sum(months <= complete)))

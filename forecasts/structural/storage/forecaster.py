@@ -1,6 +1,7 @@
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.structural.bridge import bridged
 from oilcast.forecasts.structural.storage.inputs import (
+    ELASTICITY,
     QUANTITIES,
     as_sample,
     futures_caveats,
@@ -12,8 +13,6 @@ from oilcast.models.storage.simulation import PriceForecast, forecast
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.snapshot.view import Snapshot
 
-# The paper's average of the published estimates.
-_ELASTICITY = 0.25
 _PATHS = 2000
 _DRIVERS = {
     "persistent": "Lasting shifts of supply against demand",
@@ -35,7 +34,7 @@ def _real_wti(known: Snapshot) -> PriceForecast:
     frame = observations(known)
     for name in ("wti", "cpi", *QUANTITIES):
         known.latest(name)  # Raises if it is stale.
-    fitted = fit(as_sample(frame), _ELASTICITY)
+    fitted = fit(as_sample(frame), ELASTICITY)
     for caveat in (*fitted.caveats, *futures_caveats(frame)):
         known.note(caveat)
     _record_drivers(known, fitted)

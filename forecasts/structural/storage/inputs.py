@@ -10,7 +10,9 @@ from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
 FIRST_DAY = date(1987, 1, 1)
-FUTURES = "wti_futures_01"
+PRICED, FUTURES = "wti", "wti_futures_01"
+# Of demand: the paper's average of the published estimates.
+ELASTICITY = 0.25
 QUANTITIES = (
     "world_production",
     "us_commercial_crude_stocks",
@@ -18,7 +20,7 @@ QUANTITIES = (
     "oecd_petroleum_stocks",
 )
 # A month of mean length: true lengths would put February's three missing days into the season.
-_DAYS_A_MONTH = 365.25 / 12
+DAYS_A_MONTH = 365.25 / 12
 
 
 def observations(
@@ -30,9 +32,9 @@ def observations(
     production, commercial, us, oecd = (_published(known, name) for name in QUANTITIES)
     deflator = _to_date(known, "cpi") / 100
     columns = {
-        "spot": _to_date(known, "wti") / deflator,
+        "spot": _to_date(known, PRICED) / deflator,
         "futures": _published(known, FUTURES) / deflator if known.has(FUTURES) else float("nan"),
-        "inventory": commercial * oecd / us / (production * _DAYS_A_MONTH / 1000),
+        "inventory": commercial * oecd / us / (production * DAYS_A_MONTH / 1000),
         "growth": production / production.shift(freq="M"),
         "production": production,
     }

@@ -1,13 +1,14 @@
 // The URL is the page's only state: a control changes it, and `show` draws whatever it says.
 import { draw, legendOf } from "./chart.js";
 import { monthEnd } from "./dates.js";
+import { causes } from "./views/causes.js";
 import { fan } from "./views/fan.js";
 import { hair } from "./views/hair.js";
 import { record } from "./views/record.js";
 import { revisions } from "./views/revisions.js";
 import { scenario } from "./views/scenario.js";
 
-const VIEWS = { fan, hair, record, revisions, scenario };
+const VIEWS = { fan, hair, record, revisions, scenario, causes };
 const DEFAULTS = {
   view: "fan",
   target: "wti",
@@ -16,7 +17,8 @@ const DEFAULTS = {
   inputs: "all",
   benchmark: "last_close",
   horizon: "1",
-  supply: "-2",
+  supply_mbd: "-2",
+  method: "var",
   activity: "0",
 };
 const one = (selector) => document.querySelector(selector);
@@ -144,7 +146,8 @@ function setControls(state) {
   tickModels(state);
   one("#chosen").textContent = state.models.replaceAll(",", ", ");
   for (const output of all("output")) output.value = state[output.htmlFor];
-  for (const control of all("#supply, #activity, #months"))
+  if (state.supply) one("output[for=supply_mbd]").value = "";
+  for (const control of all("#supply, #supply_mbd, #method, #activity, #months"))
     control.disabled = Boolean(state.episode);
 }
 
@@ -215,7 +218,8 @@ function changed({ target: control }) {
   if (control.type !== "checkbox") {
     // A date that is being typed passes through the years 2, 20 and 202.
     if (/date|month/.test(control.type) && control.validity.rangeUnderflow) return;
-    return go(address({ [control.dataset.sets]: control.value }));
+    const { sets, clears = sets } = control.dataset;
+    return go(address({ [clears]: "", [sets]: control.value }));
   }
   const others = current()
     .models.split(",")

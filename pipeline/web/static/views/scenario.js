@@ -13,13 +13,13 @@ import {
   pricesAround,
 } from "./shared.js";
 
-function supposed({ episode, supply, activity, months }, episodes) {
+function supposed({ episode, supply, supply_mbd, activity, months }, episodes) {
   const named = episodes.find((row) => row.episode === episode);
   if (episode)
     return `the shocks of ${named ? `${monthName(named.first)} to ${monthName(named.last)}` : episode} again`;
   const signed = (size) => (size > 0 ? `+${Number(size)}` : size.replace("-", "−"));
-  const changes =
-    `supply ${signed(supply)}%` + (activity ? ` and activity ${signed(activity)} points` : "");
+  const loss = supply ? `${signed(supply)}%` : `${signed(supply_mbd)} million barrels a day`;
+  const changes = `supply ${loss}` + (activity ? ` and activity ${signed(activity)} points` : "");
   return `${changes}, ${months ? `for ${count(months, "month")}` : "lasting"}`;
 }
 
@@ -38,9 +38,12 @@ export async function scenario(state, api) {
     episode ?? "",
   );
   const whatIf = episode
-    ? { episode }
+    ? { episode, starts_in: state.starts_in }
     : {
         supply: state.supply,
+        supply_mbd: !state.supply && state.supply_mbd,
+        method: state.method,
+        starts_in: state.starts_in,
         activity: Number(state.activity) !== 0 && state.activity,
         months: state.months,
       };
@@ -57,38 +60,29 @@ export async function scenario(state, api) {
   const numbers = {
     baseline: "Baseline",
     nominal: "Scenario",
-    low: "Lowest",
-    q05: "5%",
-    q95: "95%",
-    high: "Highest",
-    production_percent: "Production, %",
+    q05: "Models, 5%",
+    q95: "Models, 95%",
+    total_q05: "All risk, 5%",
+    total_q95: "All risk, 95%",
+    production_mbd: "Production, million b/d",
   };
   return {
     day,
     title: `${NAMES[target]} with ${supposed(whatIf, episodes)}`,
-    subtitle: `Mean price in each month, nominal dollars a barrel${onInputs(state)}. The baseline is the forecast of ${model.label} on ${dayName(day)}.`,
+    subtitle: `${rows[0].assumption} Mean price in each month, nominal dollars a barrel${onInputs(state)}. The baseline is the forecast of ${model.label} on ${dayName(day)}.`,
     traces: [
-      ...band(rows, ["q05", "q95"], frequency, "90% of the models", "#fbe6d6"),
-      ...band(rows, ["q25", "q75"], frequency, "50% of the models", "#f3c19b"),
+      ...band(rows, ["total_q05", "total_q95"], frequency, "90% band with all risk", "#fbe6d6"),
+      ...band(rows, ["q05", "q95"], frequency, "90% of the models", "#f3c19b"),
       line(rows, "baseline", frequency, "Baseline", { color: colour(0) }),
-      line(
-        rows,
-        "nominal",
-        frequency,
-        "Scenario",
-        { color: colour(1) },
-        {
-          customdata: rows.map(({ low, high }) => [low, high]),
-          hovertemplate:
-            "Scenario: <b>%{y:.2f}</b><br>all models: %{customdata[0]:.2f} to %{customdata[1]:.2f}<extra></extra>",
-        },
-      ),
+      line(rows, "nominal", frequency, "Scenario", { color: colour(1) }),
       line(prices, "nominal", frequency, "Price", { color: INK }),
     ],
     layout: { yaxis: DOLLARS, shapes: [rule("x", day)] },
     notes: [
-      `The scenario is the median of ${rows[0].admissible_models.toLocaleString("en")} admissible models of Kilian and Murphy's structural VAR. The table has their whole range, which can be far wider than the bands.`,
-      "The bands leave out the baseline's own error, which the fan chart shows.",
+      whatIf.method === "storage"
+        ? "The scenario is the storage model's at a demand elasticity of 0.25. The models' band spans elasticities from 0.1 to 0.44."
+        : `The scenario is the median of ${rows[0].admissible_models.toLocaleString("en")} posterior draws of Kilian and Murphy's structural VAR.`,
+      `The wider band adds the baseline's own risk, from ${rows[0].risk_from}.`,
       state.models.length > 1 && "The baseline is the first of the chosen models.",
       AS_NOW_KNOWN,
       ...aboutModels([model]),
