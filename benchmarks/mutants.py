@@ -51,7 +51,7 @@ PINNED = {
         "forecasts/bands/paths.py": "test_paths",
         "forecasts/bands/past_errors.py": "test_past_errors",
         "forecasts/bands/volatility.py": "test_volatility",
-        "forecasts/backtest/combine_and_band.py _with_bands": "test_past_errors",
+        "forecasts/backtest/combine_and_band.py with_bands": "test_past_errors",
     },
     "scores": {
         "forecasts/evaluation/accuracy.py": "test_score_formulas",

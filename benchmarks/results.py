@@ -10,8 +10,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 import oilcast
 from benchmarks.curve_fill import fill_table
 from benchmarks.days_of_month import day_table
+from benchmarks.joint_paths import path_tables
 from benchmarks.pool_members import member_table
 from benchmarks.true_vintages import FIRST, nowcast_errors, worth_to_a_var
+from benchmarks.what_ifs import beside_others, over_vintages
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.pipeline.cli.output import ProgressLine
@@ -296,12 +298,30 @@ def balance_var(store):
     return table
 
 
-def page(store):
+def tails(scores):
+    rows = []
+    for target in TARGETS:
+        own = 100 * of(scores["whole", target], "oilcast").filter(regex="^(below|above)_q")
+        rows += [
+            {
+                "target": target,
+                "outcomes": name,
+                **own[name][HORIZONS].add_prefix("h = "),
+                "all 24": own[name].mean(),
+            }
+            for name in own
+        ]
+    return pd.DataFrame(rows)
+
+
+def page(store, shocks):
     scores = {
         (window, target): store.evaluate(target, benchmark="last_close", first=first, last=last)
         for window, (first, last) in WINDOWS.items()
         for target in TARGETS
     }
+    joint, crashes = path_tables(store, LAST, HORIZONS)
+    percents = {"tails": tails(scores), "what_ifs": over_vintages(store, HORIZONS)}
     tables = {
         **{f"headline_{window}": headline(scores, window) for window in WINDOWS},
         **{f"bar_{window}": bar(scores, window) for window in ("later", "whole")},
@@ -314,6 +334,8 @@ def page(store):
         "eia": against_eia(store),
         "final": final_data(store),
         "revisions": store.revisions(),
+        "joint": joint,
+        "supply_effect": beside_others(store.snapshot(LAST), shocks),
         "nowcasts": nowcast_errors(store),
         "balance_var": balance_var(store),
         "fill": fill_table(store.snapshot(LAST)),
@@ -325,7 +347,10 @@ def page(store):
         loader=FileSystemLoader(HERE), undefined=StrictUndefined, keep_trailing_newline=True
     )
     return templates.get_template("results.md.jinja").render(
-        {name: markdown(table) for name, table in tables.items()}, narrowing=narrowing(store)
+        {name: markdown(table) for name, table in tables.items()},
+        **{name: markdown(table, 1) for name, table in percents.items()},
+        narrowing=narrowing(store),
+        crashes=crashes,
     )
 
 
@@ -335,7 +360,8 @@ def main(data, path="oilcast-data-results"):
     store.backtest(last=LAST)
     store.backtest(FIRST_PUBLIC, LAST, inputs="public")
     store.backtest(last=LAST, models=FINAL_DATA_MODELS, final=True)
-    (HERE.parent / "docs" / "results.md").write_text(page(store), encoding="utf-8")
+    shocks = Path(data).with_name("cases") / "shocks"
+    (HERE.parent / "docs" / "results.md").write_text(page(store, shocks), encoding="utf-8")
 
 
 if __name__ == "__main__":

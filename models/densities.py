@@ -6,8 +6,11 @@ import scipy  # It loads `special` on first use, which spares most commands a qu
 from oilcast.models.arrays import Floats
 
 _LEAST_ERRORS = 12
-# The normal prior counts as this many errors that don't overlap.
-_PRIOR_ERRORS = 4
+# The prior counts as this many errors that don't overlap, and in a far tail as enough of them to
+# expect a tenth of one there.
+_PRIOR_ERRORS, _PRIOR_BREACHES = 4, 0.1
+# The prior is normal above the median. Below it, the score z is stretched by this times z^2.
+_PRIOR_SKEW = 0.08
 # Of the Gaussian kernel, in log horizons: month 1 stands nearly alone, and month 12 with 9 to 15.
 _BANDWIDTH = 0.25
 # So many equally likely values stand for a sample of factors.
@@ -27,19 +30,24 @@ def sample_quantiles(draws: Floats, levels: Floats) -> Floats:
 def standard_quantiles(errors: Floats, horizons: Floats, levels: Floats) -> Floats:
     """By (level, horizon), from standardised errors by (vintage, horizon) with NaN for unknown.
 
-    Errors count with both signs, so a run of luck moves no band off its forecast. Their quantiles
-    are shrunk toward the standard normal's, which stand alone until there are enough.
+    Errors count from their median, so a run of luck moves no band off its forecast, and each tail
+    has its own. They are shrunk toward a prior, which stands alone until there are enough.
     """
-    normal = scipy.special.ndtri(levels)[:, None] * np.ones(len(horizons))
+    scores = scipy.special.ndtri(levels)[:, None] * np.ones(len(horizons))
+    prior = scores * (1 + _PRIOR_SKEW * np.minimum(scores, 0) ** 2)
     counts = np.sum(~np.isnan(errors), axis=0)
     if counts.max(initial=0) < _LEAST_ERRORS:
-        return np.asarray(normal)
-    sizes = np.sort(np.abs(errors), axis=0)
-    ranks = np.ceil(np.abs(2 * levels - 1)[:, None] * (counts + 1)).astype(int)
-    own = np.take_along_axis(sizes, np.maximum(np.minimum(ranks, counts) - 1, 0), axis=0)
+        return np.asarray(prior)
+    ordered = np.nan_to_num(np.sort(errors, axis=0))
+    ranks = np.clip(
+        np.append(levels, 0.5)[:, None] * (counts + 1) - 1, 0, np.maximum(counts - 1, 0)
+    )
+    low, high = (np.take_along_axis(ordered, f(ranks).astype(int), 0) for f in (np.floor, np.ceil))
+    own = low + (high - low) * (ranks % 1)
     independent = np.where(counts >= _LEAST_ERRORS, counts / horizons, 0)
-    weight = independent / (independent + _PRIOR_ERRORS)
-    return np.asarray(weight * np.sign(normal) * np.nan_to_num(own) + (1 - weight) * normal)
+    strength = np.maximum(_PRIOR_ERRORS, _PRIOR_BREACHES / np.minimum(levels, 1 - levels))
+    weight = independent / (independent + strength[:, None])
+    return np.sort(weight * (own[:-1] - own[-1]) + (1 - weight) * prior, axis=0)
 
 
 def smoothed(quantiles: Floats, horizons: Floats) -> Floats:
@@ -103,4 +111,4 @@ def quantiles_of_product(
         below = probability_below((np.exp(middle)[:, None] / strata).ravel(), every, levels)
         short = below.reshape(len(wanted), _STRATA, -1).mean(axis=1) < np.array(wanted)[:, None]
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.exp(high)
+    return np.asarray(np.exp(high))

@@ -10,10 +10,15 @@ from oilcast.models import densities
 from oilcast.vintages.errors import Unavailable
 
 _BANDS = {50: ("q0.25", "q0.75"), 80: ("q0.1", "q0.9"), 90: ("q0.05", "q0.95")}
+_TAILS = {"01": 0.01, "05": 0.05, "95": 0.95, "99": 0.99}
+BREACHES = {
+    name: f"{'below' if level < 0.5 else 'above'}_q{name}" for name, level in _TAILS.items()
+}
+TAIL_COLUMNS = [*BREACHES.values(), *(f"score_q{name}" for name in _TAILS)]
 
 
 def density_scores(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
-    """CRPS in dollars, the coverage of three central bands, and the mean PIT."""
+    """CRPS, three bands' coverage, the mean PIT, and each tail's breaches and quantile score."""
     rows = _with_densities(paired(scored, benchmark))
     outcomes, quantiles = rows["outcome"].to_numpy(), rows[QUANTILE_COLUMNS].to_numpy()
     scores = rows[KEYS].assign(
@@ -24,6 +29,10 @@ def density_scores(scored: pd.DataFrame, benchmark: str) -> pd.DataFrame:
         },
         pit_mean=ranks(rows),
     )
+    for name, level in _TAILS.items():
+        misses = rows["outcome"] - rows[f"q{level}"]
+        scores[BREACHES[name]] = misses < 0 if level < 0.5 else misses > 0
+        scores[f"score_q{name}"] = misses * (level - (misses < 0))
     return scores.groupby(KEYS, as_index=False).mean()
 
 

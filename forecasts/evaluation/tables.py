@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import pandas as pd
 
 from oilcast.forecasts.evaluation.accuracy import KEYS, accuracy, in_order, with_bases
-from oilcast.forecasts.evaluation.calibration import density_scores, pit_histogram
+from oilcast.forecasts.evaluation.calibration import TAIL_COLUMNS, density_scores, pit_histogram
 from oilcast.forecasts.evaluation.marks import marked
 from oilcast.forecasts.evaluation.over_time import (
     fluctuation_tests,
@@ -44,6 +44,7 @@ _LAST_COLUMNS = [
     "outside",
     "in_sample",
     *LAST_COLUMNS,
+    *TAIL_COLUMNS,
 ]
 
 

@@ -217,7 +217,7 @@ class Conditions:
             start *= 1000.0 ** round(np.log10(first / start) / 3)
             least, most = _LARGEST_JUMP[_LEVELS[series]]
             if least < first / start < most:
-                return start
+                return float(start)
             others = " or ".join(
                 n for n in _LEVELS if _LEVELS[n] == _LEVELS[series] and n != series
             )

@@ -18,7 +18,7 @@ from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.errors import InputError, Unavailable
 
 MOST_PATHS = 10_000
-_LEVELS_SHOWN = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
+LEVELS_SHOWN = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 _KEYS = ["vintage", "target", "model", "path", "horizon", "period"]
 # Programs may read the other columns by position, so these follow them all.
 LAST_COLUMNS = [
@@ -33,14 +33,16 @@ _TYPES = {
 }
 
 
-def checked_prices(above: float | None, below: float | None) -> dict[str, float]:
+def checked_prices(above: float | None, below: float | None, least: float = 0) -> dict[str, float]:
     prices = {
         side: price for side, price in (("above", above), ("below", below)) if price is not None
     }
     for side, price in prices.items():
-        if not (isinstance(price, Real) and 0 < price < np.inf):
+        if not (isinstance(price, Real) and least < price < np.inf):
             verb = "exceed" if side == "above" else "fall below"
-            raise InputError(f"the price to {verb} must be above zero, not {price}")
+            raise InputError(
+                f"the price to {verb} must be {'finite' if least else 'above zero'}, not {price}"
+            )
     return prices
 
 
@@ -61,9 +63,11 @@ def forecast_table(
     with_past = (
         forecast.on_day or max(lengths.values()) > 1 or (forecast.is_running and bool(prices))
     )
-    frames = []
-    for target in forecast.that_ran(targets):
+    ran, frames = forecast.that_ran(targets), []
+    drawn = forecast.paths() if prices else {}
+    for target in ran:
         months, result = forecast.months(target, with_past), forecast.results[target.name]
+        ever = _chances_ever(forecast, months, drawn.get(target.name), prices)
         about = {
             "target": target.name,
             "assumed_share": result.assumed_share,
@@ -72,7 +76,9 @@ def forecast_table(
             "prices_from": forecast.known.prices_from(target.market) if forecast.current else None,
         }
         for frequency, length in lengths.items():
-            if rows := list(_periods(forecast, months, length, forecast.lead(target), prices)):
+            if rows := list(
+                _periods(forecast, months, length, forecast.lead(target), prices, ever)
+            ):
                 frames.append(pd.DataFrame(rows).assign(**about, frequency=frequency))
     if not frames:
         raise Unavailable(
@@ -84,17 +90,16 @@ def forecast_table(
 def paths_table(
     forecast: ModelForecast, targets: Sequence[Target], count: int, seed: int
 ) -> pd.DataFrame:
-    """The targets share their random numbers."""
-    frames = []
-    for target in forecast.that_ran(targets):
+    ran, frames = forecast.that_ran(targets), []
+    drawn = forecast.paths(count, seed)
+    for target in ran:
         months = forecast.months(target, forecast.on_day)
-        months = months.where((months.horizons >= 0) & ~np.isnan(months.quantiles[:, 0]))
+        kept = (months.horizons >= 0) & ~np.isnan(months.quantiles[:, 0])
+        months, real = months.where(kept), drawn[target.name][:, kept]
         if not (months.horizons > 0).any():
             raise Unavailable(
                 f"{forecast.model} has no bands for {target.name} here, and so no paths"
             )
-        draws = months.quantiles[None], months.horizons, forecast.lead(target)
-        (real,) = paths.draw(*draws, count, (seed, forecast.cutoff.day.toordinal()))
         columns = {
             "path": np.repeat(np.arange(1, count + 1), len(months.horizons)),
             "horizon": np.tile(months.horizons, count),
@@ -112,12 +117,12 @@ def _periods(
     length: int,
     lead: float,
     prices: Mapping[str, float],
+    ever: Mapping[str, Mapping[int, float]],
 ) -> Iterator[dict[str, float]]:
     """Those of which every month has a price."""
     ahead = periods_ahead(forecast.cutoff.month, months.horizons, length)
     first_open = 0 if forecast.is_running else 1
     first_shown = 0 if forecast.on_day else first_open if length > 1 else 1
-    ever = _chances_ever(months.where(months.horizons >= first_open), lead, prices)
     # Expected inflation is constant, so this is the price level of the vintage month.
     today = months.price_level[len(PAST)] ** 2 / months.price_level[len(PAST) + 1]
     for horizon in range(ahead[-1] + 1):
@@ -133,7 +138,7 @@ def _periods(
             "period": (forecast.cutoff.month // length + horizon) * length,
             "nominal": own.nominal.mean(),
             "real": own.real.mean(),
-            **{f"q{round(100 * level):02}": by_level[level] for level in _LEVELS_SHOWN},
+            **{f"q{round(100 * level):02}": by_level[level] for level in LEVELS_SHOWN},
             "real_today": own.real.mean() * today,
         }
         if length > 1:
@@ -150,12 +155,15 @@ def _chances(quantiles: Floats, side: str, price: float) -> Floats:
 
 
 def _chances_ever(
-    months: MonthlyPrices, lead: float, prices: Mapping[str, float]
+    forecast: ModelForecast, months: MonthlyPrices, real: Floats | None, prices: Mapping[str, float]
 ) -> dict[str, dict[int, float]]:
     """By side and horizon: that some month up to then passes the price. NaN from a gap onward."""
-    chances = {}
+    if real is None:
+        return {}
+    is_open, chances = months.horizons >= (not forecast.is_running), {}
+    months = months.where(is_open)
+    drawn = real[:, is_open] * months.price_level
     for side, price in prices.items():
-        (drawn,) = paths.draw(months.nominal_quantiles[None], months.horizons, lead)
         passed = drawn > price if side == "above" else drawn < price
         counted = np.logical_or.accumulate(passed, axis=1).mean(axis=0)
         # The paths are too few for the far tails.

@@ -6,13 +6,16 @@ from datetime import date
 
 from oilcast.forecasts.backtest.any_day import forecast_on
 from oilcast.forecasts.backtest.workspace import Workspace
+from oilcast.forecasts.bands.joint import joint_scores
 from oilcast.forecasts.bands.monthly import PAST, MonthlyPrices
+from oilcast.forecasts.bands.paths import PATHS, draw
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL, Spec, name_of
 from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored import lookup
+from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.inputs import Inputs, is_public
 from oilcast.vintages.catalogue.months import Month, last_day, optional_month
-from oilcast.vintages.catalogue.targets import Target
+from oilcast.vintages.catalogue.targets import TARGETS, Target
 from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
@@ -47,6 +50,22 @@ class ModelForecast:
     def months(self, target: Target, with_past: bool) -> MonthlyPrices:
         past = MonthlyPrices.past(self.known, target) if with_past else MonthlyPrices.blank(PAST)
         return past.then(MonthlyPrices.forecast(self.results[target.name]))
+
+    def paths(self, count: int = PATHS, seed: int = 0) -> dict[str, Floats]:
+        """By target, real prices by (path, month of `months`), and NaN where there is no band.
+
+        All targets are drawn together, so that one asked for alone has the same paths.
+        """
+        ran = [target for target in TARGETS.values() if self.results[target.name].real is not None]
+        months = {target.name: self.months(target, with_past=True) for target in ran}
+        ahead = {name: each.quantiles[each.horizons >= 0] for name, each in months.items()}
+        # Strata would loosen the ties between the months of a few paths.
+        draws = max(count, PATHS), (seed, self.cutoff.day.toordinal())
+        scores = joint_scores(self.known, ahead, self.lead(ran[0]), *draws)
+        return {
+            name: draw(each.quantiles[None], each.horizons, scores[name][:count])[0]
+            for name, each in months.items()
+        }
 
     def lead(self, target: Target) -> float:
         return self.known.month_left(target.market)

@@ -41,7 +41,8 @@ class Posterior:
 
     def draw(self, count: int, rng: np.random.Generator) -> ReducedForm:
         width, size = self.form.coefficients.shape
-        factors = np.linalg.cholesky(invwishart.rvs(self.degrees, self.squares, count, rng))
+        variances = invwishart.rvs(self.degrees, self.squares, count, rng)
+        factors = as_floats(np.linalg.cholesky(variances))
         noise = solve_triangular(self.root, rng.standard_normal((width, count * size)))
         errors = noise.reshape(width, count, size).transpose(1, 0, 2) @ factors.mT
         return replace(self.form, coefficients=self.form.coefficients + errors, factor=factors)

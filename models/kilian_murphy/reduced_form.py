@@ -29,7 +29,7 @@ class ReducedForm:
 
     @property
     def lags(self) -> int:
-        return (self.coefficients.shape[-2] - self.seasons) // len(self.mean)
+        return int(self.coefficients.shape[-2] - self.seasons) // len(self.mean)
 
     def residuals(self, data: Floats) -> Floats:
         """Of rows `lags` onward. `data` starts where the sample did, and may run beyond it."""

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -31,6 +32,7 @@ from oilcast.forecasts.tables.forecast_table import (
     paths_table,
 )
 from oilcast.forecasts.tables.model_forecast import find_forecast
+from oilcast.forecasts.tables.spread_table import legs_of, spread_table
 from oilcast.forecasts.user_models import outside_forecasts, own_combinations, removal
 from oilcast.forecasts.user_models.outside_forecasts import ForecastImport
 from oilcast.pipeline.output import model_list
@@ -368,17 +370,22 @@ class Store:
         frequency: Frequency | Sequence[Frequency] = "monthly",
         inputs: Inputs = "all",
         strict: bool = False,
+        spread: str | None = None,
     ) -> pd.DataFrame:
         """One model's forecast with nominal quantiles: by default the latest that is stored.
 
         With `on`, it is computed as of that day's end, and starts with that month as horizon 0.
         Quarters and years are calendar periods, with the months already known filled in. With
-        `above` or `below`, `chance_ever_...` is that of any month up to the period's end.
+        `above` or `below`, `chance_ever_...` is that of any month up to the period's end. A
+        `spread` such as `brent-wti` takes the place of a target.
         """
-        targets, prices = one_or_all(target), checked_prices(above, below)
+        if spread is not None and target is not None:
+            raise InputError("give a target or a spread, not both")
+        targets = one_or_all(target) if spread is None else legs_of(spread)
+        prices = checked_prices(above, below, 0 if spread is None else -inf)
         asked = checked_frequencies(frequency)
         found = find_forecast(self._workspace, targets, model, vintage, on, inputs, strict)
-        table = forecast_table(found, targets, asked, prices)
+        table = (forecast_table if spread is None else spread_table)(found, targets, asked, prices)
         return table.drop(columns="frequency") if isinstance(frequency, str) else table
 
     def paths(
@@ -393,7 +400,7 @@ class Store:
         count: int = 1000,
         seed: int = 0,
     ) -> pd.DataFrame:
-        """Equally likely paths of the monthly mean price, joint across a forecast's horizons."""
+        """Equally likely paths of the monthly mean price, joint across horizons and targets."""
         targets = one_or_all(target)
         check_paths(count, seed)
         return paths_table(

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _ONLY_IN_FILES = [
     *("mspe", "benchmark", "dm_statistic", "coverage_50", "coverage_80", "pit_mean"),
     *("first_period", "last_period", "outside", "in_sample"),
+    *("score_q01", "score_q05", "score_q95", "score_q99"),
 ]
 
 

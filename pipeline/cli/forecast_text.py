@@ -50,7 +50,8 @@ def _print_table(rows: pd.DataFrame, prices: Mapping[str, float]) -> None:
     columns: list[Column] = [("period", list(periods.index))]
     for target, own in rows.groupby("target", sort=False):
         own = own.set_index("label").reindex(periods.index)
-        columns.append((LABELS[str(target)], list(own["price"])))
+        label = " less ".join(LABELS[leg] for leg in str(target).split("-"))
+        columns.append((label, list(own["price"])))
         if rows["target"].nunique() == 1 and len(prices) < 2:
             columns.append(_band("50% band", own["q25"], own["q75"]))
         columns.append(_band("90% band", own["q05"], own["q95"]))
@@ -72,7 +73,7 @@ def _labels(forecast: pd.DataFrame) -> Iterator[str]:
 
 
 def _band(heading: str, lows: "pd.Series[float]", highs: "pd.Series[float]") -> Column:
-    left, right = (len(f"{ends.max():.2f}") for ends in (lows, highs))
+    left, right = (max(len(f"{end:.2f}") for end in ends) for ends in (lows, highs))
     return heading, [
         None if pd.isna(low) else f"{low:{left}.2f} to {high:{right}.2f}"
         for low, high in zip(lows, highs, strict=True)

@@ -53,6 +53,9 @@ def forecast(
     vintage: options.Vintage = None,
     on: On = None,
     target: Target = None,
+    spread: Annotated[
+        str | None, typer.Option(metavar="A-B", help="One price less another, such as brent-wti.")
+    ] = None,
     model: options.Model = None,
     frequency: Annotated[
         options.Frequency | None,
@@ -83,9 +86,10 @@ def forecast(
     frame = opened.forecast(
         target, model=model, vintage=vintage, on=on, above=above, below=below, inputs=inputs,
         strict=strict, frequency=list(forecast_text.SHORT) if short else [frequency or "monthly"],
+        spread=spread,
     )  # fmt: skip
     if form == "table":
-        prices = {side: price for side, price in (("above", above), ("below", below)) if price}
+        prices = {side: at for side, at in (("above", above), ("below", below)) if at is not None}
         title = summaries.title("Forecast", opened, frame, on, inputs)
         rows = forecast_text.shortened(frame) if short else frame
         forecast_text.print_forecast(rows, title, prices, real)
@@ -99,7 +103,7 @@ def forecast(
         write_frame(table, form)
         say("Dollars per barrel; real is in 1982-84 dollars, real_today in those of the vintage.")
     summaries.describe_forecast(opened, frame, on, as_todays=vintage is None)
-    summaries.describe_choice(opened, frame, target, vintage, on, inputs)
+    summaries.describe_choice(opened, frame, target or spread, vintage, on, inputs)
 
 
 def paths(
@@ -136,6 +140,4 @@ def paths(
         write_frame(summaries.labelled(opened, frame), form)
     if output or form != "table":
         say("Dollars per barrel; real is in 1982-84 dollars.")
-    if frame["target"].nunique() > 1:
-        say("The targets share their random numbers, so these paths say nothing of spreads.")
     summaries.describe_choice(opened, frame, target, vintage, on, inputs)

@@ -112,7 +112,7 @@ def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, as_toda
     for stamp, rows in frame.groupby("prices_from"):
         since, targets = parse_day(stamp), rows["target"].unique()
         say(f"Prices of {', '.join(targets)} are from {since}.")
-        if any(are_old(TARGETS[name].market, since, day) for name in targets):
+        if any(are_old(TARGETS[name.split("-")[0]].market, since, day) for name in targets):
             remedy = "; `oilcast run` fetches any newer ones" * (day == today)
             say(f"warning: those prices are {(day - since).days} days old on {day}{remedy}")
     if (assumed := frame["assumed_share"].max()) > 0:

@@ -81,8 +81,8 @@ def vintage_workbook(
             ),
             ("Nowcasts", _RULES[by_paper]),
         ]
-        for row, cells in enumerate(contents, start=top + len(_ORIGINS) + 2):
-            readme.write_row(row, 0, cells)
+        for row, pair in enumerate(contents, start=top + len(_ORIGINS) + 2):
+            readme.write_row(row, 0, pair)
         for done, (name, columns) in enumerate(sheets.items(), start=1):
             progress("Writing sheets", done, len(sheets))
             _write_triangle(sheet_named(name), top, name, columns, styles)

@@ -30,7 +30,7 @@ def section(context: ReportContext, title: str) -> Part:
     if quarter not in now.index:
         raise Unavailable("the newest Outlook lacks world supply or demand for this quarter")
     table = now.drop(columns="Status").map(figure).assign(**{_STOCKS: now[_STOCKS].map(_signed)})
-    text, before = _level(now.loc[quarter], quarter, issue), None
+    text, before = _level(now.T[quarter], quarter, issue), None
     if earlier := _issue_before(context, issue):
         month, before = earlier[0], earlier[1].reindex(now.index)
         revised = now.drop(columns="Status") - before.drop(columns="Status")
@@ -93,10 +93,10 @@ def _revision(revised: pd.DataFrame, since: pd.Period) -> str:
     sizes = revised[list(_FLOWS.values())].abs().max(axis=1).dropna()
     if sizes.empty or not round(sizes.max(), 1):
         return f"It has hardly revised this quarter or the next ones since {period_name(since)}."
-    quarter = sizes.idxmax()
+    quarter = sizes.index[int(sizes.argmax())]
     moves = [
         f"{'raised' if change > 0 else 'cut'} {name.lower()} by {abs(change):.1f}"
-        if round(change := revised.loc[quarter, name], 1)
+        if round(change := revised[name][quarter], 1)
         else f"left {name.lower()} as it was"
         for name in _FLOWS.values()
     ]

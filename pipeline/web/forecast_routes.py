@@ -40,11 +40,12 @@ def add(app: FastAPI, service: Service) -> None:
         below: Price = None,
         inputs: Inputs = "all",
         strict: bool = False,
+        spread: Annotated[str | None, Query(description="Such as brent-wti")] = None,
     ) -> Response:
         """One model's forecast from a vintage or a day, with quantiles of the nominal price."""
         forecast = partial(
             store.forecast, target, model=model, vintage=vintage, on=on, frequency=frequency,
-            above=above, below=below, inputs=inputs, strict=strict,
+            above=above, below=below, inputs=inputs, strict=strict, spread=spread,
         )  # fmt: skip
         return reply.table(service, forecast, slow=on is not None)
 
@@ -74,7 +75,7 @@ def add(app: FastAPI, service: Service) -> None:
         inputs: Inputs = "all",
         strict: bool = False,
     ) -> Response:
-        """Seeded paths of the price, joint across horizons: at most 10,000 over all targets."""
+        """Seeded paths of the price, joint across all rows: at most 10,000 over all targets."""
         if target is None and count > (most := _MOST_PATHS // len(TARGETS)):
             raise InputError(f"a count above {most} needs a target")
         drawn = partial(

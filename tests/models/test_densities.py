@@ -1,5 +1,4 @@
 from importlib import import_module
-from math import ceil
 
 import numpy as np
 import pytest
@@ -23,27 +22,29 @@ def test_sample_quantiles_are_numpys_to_the_last_bit(count):
     np.testing.assert_array_equal(densities.sample_quantiles(draws, levels), expected)
 
 
-def test_own_errors_take_over_from_the_normal():
-    errors = stats.t(4, scale=2).rvs((40_000, 2), random_state=0)
+def test_own_errors_take_over_from_the_prior_with_their_skew_and_without_their_bias():
+    law = stats.gumbel_l(3, 2)
+    errors = law.rvs((200_000, 2), random_state=0)
     errors[11:, 1] = np.nan
     many, few = densities.standard_quantiles(errors, np.ones(2), LEVELS).T
-    np.testing.assert_allclose(many, stats.t(4, scale=2).ppf(LEVELS), rtol=0.04, atol=1e-12)
-    np.testing.assert_allclose(few, stats.norm.ppf(LEVELS))
+    np.testing.assert_allclose(many, law.ppf(LEVELS) - law.median(), rtol=0.04, atol=1e-12)
+    assert few[[0, 2, 11, 20, 22]] == pytest.approx([-3.334, -2.001, 0, 1.645, 2.326], abs=1e-3)
 
 
 @pytest.mark.parametrize("counts", [(40, 12, 11, 0), (12, 12, 3, 5), (11, 3, 2, 1), (0, 0, 0, 0)])
-def test_quantiles_are_order_statistics_shrunk_toward_the_normals(counts):
+def test_quantiles_are_order_statistics_shrunk_toward_the_priors(counts):
     errors, horizons = np.random.default_rng(0).normal(size=(max(counts), 4)), [2.0, 3.0, 5.0, 7.0]
-    levels, expected = [0.01, 0.2, 0.48, 0.5, 0.65, 0.9], []
+    levels, expected = [0.01, 0.2, 0.48, 0.5, 0.65, 0.98], []
     for column, (n, h) in enumerate(zip(counts, horizons, strict=True)):
         errors[n:, column] = np.nan
-        sizes, quantiles = sorted(abs(errors[:n, column])), stats.norm.ppf(levels)
-        for at, level in enumerate(levels if n >= 12 else []):
-            own = np.sign(level - 0.5) * sizes[min(ceil(abs(2 * level - 1) * (n + 1)), n) - 1]
-            quantiles[at] = (n / h * own + 4 * quantiles[at]) / (n / h + 4)
+        quantiles = [z + 0.08 * min(z, 0) ** 3 for z in stats.norm.ppf(levels)]
+        for at, prior in enumerate([10, 4, 4, 4, 4, 5] if n >= 12 else []):
+            own = np.quantile(errors[:n, column], levels[at], method="weibull")
+            own -= np.median(errors[:n, column])
+            quantiles[at] = (n / h * own + prior * quantiles[at]) / (n / h + prior)
         expected.append(quantiles)
     found = densities.standard_quantiles(errors, np.array(horizons), np.array(levels))
-    np.testing.assert_allclose(found.T, expected, rtol=1e-12)
+    np.testing.assert_allclose(found.T, expected, atol=1e-12)
 
 
 UNEVEN_LEVELS, UNEVEN = np.array([0.1, 0.3, 0.6, 0.8]), np.array([41.0, 50, 52, 70])

@@ -67,7 +67,7 @@ def editions(archive: Archive, first_vintage: int, today: date) -> pd.DataFrame:
             days = np.concatenate([log.released[~log.assumed] for _, log in track.logs()])
             first = days.min() if len(days) else pd.NaT
             rows[name] = len(np.unique(days)), first, _assumed(track, first_vintage, today)
-    types = {"editions": "Int64", "editions_since": "datetime64[s]", "assumed_in_vintages": float}
+    types = {"editions": "Int64", "editions_since": "datetime64[s]", "assumed_in_vintages": "f8"}
     return pd.DataFrame(rows.values(), list(rows), list(types)).astype(types)
 
 

@@ -6,9 +6,12 @@ import pandas as pd
 import pytest
 
 import oilcast
-from oilcast.forecasts.attribution.parts import PARTS
+from oilcast.forecasts.attribution import price_change
+from oilcast.forecasts.attribution.parts import PARTS, part_rows
 from oilcast.forecasts.backtest import baselines
+from oilcast.forecasts.forecasters.oilcast import oilcast as default_model
 from oilcast.forecasts.structural.kilian_murphy import estimates
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.store.derived.releases import load_archive
 from oilcast.vintages.store.disk.folder import Folder
 from tests import command
@@ -26,30 +29,69 @@ def explained(demo):
 
 def test_the_parts_add_up_to_the_change_in_the_price(demo, explained):
     brent = demo.snapshot().monthly("brent")
-    assert set(explained["part"]) == set(PARTS)
+    assert set(explained["part"]) == set(PARTS) - {"timing"}
     for method in ("kilian_murphy", "storage", "oilcast"):
         parts = by_part(explained, method)
         np.testing.assert_allclose(parts.drop(columns="total").sum(axis=1), parts["total"])
-    for method, remainder in (("kilian_murphy", "trend"), ("storage", "rest")):
+    for method in ("kilian_murphy", "storage"):
         parts = by_part(explained, method).loc[0]
         assert parts["total"] == pytest.approx(brent["2024-12"] - brent["2023-12"])
-        # So the sum is no artefact of the remainder.
-        assert abs(parts[remainder]) < 0.1 * parts.drop("total").abs().max()
 
 
-def test_the_vars_trend_is_its_forecast_from_the_first_months(demo, explained):
+def test_the_vars_trend_is_its_forecast_from_a_year_before(demo, explained):
+    """So the sum is no artefact of the remainder."""
     known = demo.snapshot()
-    found = estimates.estimate(known, estimates.Options())
-    form, path = found.models.form, found.data.values - found.models.form.mean
-    for month in range(24, len(path)):
-        past = path[month - 24 : month][::-1].ravel()
-        path[month] = form.coefficients[month % 12] + past @ form.coefficients[12:]
+    found = estimates.estimate(known, estimates.Shrunk())
+    form, changes = found.models.form, []
+    for coefficients in form.coefficients:
+        path = found.data.values - form.mean
+        for month in range(len(path) - 12, len(path)):
+            past = path[month - 24 : month][::-1].ravel()
+            path[month] = coefficients[month % 12] + past @ coefficients[12:]
+        changes.append(path[-1, 2] - path[-13, 2])
     before, after = known.monthly("brent").iloc[[-13, -1]]
-    dollars = (after - before) / np.log(after / before) * (path[-1, 2] - path[-13, 2]) / 100
+    dollars = (after - before) / np.log(after / before) * np.mean(changes) / 100
     assert by_part(explained, "kilian_murphy")["trend"][0] == pytest.approx(dollars)
-    ranged = explained.dropna(subset="low")
-    assert ranged["part"].tolist() == ["supply", "demand", "speculation", "other"]
+    ranged = explained.query("method == 'kilian_murphy'").dropna(subset="low")
+    assert list(ranged["part"]) == ["supply", "demand", "speculation", "other", "not_yet_measured"]
     assert ranged["dollars"].between(ranged["low"], ranged["high"], "neither").all()
+
+
+def test_a_cause_is_named_only_where_the_draws_agree():
+    rows = part_rows(
+        {
+            "supply": np.array([-1.0] + [5.0] * 9),
+            "demand": np.array([-1.0] * 2 + [20.0] * 8),
+            "not_yet_measured": np.array([-3.0]),
+        },
+        "trend", 50, 70,
+    )  # fmt: skip
+    carried = pd.Series([False, False, True], pd.period_range("2020-01", periods=3, freq="M"))
+    assert price_change._sentence("It", rows, ["supply", "demand"], carried) == (
+        "It can't yet explain a fall of $3, as it lacks the quantities from March 2020 on. In "
+        "January 2020 to February 2020 it finds a rise of $4 (2 to 5) from shocks to the flow of "
+        "supply."
+    )
+
+
+def test_two_days_are_compared_by_their_closes_and_forecasts(demo):
+    days = {"since": "2024-03-12", "on": "2024-06-14"}
+    then, now = (demo.snapshot(on=day) for day in days.values())
+    frame = demo.explain("wti", **days, horizons=[2])
+    totals = frame[frame["part"] == "total"].set_index("method")[["before", "after"]]
+    for method in ("kilian_murphy", "storage"):
+        assert list(totals.loc[method]) == [then.last_close("wti"), now.last_close("wti")]
+    made = [default_model(known, TARGETS["wti"]).real * known.price_level for known in (then, now)]
+    assert list(totals.loc["oilcast"]) == pytest.approx([made[0][4], made[1][1]])
+    # Nothing of these months is measured yet, and that is all that the storage model can say.
+    assert by_part(frame, "storage")["lasting_supply_demand"][0] == 0
+    facts = demo.explain("wti", **days, question="facts").set_index("part")
+    supply = now.monthly("world_liquids_production")
+    assert list(facts.loc["supply", ["before", "after"]]) == [supply["2024-03"], supply["2024-06"]]
+    assert "by EIA's estimate" in facts["sentence"]["supply"]
+    assert facts["sentence"]["activity"].endswith("between March 2024 and April 2024.")
+    with pytest.raises(oilcast.InputError, match="--since must be before 2024-06-14"):
+        demo.explain(on="2024-06-14", since="2024-06-14")
 
 
 def test_the_close_and_the_curve_count_by_their_weights(demo, explained):
@@ -128,3 +170,6 @@ def test_the_commands(demo):
     assert set(frame["data"]) == {"simulated"} and "warning: a supply shock" in done.stderr
     done = command.oilcast("explain", "--vintage", "2001-01", "--store", demo.path, check=False)
     assert "nothing can be explained" in done.stderr and not done.stdout
+    done = command.oilcast("explain", "--since", "2024-02-01", "--store", demo.path)
+    assert done.stdout.startswith("[simulated] What is measured\n- WTI ")
+    assert "_" not in done.stdout

@@ -58,14 +58,12 @@ def test_a_band_is_the_forecast_times_smoothed_scaled_quantiles_that_never_narro
     )
     kernels = [[exp(-(log(k / h) ** 2) / (2 * 0.25**2)) for k in H] for h in H]
     shape = np.array([[np.average(z, weights=kernel) for kernel in kernels] for z in ragged])
-    past = History.from_results(500, 500, {}), np.array([OUTCOME]), lead
+    past = np.array([OUTCOME]), lead
     distances = [
         [SCALE[h] * ((1 - lead) * z[h] + lead * z[min(h + 1, 23)]) for h in range(24)]
         for z in shape
     ]
     expected = [[A[h] * exp(max(row[: h + 1], key=abs)) for h in range(24)] for row in distances]
-    assert combine_and_band._with_bands(Result(A, scale=SCALE), *past).quantiles == exactly(
-        expected
-    )
+    assert combine_and_band.with_bands(Result(A, scale=SCALE), *past).quantiles == exactly(expected)
     for finished in Result(A), Result(scale=SCALE), Result(A, scale=SCALE, quantiles=shape):
-        assert combine_and_band._with_bands(finished, *past) is finished
+        assert combine_and_band.with_bands(finished, *past) is finished

@@ -1,5 +1,6 @@
-"""Paths against a random walk that is simulated day by day."""
+"""Paths against a random walk that is simulated day by day, and against made-up histories."""
 
+from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
 
@@ -14,12 +15,14 @@ from oilcast.forecasts.evaluation.by_period import QUANTILE_COLUMNS, by_period
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.forecasts.tables.forecast_table import forecast_table, paths_table
 from oilcast.forecasts.tables.model_forecast import ModelForecast
+from oilcast.forecasts.tables.spread_table import legs_of, spread_table
 from oilcast.models import densities
-from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from tests.forecasts.stand_in import BRENT, WTI, StandIn, exactly
 
 ALL = {"monthly": 1, "quarterly": 3, "annual": 12}
+NONE = dict.fromkeys(["wti", "brent", "rac"], Result())
 KNOWN = np.arange(39.0, 51)
 
 
@@ -44,8 +47,8 @@ def made(prices, monkeypatch):
     level = 2 * 1.01 ** np.arange(1, 25)
     result = Result(50 / level, level, np.quantile(prices, LEVELS, axis=0) / level)
     known = StandIn("2020-08-31")
-    known.prices_from = lambda market: known.day
-    return ModelForecast("walk", Cutoff(known.day), {"wti": result, "brent": result}, known)
+    known.prices_from, known.has = lambda market: known.day, lambda name: False
+    return ModelForecast("walk", Cutoff(known.day), NONE | {"wti": result, "brent": result}, known)
 
 
 @pytest.mark.parametrize("days_left", [7, 20])
@@ -92,7 +95,8 @@ def test_in_a_running_month_its_remaining_days_count_in_bands_chances_and_paths(
     past = MonthlyPrices(PAST, np.append(KNOWN[:-1], 50), np.ones(12), so_far)
     monkeypatch.setattr(MonthlyPrices, "past", lambda known, target: past)
     known = SimpleNamespace(month_left=lambda market: 15 / 20, prices_from=lambda market: None)
-    results = {"wti": Result(np.full(24, 50.0), np.ones(24), quantiles[:, 1:])}
+    known.has = lambda name: False
+    results = NONE | {"wti": Result(np.full(24, 50.0), np.ones(24), quantiles[:, 1:])}
     made = ModelForecast("walk", Cutoff(date(2020, 8, 7)), results, known, on_day=True)
 
     quarter = forecast_table(made, [WTI], {"quarterly": 3}, {"above": 52}).iloc[0]
@@ -125,7 +129,6 @@ def test_paths_are_seeded_and_have_the_forecasts_quantiles(made, prices):
     np.testing.assert_allclose(drawn.quantile(levels), np.quantile(prices, levels, 0), rtol=0.003)
     steps = (np.diff(np.log(each), axis=1).std() for each in (drawn, prices))
     assert next(steps) == pytest.approx(next(steps), rel=0.03)
-    paths._scores.cache_clear()
     assert paths_table(made, [WTI, BRENT], 4000, 3).equals(table)
     assert not paths_table(made, [WTI, BRENT], 4000, 4).equals(table)
     few = paths_table(made, [WTI], 3, 3)
@@ -134,7 +137,7 @@ def test_paths_are_seeded_and_have_the_forecasts_quantiles(made, prices):
 
 def test_a_short_forecast_has_only_its_whole_periods_and_without_bands_no_paths(made):
     real = np.where(np.arange(24) < 3, 20.0, np.nan)
-    results = {"wti": Result(real, made.results["wti"].price_level)}
+    results = NONE | {"wti": Result(real, made.results["wti"].price_level)}
     short = ModelForecast("short", made.cutoff, results, made.known)
     table = forecast_table(short, [WTI], ALL, {"above": 60})
     assert list(table["frequency"]) == ["monthly"] * 3 + ["quarterly"]
@@ -168,3 +171,46 @@ def test_the_running_quarter_is_scored_and_one_that_is_over_is_not():
     )  # fmt: skip
     scored = by_period(monthly, 3, 2)
     assert scored[["horizon", "forecast"]].to_numpy().tolist() == [[0, 8], [1, 11]]
+
+
+def with_history(made, changes, drift):
+    """WTI has had these monthly log changes, and Brent's ratio to it steps of this size."""
+    months = pd.date_range(end="2020-08-01", periods=len(changes), freq="MS")
+    wti = pd.Series(np.exp(np.cumsum(changes)), months)
+    held = {"wti": wti, "brent": wti * np.exp(drift * np.arange(len(wti)))}
+    made.known.has, made.known.measured = held.__contains__, held.get
+    return made
+
+
+def test_paths_fall_in_jumps_if_history_did(made):
+    def worst_step_and_kurtosis(changes):
+        steps = np.diff(np.log(with_history(made, changes, 0).paths()["wti"][:, 18:]), axis=1)
+        return np.quantile(steps, 0.002), stats.kurtosis(steps, axis=None)
+
+    changes = np.random.default_rng(0).normal(0, 0.05, 400)
+    calm, jumpy = map(
+        worst_step_and_kurtosis, (changes, changes - 0.4 * (np.arange(400) % 80 == 9))
+    )
+    assert abs(calm[1]) < 0.5 and jumpy[1] > 3 and jumpy[0] < 1.4 * calm[0]
+
+
+def test_a_spread_is_as_wide_as_its_ratio_has_moved(made):
+    made = with_history(made, np.random.default_rng(0).normal(0, 0.05, 400), drift=0.01)
+    drawn = made.paths(10_000)
+    # After the twelve months that are known come those forecast.
+    ratios = np.log(drawn["brent"] / drawn["wti"])[:, 12:]
+    np.testing.assert_allclose(ratios.std(axis=0)[[0, 5, 11]], [0.01, 0.06, 0.12], rtol=0.1)
+    brent = made.results["brent"]
+    dearer = replace(brent, real=1.1 * brent.real, quantiles=1.1 * brent.quantiles)
+    made = replace(made, results=made.results | {"brent": dearer})
+    table = spread_table(made, legs_of("Brent-WTI"), ALL, {"below": 5})
+    assert list(table) == list(forecast_table(made, [WTI], ALL, {"below": 5}))
+    first = table.iloc[0]
+    assert (first["target"], first["nominal"]) == ("brent-wti", pytest.approx(5))
+    # The ratio moves 55 dollars by 1%, and the level moves the 5 by its own 5.2%.
+    deviation = np.hypot(0.55, 0.26)
+    assert first["q95"] - first["q05"] == pytest.approx(3.29 * deviation, rel=0.05)
+    assert first["chance_below"] == pytest.approx(0.5, abs=0.03)
+    for bad in ("wti", "wti-wti", "wti-gold"):
+        with pytest.raises(InputError):
+            legs_of(bad)

@@ -85,6 +85,16 @@ def test_densities_on_outcomes_of_known_rank():
         f"coverage_{n}": fmean(abs(rank - 0.5) < n / 200 for rank in ranks) for n in (50, 80, 90)
     }
     expected["crps"] = fmean(densities.crps(outcomes, np.tile(quantiles, (14, 1)), LEVELS))
+    for name, level in {
+        "below_q01": 0.01,
+        "below_q05": 0.05,
+        "above_q95": 0.95,
+        "above_q99": 0.99,
+    }.items():
+        bound = quantiles[list(LEVELS).index(level)]
+        expected[name] = fmean(y < bound if level < 0.5 else y > bound for y in outcomes)
+        losses = [level * (y - bound) if y > bound else (1 - level) * (bound - y) for y in outcomes]
+        expected[f"score_{name[-3:]}"] = fmean(losses)
     expected |= {"pit_mean": fmean(ranks), "horizon": 2, "model": "var"}
     assert density_scores(frame, "var").iloc[0].to_dict() == pytest.approx(expected)
     shares = {f"pit_{k}": n / 14 for k, n in enumerate([3, 1, 2, 0, 1, 1, 0, 2, 1, 3], start=1)}

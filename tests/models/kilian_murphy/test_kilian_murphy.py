@@ -12,7 +12,7 @@ from oilcast.models.errors import FitError
 from oilcast.models.kilian_murphy.identification import AdmissibleSet, identify
 from oilcast.models.kilian_murphy.reduced_form import fit_reduced_form
 from oilcast.models.kilian_murphy.restrictions import Restrictions, cones, reach, use_weights
-from oilcast.models.kilian_murphy.scenarios import can_hold, effects, holding
+from oilcast.models.kilian_murphy.scenarios import effects, least_shocks
 from oilcast.models.kilian_murphy.splitting import split
 from tests.models.kilian_murphy.market import IMPACT, MONTHLY_PRODUCTION, SLOPES, run, simulate
 from tests.shared_files import shared
@@ -138,14 +138,8 @@ def test_contributions_are_the_var_run_on_one_shock_at_a_time(models):
 def test_held_production_stays_down_when_the_var_is_run_on_the_shocks():
     form = replace(FORM, coefficients=np.vstack([np.zeros((12, 4)), *SLOPES.mT]))
     responses = AdmissibleSet(form, USE, IMPACT[None], 1).responses(24)
-    path, shocks = -2.0 * (np.arange(24) < 6), np.zeros((1, 24, 4))
-    shocks[:, :, 0] = holding(responses[:, :, 0, 0], path)
+    path = -2.0 * (np.arange(24) < 6)
+    shocks = least_shocks(responses, np.outer(path, [1, *[np.nan] * 3]), np.arange(4) == 0)
     gap = run(shocks[0] @ IMPACT.T) - run(np.zeros((24, 4)))
     np.testing.assert_allclose(gap[:, 0].cumsum(), path, atol=1e-9)
     np.testing.assert_allclose(effects(responses, shocks)[0, :, 1:3], gap[:, 1:3], atol=1e-9)
-
-
-def test_shocks_that_must_undo_each_other_explode():
-    responses = np.zeros((4, 24))
-    responses[:, :2] = [[1, 0], [1, 0.9], [1, 1.2], [0, 1]]
-    assert can_hold(responses).tolist() == [True, True, False, False]

@@ -42,7 +42,7 @@ def test_the_service_gives_the_stores_tables_as_json_and_csv(web, run):
     assert [(row["model"], row["horizon"]) for row in chosen] == [
         (model, horizon) for model in ("oilcast", "mine") for horizon in (1, 6)
     ]
-    assert list(chosen[0])[-6:-3] == ["caveat", "data", "mspe_vs_flat_close"]
+    assert list(chosen[0])[-14:-11] == ["caveat", "data", "mspe_vs_flat_close"]
     assert "wti_spot" in {row["series"] for row in web.get("/series").json()}
     paths = web.get("/openapi.json").json()["paths"]
     assert {method for route in paths.values() for method in route} == {"get"}

@@ -57,7 +57,7 @@ def test_the_report_is_one_file_with_every_chart_labelled_and_users_text_as_text
         "data:image",
         "/explore",
     }
-    assert ["(simulated)" in chart for chart in charts_of(page)] == [True] * 8
+    assert ["(simulated)" in chart for chart in charts_of(page)] == [True] * 9
     assert "can't be traced" in text_of(page, "summary")
 
 
@@ -112,11 +112,14 @@ def test_risks_scenarios_and_causes_are_the_apis(run, page):
     loss = run.scenario("wti", supply=-2).iloc[11]
     assert (
         f"about ${loss.nominal:.0f} in June 2018, in place of ${loss.baseline:.0f}; "
-        f"the models range from ${loss.low:.0f} to ${loss.high:.0f}."
+        f"nine in ten of its models give ${loss.q05:.0f} to ${loss.q95:.0f}. The storage model "
+        f"gives ${run.scenario(supply=-2, method='storage').nominal[11]:.0f}."
     ) in said
     assert loss.note.split("; ")[0] in said
     assert "Gulf" not in said
-    assert "storage was not among the models run" in text_of(page, "models")
+    for question in ("facts", "price"):
+        sentences = run.explain(question=question)["sentence"].dropna()
+        assert len(sentences) and all(each in text_of(page, "models") for each in sentences)
 
 
 @pytest.mark.parametrize("price", [0.5, 3, 11.3, 17.9, 19.2, 44, 46, 64.4, 145])

@@ -11,7 +11,8 @@ from tests.command import OILCAST, eventually, free_port, running
 pytestmark = pytest.mark.slow
 # The VAR needs more months than the backtest's last vintage has.
 SCENARIO = "view=scenario&on=2024-06-14"
-VIEWS = ["view=fan", "view=hair", "view=record&window=6", "view=revisions", SCENARIO]
+CAUSES = "view=causes&on=2024-06-14&since=2023-02-01"
+VIEWS = ["view=fan", "view=hair", "view=record&window=6", "view=revisions", SCENARIO, CAUSES]
 
 
 @pytest.fixture(scope="module")
@@ -109,13 +110,21 @@ def test_the_keyboard_sets_the_url_and_the_back_button_undoes_it(page):
 
 
 def test_the_slider_moves_the_scenario_and_its_warnings_are_shown(page, served):
-    settled(page, SCENARIO)
-    page.press("#supply", "Home")
-    assert "10%, lasting" in settled(page)
-    expected = served.scenario("wti", on="2024-06-14", supply=-10)
+    assert "10%, lasting" in settled(page, f"{SCENARIO}&supply=-10")
+    page.press("#supply_mbd", "Home")
+    assert "20 million barrels a day, lasting" in settled(page)
+    expected = served.scenario("wti", on="2024-06-14", supply_mbd=-20)
     assert drawn(page, "Scenario") == pytest.approx(list(expected["nominal"]))
     assert "larger than any in the sample" in page.inner_text("#problems")
-    assert page.url.endswith("supply=-10")
+    assert expected["assumption"][0] in page.inner_text("#subtitle")
+    assert page.url.endswith("2024-06-14&supply_mbd=-20")
+
+
+def test_causes_are_told_in_the_apis_sentences(page, served):
+    settled(page, CAUSES)
+    for question in ("facts", None):
+        rows = served.explain(on="2024-06-14", since="2023-02-01", question=question)
+        assert all(each in page.inner_text("section") for each in rows["sentence"])
 
 
 def test_a_slow_answer_does_not_replace_a_newer_one(page):

@@ -81,7 +81,7 @@ def _roundings(cells: pd.DataFrame) -> "pd.Series[float]":
 
     def half_a_digit(values: "pd.Series[float]") -> float:
         decimals = next((n for n in (0, 1) if np.allclose(values.round(n), values, 0, 1e-9)), 2)
-        return 0.5 / 10**decimals
+        return 0.5 / 10.0**decimals
 
     return cells.groupby("series")["value"].agg(half_a_digit)
 
