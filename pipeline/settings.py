@@ -22,6 +22,7 @@ URLS = {
     "dallas_fed": "https://www.dallasfed.org/-/media/Documents/research/igrea",
     "world_bank": "https://www.worldbank.org/en/research/commodity-markets",
     "cftc": "https://www.cftc.gov/files/dea/history",
+    "ecb": "https://www.ecb.europa.eu/stats/eurofxref",
     "yahoo": "https://query2.finance.yahoo.com",
 }
 

@@ -16,6 +16,7 @@ from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.forecasts.bands.monthly import MonthlyPrices
 from oilcast.forecasts.bands.volatility import error_scale
 from oilcast.forecasts.combinations.weighting import combine
+from oilcast.forecasts.registry.model_keys import inputs_key
 from oilcast.forecasts.registry.roster import Model, Spec, is_code, name_of
 from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored.lookup import stored_forecast
@@ -88,6 +89,10 @@ class Baselines:
         cutoff = stored[0] if stored else Cutoff.of_month(month, self.cutoff.strict, public)
         return replace(self, cutoff=cutoff, use_stored=True)
 
+    def is_stored(self, model: Spec) -> bool:
+        where = self.cutoff.month, self.cutoff.public
+        return self.use_stored and _stored(self.workspace, model, *where) is not None
+
     def nominal(self, model: Spec, target: Target) -> Floats:
         result = self.result(model, target)
         if result.real is None or result.price_level is None:
@@ -117,7 +122,7 @@ class Baselines:
         if not stored or stored[0] != self.cutoff:
             models = self.workspace.lineup([model]).of([model])
             return self._computed(models[-1], model, models, target)
-        if stored[1].inputs != self.cutoff.inputs(self.archive):
+        if stored[1].inputs != inputs_key(name_of(model), self.cutoff, self.archive):
             self.notes.add("stored forecasts are older than their data: run `oilcast backtest`")
         return stored[1].results[target.name]
 

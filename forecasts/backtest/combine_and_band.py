@@ -9,6 +9,7 @@ from oilcast.forecasts.bands.past_errors import History, published_outcomes
 from oilcast.forecasts.combinations.definitions import COMBINATIONS, Combination
 from oilcast.forecasts.combinations.weighting import combine, with_pooled_bands
 from oilcast.forecasts.registry.lineup import with_a_record
+from oilcast.forecasts.registry.model_keys import inputs_key
 from oilcast.forecasts.registry.roster import Model
 from oilcast.forecasts.result import LEVELS, Result
 from oilcast.forecasts.stored.records import ModelRecord, StoredForecasts
@@ -37,9 +38,10 @@ def combine_and_band(
     combinations = {model.name: model.combination for model in models if model.combination}
     learning = with_a_record(models)
     for done, cutoff in enumerate([*earlier, *asked], start=1):
-        month, inputs, listed = cutoff.month, cutoff.inputs(archive), done > len(earlier)
+        month, listed = cutoff.month, done > len(earlier)
         names = [m.name for m in models if (listed or m.name in learning) and m.covers(month)]
-        stale = [name for name in names if not records[name].is_current(month, inputs)]
+        inputs = {name: inputs_key(name, cutoff, archive) for name in names}
+        stale = [name for name in names if not records[name].is_current(month, inputs[name])]
         wanted = [name for name in names if listed or month in records[name].wanted]
         unlisted = [name for name in wanted if name in stale or not records[name].is_listed(month)]
         if stale or unlisted:
@@ -57,7 +59,7 @@ def combine_and_band(
                     )
                     for target in TARGETS
                 }
-                records[name].put(cutoff, inputs, results)
+                records[name].put(cutoff, inputs[name], results)
                 for target, result in results.items():
                     histories[name, target].add(month, result)
             leads = {
@@ -70,7 +72,7 @@ def combine_and_band(
                     )
                     for target in TARGETS
                 }
-                records[name].put(cutoff, inputs, results, listed=True)
+                records[name].put(cutoff, inputs[name], results, listed=True)
             changed.add(month)
         if changed:
             progress("Combining", done, len(earlier) + len(asked))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from oilcast.forecasts.backtest.combine_and_band import combine_and_band
 from oilcast.forecasts.backtest.point_forecasts import point_forecasts
 from oilcast.forecasts.registry.lineup import with_a_record
-from oilcast.forecasts.registry.model_keys import code_keys
+from oilcast.forecasts.registry.model_keys import code_keys, inputs_key
 from oilcast.forecasts.registry.roster import Model
 from oilcast.forecasts.stored.checkpoints import Checkpoints
 from oilcast.forecasts.stored.records import ModelRecord, StoredForecasts
@@ -74,12 +74,16 @@ def forecast_all(
     """Bring the records up to date, and return the months that needed it."""
     tasks = []
     for cutoff, models in wanted:
-        inputs = cutoff.inputs(archive)
-        for record in (records[model.name] for model in models):
-            saved = checkpoints.find((record.model, cutoff.month), inputs, record.code)
-            if saved and not record.is_current(cutoff.month, inputs):
+        stale = []
+        for model in models:
+            record, inputs = records[model.name], inputs_key(model.name, cutoff, archive)
+            if record.is_current(cutoff.month, inputs):
+                continue
+            if saved := checkpoints.find((model.name, cutoff.month), inputs, record.code):
                 record.put(cutoff, inputs, saved.results)
-        if stale := [m for m in models if not records[m.name].is_current(cutoff.month, inputs)]:
+            else:
+                stale.append(model)
+        if stale:
             tasks.append((cutoff, stale))
     # Two workers then compile different models first, and each finds the other's on disk.
     tasks[len(tasks) // 2 :] = [(cutoff, some[::-1]) for cutoff, some in tasks[len(tasks) // 2 :]]
@@ -89,7 +93,7 @@ def forecast_all(
     try:
         for done, (cutoff, answers) in enumerate(answered, start=1):
             for name, results in answers.items():
-                records[name].put(cutoff, cutoff.inputs(archive), results)
+                records[name].put(cutoff, inputs_key(name, cutoff, archive), results)
             checkpoints.add({(n, cutoff.month): records[n].entries[cutoff.month] for n in answers})
             progress("Forecasting", done, len(tasks))
     finally:
@@ -101,5 +105,6 @@ def _drop_outdated(archive: Archive, records: dict[str, ModelRecord], last: Cuto
     for record in records.values():
         for month in [month for month in record.entries if month > last.month]:
             entry = record.entries[month]
-            if Cutoff.of_month(month, entry.strict, last.public).inputs(archive) != entry.inputs:
+            cutoff = Cutoff.of_month(month, entry.strict, last.public)
+            if inputs_key(record.model, cutoff, archive) != entry.inputs:
                 record.drop(month)

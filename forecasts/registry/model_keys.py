@@ -1,15 +1,19 @@
-"""The code that can change a model's forecasts: all that computes, but for other models' own."""
+"""The code and the data that can change a model's forecasts. Other models' own code can't."""
 
 import uuid
 from collections.abc import Sequence
 
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
-from oilcast.forecasts.registry.roster import Model, about, forecaster_names
+from oilcast.forecasts.registry.roster import Model, about, forecaster_names, model_names
 from oilcast.forecasts.structural import papers_with
 from oilcast.vintages.keys import VINTAGES_CODE, code_key, key_of
+from oilcast.vintages.releases.archive import Archive
+from oilcast.vintages.snapshot.cutoff import Cutoff
 
 FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
-_READERS_OF_RESULTS = ("attribution", "evaluation", "scenarios", "tables", "user_models")
+_READERS_OF_RESULTS = (
+    *("attribution", "evaluation", "pass_through", "rounds", "scenarios", "tables", "user_models"),
+)
 
 
 def left_out(name: str) -> list[str]:
@@ -35,3 +39,8 @@ def code_keys(models: Sequence[Model], origin: int) -> dict[str, str]:
         code = code_key(FORECASTS_CODE, left_out(model.name) if model.is_ours else [])
         keys[model.name] = key_of(code, *parts, origin)
     return keys
+
+
+def inputs_key(model: str, cutoff: Cutoff, archive: Archive) -> str:
+    """The data that can change a model's forecast. One of a user's may read any series."""
+    return cutoff.inputs(archive.modelled if model in model_names() else archive)

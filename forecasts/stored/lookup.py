@@ -7,7 +7,7 @@ from datetime import date
 
 import pandas as pd
 
-from oilcast.forecasts.registry.model_keys import code_keys
+from oilcast.forecasts.registry.model_keys import code_keys, inputs_key
 from oilcast.forecasts.registry.roster import Spec, checked_model, load, model_names
 from oilcast.forecasts.stored.rows import SCHEMA, StoredVintage, from_table, read_rows
 from oilcast.vintages.catalogue.months import first_day, label, month_of, parse_month
@@ -79,15 +79,17 @@ def skips(folder: Folder, vintage: int) -> pd.DataFrame:
     return frame(folder, query, [first_day(vintage)])
 
 
-def outdated_vintages(folder: Folder, public: bool) -> list[str]:
-    """Vintages with a forecast that was made before some release of their time was imported."""
-    with reading(folder, "runs") as connection:
-        runs = connection.execute("SELECT DISTINCT vintage, strict, inputs FROM runs").fetchall()
+def outdated_vintages(folder: Folder, public: bool, model: str | None = None) -> list[str]:
+    """Vintages with a forecast that was made before some release that it reads was imported."""
+    query = """SELECT any_value(model), vintage, strict, inputs FROM runs
+        WHERE model = coalesce(?, model) GROUP BY vintage, strict, inputs, model IN ?"""
+    with reading(folder, query) as connection:
+        runs = connection.execute(query, [model, model_names()]).fetchall()
     archive = load_archive(folder)
     return sorted(
         {
-            label(month_of(vintage))
-            for vintage, strict, inputs in runs
-            if Cutoff.of_month(month_of(vintage), strict, public).inputs(archive) != inputs
+            label(month_of(day))
+            for name, day, strict, inputs in runs
+            if inputs_key(name, Cutoff.of_month(month_of(day), strict, public), archive) != inputs
         }
     )

@@ -127,7 +127,7 @@ def _periods(
     today = months.price_level[len(PAST)] ** 2 / months.price_level[len(PAST) + 1]
     for horizon in range(ahead[-1] + 1):
         own = months.where(ahead == horizon)
-        if np.sum(~np.isnan(own.real)) < length or own.horizons[-1] < first_shown:
+        if np.sum(~np.isnan(own.nominal)) < length or own.horizons[-1] < first_shown:
             continue
         quantiles = own.nominal_quantiles
         if length > 1:

@@ -1,17 +1,21 @@
 """Finding the forecast that is asked for: a stored one, or one made as of a day."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
+
+import pandas as pd
 
 from oilcast.forecasts.backtest.any_day import forecast_on
 from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.forecasts.bands.joint import joint_scores
 from oilcast.forecasts.bands.monthly import PAST, MonthlyPrices
 from oilcast.forecasts.bands.paths import PATHS, draw
+from oilcast.forecasts.registry.model_keys import inputs_key
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL, Spec, name_of
 from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored import lookup
+from oilcast.forecasts.tables.currency import Currency
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.inputs import Inputs, is_public
 from oilcast.vintages.catalogue.months import Month, last_day, optional_month
@@ -34,6 +38,11 @@ class ModelForecast:
     current: bool = True
     # Asked for by its day, it starts at horizon 0 even if that is over.
     on_day: bool = False
+    # Of its nominal prices.
+    currency: Currency = field(default_factory=Currency)
+
+    def in_currency(self, code: str | None) -> "ModelForecast":
+        return replace(self, currency=Currency.on(self.known, code))
 
     @property
     def is_running(self) -> bool:
@@ -49,7 +58,10 @@ class ModelForecast:
 
     def months(self, target: Target, with_past: bool) -> MonthlyPrices:
         past = MonthlyPrices.past(self.known, target) if with_past else MonthlyPrices.blank(PAST)
-        return past.then(MonthlyPrices.forecast(self.results[target.name]))
+        months = past.then(MonthlyPrices.forecast(self.results[target.name]))
+        periods = pd.PeriodIndex.from_ordinals(self.cutoff.month + months.horizons, freq="M")
+        factors = self.currency.by_month(self.known, target, periods).to_numpy()
+        return replace(months, price_level=months.price_level * factors)
 
     def paths(self, count: int = PATHS, seed: int = 0) -> dict[str, Floats]:
         """By target, real prices by (path, month of `months`), and NaN where there is no band.
@@ -93,5 +105,5 @@ def find_forecast(
     cutoff, entry = lookup.stored_forecast(folder, name, optional_month(vintage), public, needed)
     lookup.warn_if_redefined(folder, [spec])
     archive = load_archive(folder)
-    current = cutoff.inputs(archive) == entry.inputs
+    current = inputs_key(name, cutoff, archive) == entry.inputs
     return ModelForecast(name, cutoff, entry.results, Snapshot(cutoff.vintage(archive)), current)

@@ -45,8 +45,8 @@ def spread_table(
     ).dropna(subset="nominal", ignore_index=True)
     if table.empty:
         raise Unavailable(f"{forecast.model}'s two forecasts have no period in common")
-    months, drawn = forecast.months(legs[0], with_past=True), forecast.paths(_PATHS)
-    gaps = (drawn[legs[0].name] - drawn[legs[1].name]) * months.price_level
+    drawn, (months, less) = forecast.paths(_PATHS), (forecast.months(leg, True) for leg in legs)
+    gaps = drawn[legs[0].name] * months.price_level - drawn[legs[1].name] * less.price_level
     is_open = months.horizons >= (not forecast.is_running)
     for at, frequency, horizon in table[_KEYS].itertuples():
         ahead = periods_ahead(forecast.cutoff.month, months.horizons, lengths[frequency])

@@ -2,9 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -25,6 +26,7 @@ from oilcast.forecasts.registry.roster import Spec
 from oilcast.forecasts.stored import lookup
 from oilcast.forecasts.structural import fitting
 from oilcast.forecasts.structural.fit_report import FitReport
+from oilcast.forecasts.tables.currency import Currency, checked_currency
 from oilcast.forecasts.tables.forecast_table import (
     check_paths,
     checked_prices,
@@ -36,10 +38,11 @@ from oilcast.forecasts.tables.spread_table import legs_of, spread_table
 from oilcast.forecasts.user_models import outside_forecasts, own_combinations, removal
 from oilcast.forecasts.user_models.outside_forecasts import ForecastImport
 from oilcast.pipeline.output import model_list
-from oilcast.pipeline.output.formats import SIMULATED
+from oilcast.pipeline.output.formats import SIMULATED, checked_output
 from oilcast.pipeline.output.paper_table import PaperTable, paper_table, usual_horizons
 from oilcast.pipeline.output.revision_table import USUAL_SERIES, revision_table
 from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.downstream import PUMP_MARKET
 from oilcast.vintages.catalogue.inputs import Inputs, is_public
 from oilcast.vintages.catalogue.months import (
     Month,
@@ -77,6 +80,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from oilcast.pipeline.jobs import RunResult
+    from oilcast.pipeline.output.document import Section
     from oilcast.pipeline.updates.ingest import SourceResult
 
 PathName = str | os.PathLike[str]
@@ -352,9 +356,9 @@ class Store:
         """The models that didn't run in a vintage, with their targets and the reason."""
         return lookup.skips(self._folder.forecasts_on(inputs), parse_month(vintage))
 
-    def outdated_vintages(self, *, inputs: Inputs = "all") -> list[str]:
-        """The vintages whose stored forecasts are older than their data."""
-        return lookup.outdated_vintages(self._folder.forecasts_on(inputs), is_public(inputs))
+    def outdated_vintages(self, *, inputs: Inputs = "all", model: str | None = None) -> list[str]:
+        """The vintages whose stored forecasts, or one model's, are older than their data."""
+        return lookup.outdated_vintages(self._folder.forecasts_on(inputs), is_public(inputs), model)
 
     # Forecasts, what-ifs and causes
 
@@ -371,22 +375,113 @@ class Store:
         inputs: Inputs = "all",
         strict: bool = False,
         spread: str | None = None,
+        currency: str | None = None,
+        output: PathName | None = None,
     ) -> pd.DataFrame:
         """One model's forecast with nominal quantiles: by default the latest that is stored.
 
         With `on`, it is computed as of that day's end, and starts with that month as horizon 0.
         Quarters and years are calendar periods, with the months already known filled in. With
         `above` or `below`, `chance_ever_...` is that of any month up to the period's end. A
-        `spread` such as `brent-wti` takes the place of a target.
+        `spread` such as `brent-wti` takes the place of a target. In another `currency`, only `real`
+        stays in dollars. `output` is a .xlsx, .html or .csv file to write too.
         """
         if spread is not None and target is not None:
             raise InputError("give a target or a spread, not both")
         targets = one_or_all(target) if spread is None else legs_of(spread)
         prices = checked_prices(above, below, 0 if spread is None else -inf)
-        asked = checked_frequencies(frequency)
+        asked, code = checked_frequencies(frequency), checked_currency(currency)
+        file = checked_output(output)
         found = find_forecast(self._workspace, targets, model, vintage, on, inputs, strict)
+        found = found.in_currency(code)
         table = (forecast_table if spread is None else spread_table)(found, targets, asked, prices)
+        table = found.currency.labelled(table) if currency else table
+        if file:
+            from oilcast.pipeline.report.forecast_document import forecast_sections
+
+            self._write(file, table, partial(forecast_sections, found, table))
         return table.drop(columns="frequency") if isinstance(frequency, str) else table
+
+    def round(
+        self,
+        target: Target | str = DEFAULT_TARGET,
+        *,
+        on: str | date | None = None,
+        since: str | date | None = None,
+        average_days: int = 10,
+        currency: str | None = None,
+        model: Spec | None = None,
+        inputs: Inputs = "all",
+        output: PathName | None = None,
+    ) -> pd.DataFrame:
+        """A forecast round: a row a source and period, for this year and the next two.
+
+        The sources are the mean futures curve of the last `average_days`, the model, EIA and any
+        imported forecasts. `earlier` is each as it could be known on the day `since`. `output` is a
+        .xlsx, .html or .csv file to write too.
+        """
+        from oilcast.pipeline.report.round_document import Round
+
+        file = checked_output(output)
+        asked = target_named(target), on, since, average_days, currency, model, inputs
+        made = Round.of(self._workspace, *asked)
+        if file:
+            self._write(file, made.table, made.sections)
+        return made.table
+
+    def pass_through(
+        self,
+        series: str | Sequence[str] | None = None,
+        *,
+        target: Target | str = PUMP_MARKET,
+        vintage: Month | None = None,
+        on: str | date | None = None,
+        model: Spec | None = None,
+        inputs: Inputs = "all",
+        currency: str | None = None,
+        weight: float | None = None,
+        supply: float | None = None,
+        supply_mbd: float | None = None,
+        months: int | None = None,
+        activity: float | None = None,
+        episode: str | None = None,
+        shocks: str | None = None,
+        price: float | None = None,
+        path: "Importable | None" = None,
+        method: Literal["var", "storage"] = "var",
+        starts_in: int | None = None,
+        output: PathName | None = None,
+    ) -> pd.DataFrame:
+        """Retail prices by month from a forecast of crude, or with `scenario`'s options from that.
+
+        They are US gasoline and diesel in dollars a gallon, or a `series` of your own, which
+        follows crude in `currency`. `weight` is its percent of an index, for the direct effect.
+        """
+        from oilcast.forecasts.pass_through.record import pass_through_of
+        from oilcast.pipeline.report import pump
+
+        names = [*map(self._series, [series] if isinstance(series, str) else series or ())]
+        crude, file, base = (
+            target_named(target),
+            checked_output(output),
+            model or roster.DEFAULT_MODEL,
+        )
+        asked = Baselines.asked(self._workspace, base, vintage, on, inputs)
+        day = None if asked.is_stored(base) else asked.cutoff.day
+        found = find_forecast(self._workspace, [crude], base, None if day else vintage, day, inputs)
+        found, moved = replace(found, on_day=on is not None).in_currency(currency), None
+        supposed = supply, supply_mbd, months, activity, episode, shocks, price, path, starts_in
+        if method != "var" or any(each is not None for each in supposed):
+            moved = self.scenario(
+                crude, vintage=vintage, on=on, model=model, inputs=inputs, supply=supply,
+                supply_mbd=supply_mbd, months=months, activity=activity, episode=episode,
+                shocks=shocks, price=price, path=path, method=method, starts_in=starts_in,
+            )  # fmt: skip
+        table = pass_through_of(self._workspace, found, crude).table(names, moved, weight)
+        table = found.currency.labelled(table) if currency else table
+        if file:
+            self._write(file, table, lambda: [pump.section(table)])
+        return table
 
     def paths(
         self,
@@ -428,6 +523,7 @@ class Store:
         path: "Importable | None" = None,
         method: Literal["var", "storage"] = "var",
         starts_in: int | None = None,
+        currency: str | None = None,
         max_supply_elasticity: float | None = None,
         max_demand_elasticity: float | None = None,
         sign_months: int | None = None,
@@ -438,7 +534,8 @@ class Store:
 
         `nominal` is the median over the models, and `q05` to `q95` their middle 90%. `total_q05` to
         `total_q95` adds the baseline's own risk. `assumption` says in words what was supposed and
-        how unusual it is, and `note` has warnings. The last five options restrict the VAR.
+        how unusual it is, and `note` has warnings. A `price` is in dollars in any `currency`. The
+        last five options restrict the VAR.
         """
         from oilcast.forecasts.scenarios.scenario import scenario_table
         from oilcast.forecasts.scenarios.what_if import WhatIf
@@ -456,7 +553,12 @@ class Store:
         )
         priced, base = target_named(target), model or roster.DEFAULT_MODEL
         baselines = Baselines.asked(self._workspace, base, vintage, on, inputs)
-        return scenario_table(baselines, base, priced, what_if, options)
+        table = scenario_table(baselines, base, priced, what_if, options)
+        if not currency:
+            return table
+        money = Currency.on(baselines.known, currency)
+        prices = table.filter(regex=r"^(baseline|nominal|low|high|(total_)?q\d\d)$")
+        return money.labelled(table.assign(**(prices * money.rate)))
 
     def explain(
         self,
@@ -578,8 +680,10 @@ class Store:
         *,
         vintage: Month | None = None,
         model: str | None = None,
+        target: Target | str | None = None,
+        currency: str | None = None,
     ) -> Path:
-        """Write the HTML report, by default as report.html in the store."""
+        """Write the HTML report, by default as report.html in the store. `target` leads it."""
         from oilcast.pipeline.report import write_report
 
         return write_report(
@@ -587,6 +691,8 @@ class Store:
             optional_label(vintage),
             model,
             None if output is None else Path(output),
+            None if target is None else target_named(target).name,
+            currency,
         )
 
     def export(
@@ -677,6 +783,13 @@ class Store:
     @property
     def _progress(self) -> Progress:
         return self._workspace.progress
+
+    def _write(
+        self, file: Path, table: pd.DataFrame, sections: "Callable[[], Sequence[Section]]"
+    ) -> None:
+        from oilcast.pipeline.report.documents import write_document
+
+        write_document(file, table, sections, self.simulated)
 
     def _series(self, name: str) -> str:
         return series_named(name, with_own(self._folder.ledger().own_series)).name

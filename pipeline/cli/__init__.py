@@ -21,6 +21,7 @@ from oilcast.pipeline.cli import (
     jobs,
     own_models,
     pages,
+    rounds,
 )
 from oilcast.pipeline.cli.output import say
 from oilcast.vintages.errors import OilcastError
@@ -40,6 +41,8 @@ app.command()(data.update)
 app.command()(data.build)
 app.command()(forecasting.backtest)
 app.command()(forecasting.forecast)
+app.command("round")(rounds.round_)
+app.command()(rounds.pass_through)
 app.command()(forecasting.paths)
 app.command()(evaluating.evaluate)
 app.command()(analysis.scenario)

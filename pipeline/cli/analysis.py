@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from oilcast.pipeline.cli import options
+from oilcast.pipeline.cli import options, what_if
 from oilcast.pipeline.cli.output import say, wrapped, write_frame, write_table
 from oilcast.vintages.errors import Unavailable
 
@@ -17,9 +17,6 @@ if TYPE_CHECKING:
     from oilcast.pipeline.api.store import Store
 
 Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
-On = Annotated[
-    str | None, typer.Option(metavar="YYYY-MM-DD", help="As of this day's end, or `today`.")
-]
 SupplyBound = Annotated[
     float | None, typer.Option(help="The bound on the elasticity of supply. [default: 0.0258]")
 ]
@@ -38,49 +35,21 @@ _WAYS = {
 
 def scenario(
     target: Target = "wti",
-    supply: Annotated[
-        float | None,
-        typer.Option(metavar="PERCENT", help="Of world production: -2 is a loss of 2%."),
-    ] = None,
-    supply_mbd: Annotated[
-        float | None, typer.Option(metavar="MBD", help="The same in million barrels a day.")
-    ] = None,
-    activity: Annotated[
-        float | None,
-        typer.Option(metavar="POINTS", help="Of Kilian's index, which fell by over 200 in 2008."),
-    ] = None,
-    price: Annotated[
-        float | None, typer.Option(metavar="DOLLARS", help="What loss of supply would that take?")
-    ] = None,
-    months: Annotated[
-        int | None, typer.Option(help="How long those changes last. [default: for good]")
-    ] = None,
-    starts_in: Annotated[
-        int | None, typer.Option(metavar="N", help="They start N months ahead. [default: 1]")
-    ] = None,
-    path: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE",
-            help="A table by month of production, activity, stocks or the price; an Outlook; or "
-            "`eia` for the newest one held.",
-        ),
-    ] = None,
-    method: Annotated[
-        Literal["var", "storage"], typer.Option(help="With `storage`, traders know what will come.")
-    ] = "var",
-    episode: Annotated[
-        str | None,
-        typer.Option(help="Repeat past shocks: a name such as gulf_war, or 1990-08:1990-10."),
-    ] = None,
-    shocks: Annotated[
-        str | None,
-        typer.Option(metavar="A,B", help="Which may act: supply, demand, speculation, other."),
-    ] = None,
+    supply: what_if.Supply = None,
+    supply_mbd: what_if.SupplyMbd = None,
+    activity: what_if.Activity = None,
+    price: what_if.Price = None,
+    months: what_if.Months = None,
+    starts_in: what_if.StartsIn = None,
+    path: what_if.PathFile = None,
+    method: what_if.Method = "var",
+    episode: what_if.Episode = None,
+    shocks: what_if.Shocks = None,
     vintage: options.Vintage = None,
-    on: On = None,
+    on: options.On = None,
     model: options.Model = None,
     inputs: options.Inputs = "all",
+    currency: options.Currency = None,
     max_supply_elasticity: SupplyBound = None,
     max_demand_elasticity: DemandBound = None,
     sign_months: SignMonths = None,
@@ -89,11 +58,13 @@ def scenario(
     store: options.StorePath = None,
 ) -> None:
     """What if supply, activity or the price changed, or a past episode came again?"""
+    from oilcast.pipeline.cli import summaries
+
     opened = options.open_store(store)
     frame = opened.scenario(
         target, vintage=vintage, on=on, model=model, inputs=inputs, supply=supply,
         supply_mbd=supply_mbd, months=months, activity=activity, episode=episode, shocks=shocks,
-        price=price, path=path, method=method, starts_in=starts_in,
+        price=price, path=path, method=method, starts_in=starts_in, currency=currency,
         max_supply_elasticity=max_supply_elasticity, max_demand_elasticity=max_demand_elasticity,
         sign_months=sign_months, lags=lags,
     )  # fmt: skip
@@ -107,6 +78,7 @@ def scenario(
         f"{over}. The last band adds the baseline's risk, from {first['risk_from']}."
     )
     say(wrapped(legend))
+    summaries.describe_currency(frame)
     for notes in frame["note"].dropna().unique():
         for note in notes.split("; "):
             say(f"warning: {note}")
@@ -121,7 +93,7 @@ def explain(
         str | None, typer.Option(metavar="YYYY-MM-DD", help="Explain both changes from this day.")
     ] = None,
     vintage: options.Vintage = None,
-    on: On = None,
+    on: options.On = None,
     model: options.Model = None,
     inputs: options.Inputs = "all",
     max_supply_elasticity: SupplyBound = None,
@@ -200,7 +172,10 @@ def _print_explanation(*frames: "pd.DataFrame") -> None:
 
 
 def _subject(frame: "pd.DataFrame") -> str:
+    from oilcast.pipeline.output.remarks import money_of
     from oilcast.vintages.catalogue.targets import LABELS
 
     target, vintage = frame[["target", "vintage"]].iloc[0]
-    return f"{LABELS[target]} in nominal dollars a barrel, from the data of {vintage:%B %Y}."
+    return (
+        f"{LABELS[target]} in nominal {money_of(frame)} a barrel, from the data of {vintage:%B %Y}."
+    )

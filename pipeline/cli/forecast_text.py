@@ -6,6 +6,7 @@ import pandas as pd
 
 from oilcast.forecasts.bands.periods import Frequency
 from oilcast.pipeline.cli.output import wrapped, write_table
+from oilcast.pipeline.output.remarks import money_of
 from oilcast.vintages.catalogue.targets import LABELS
 
 # How many periods ahead the short table shows of each frequency.
@@ -30,7 +31,8 @@ def print_forecast(
 ) -> None:
     """Targets stand side by side, unless the chances of passing `prices` need the room."""
     month = f"{forecast['vintage'].iloc[0]:%B %Y}"
-    dollars = f"real: in dollars of {month}" if real else "in nominal dollars"
+    money = money_of(forecast)
+    dollars = f"real: in {money} of {month}" if real else f"in nominal {money}"
     print(f"{title}\nEach period's mean price per barrel, {dollars}")
     shown = forecast.assign(label=list(_labels(forecast)), price=forecast["nominal"])
     if real:
@@ -91,7 +93,7 @@ def _legend(shown: pd.DataFrame, prices: Mapping[str, float]) -> Iterator[str]:
     if (shown["horizon"] == 0).any():
         yield "* Includes the part of the period that is already over."
     for side, price in prices.items():
-        yield f"{side} {price:g}: the chance that the period's mean is {side} ${price:g}, nominal."
+        yield f"{side} {price:g}: the chance that the period's mean is {side} {price:g}, nominal."
         yield f"ever {side}: the chance that any month to come, up to the period's end, is so."
 
 

@@ -76,17 +76,20 @@ def forecast(
     ] = False,
     inputs: options.Inputs = "all",
     strict: StrictOn = False,
+    currency: options.Currency = None,
+    output: options.Output = None,
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
     """Show one model's forecast of the next months, quarters and years, with bands."""
     from oilcast.pipeline.cli import forecast_text, summaries
+    from oilcast.pipeline.output.remarks import money_of
 
     opened, short = options.open_store(store), form == "table" and frequency is None
     frame = opened.forecast(
         target, model=model, vintage=vintage, on=on, above=above, below=below, inputs=inputs,
         strict=strict, frequency=list(forecast_text.SHORT) if short else [frequency or "monthly"],
-        spread=spread,
+        spread=spread, currency=currency, output=output,
     )  # fmt: skip
     if form == "table":
         prices = {side: at for side, at in (("above", above), ("below", below)) if at is not None}
@@ -101,7 +104,14 @@ def forecast(
         if real:
             table = table.join(forecast_text.real_quantiles(frame).add_prefix("real_today_"))
         write_frame(table, form)
-        say("Dollars per barrel; real is in 1982-84 dollars, real_today in those of the vintage.")
+        money = money_of(frame)
+        say(
+            f"Nominal {money} per barrel; real is in 1982-84 dollars, "
+            f"real_today in today's {money}."
+        )
+    summaries.describe_currency(frame)
+    if output:
+        say(f"Wrote {output}")
     summaries.describe_forecast(opened, frame, on, as_todays=vintage is None)
     summaries.describe_choice(opened, frame, target or spread, vintage, on, inputs)
 

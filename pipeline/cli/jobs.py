@@ -52,6 +52,9 @@ def demo(
     store: Annotated[Path, typer.Option(help="The demo's own store.")] = Path("oilcast-demo"),
 ) -> None:
     """Run the main job offline on a simulated market: 2015-01 to 2018-12, or up to 2024-12."""
+    import pandas as pd
+
+    from oilcast.forecasts.registry.roster import DEFAULT_MODEL
     from oilcast.pipeline.api.store import Store
     from oilcast.pipeline.cli import summaries
     from oilcast.pipeline.jobs import demo_job
@@ -63,7 +66,13 @@ def demo(
         say("\nNow the other models, the track record and the report, which take a few minutes.")
 
     say("Simulating a market, and importing its files.")
-    _print(path, demo_job(str(path), plan, ProgressLine(), preview), plan)
+    outcome = demo_job(str(path), plan, ProgressLine(), preview)
+    _print(path, outcome, plan)
+    last, file = pd.Period(outcome.forecasts.last, "M"), path / "round.xlsx"
+    if outcome.model == DEFAULT_MODEL:
+        on, since = f"{last}-14", f"{last - 3}-14"
+        Store(path).round("brent", on=on, since=since, currency="EUR", output=file)
+        say(f"A forecast round in euros: {file}")
 
 
 def schedule(

@@ -30,6 +30,13 @@ Vintage = Annotated[
     str | None,
     typer.Option("--vintage", metavar="YYYY-MM", help="[default: the last with a stored forecast]"),
 ]
+On = Annotated[
+    str | None, typer.Option(metavar="YYYY-MM-DD", help="As of this day's end, or `today`.")
+]
+Currency = Annotated[
+    str | None, typer.Option(metavar="CODE", help="EUR, or any that the ECB quotes. [default: USD]")
+]
+Output = Annotated[Path | None, typer.Option(help="Also write a .xlsx, .html or .csv file.")]
 Frequency = Literal["monthly", "quarterly", "annual"]
 Final = Annotated[
     bool, typer.Option("--final", help="On today's revised data, to see what revisions are worth.")

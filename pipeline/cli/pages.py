@@ -12,11 +12,15 @@ from oilcast.pipeline.cli.output import say
 def report(
     vintage: options.Vintage = None,
     model: options.Model = None,
+    target: Annotated[str | None, typer.Option(help="The price that leads. [default: wti]")] = None,
+    currency: options.Currency = None,
     output: Annotated[Path | None, typer.Option(help="[default: report.html in the store]")] = None,
     store: options.StorePath = None,
 ) -> None:
     """Write the forecast and the track record as one HTML file."""
-    say(f"Report: {options.open_store(store).report(output, vintage=vintage, model=model)}")
+    opened = options.open_store(store)
+    path = opened.report(output, vintage=vintage, model=model, target=target, currency=currency)
+    say(f"Report: {path}")
 
 
 def serve(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from oilcast.forecasts.registry.lineup import Lineup
 from oilcast.forecasts.registry.roster import name_of
+from oilcast.forecasts.tables.currency import convention
 from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.cli import forecast_text
 from oilcast.pipeline.cli.output import say, wrapped
@@ -124,6 +125,11 @@ def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, as_toda
         say(f"note on {note}")
 
 
+def describe_currency(frame: pd.DataFrame) -> None:
+    if "currency" in frame and frame["currency"].iloc[0] != "USD":
+        say(wrapped(convention(*frame[["currency", "rate", "rate_day"]].iloc[0])))
+
+
 def describe_choice(
     store: Store,
     frame: pd.DataFrame,
@@ -139,7 +145,7 @@ def describe_choice(
     if on is not None:
         return
     command = f"`oilcast backtest{' --inputs public' * (inputs == 'public')}`"
-    if month in store.outdated_vintages(inputs=inputs):
+    if month in store.outdated_vintages(inputs=inputs, model=model):
         say(f"warning: the forecasts of {month} are older than their data; run {command}")
     with suppress(Unavailable):
         if vintage is None and (last := str(store.snapshot().month)) > month:

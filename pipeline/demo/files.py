@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.pipeline.demo.balance import balance_issues
+from oilcast.pipeline.demo.downstream import exchange_rates, pump_prices
 from oilcast.pipeline.demo.market import LAST_DAY, Market
 from oilcast.vintages.catalogue.months import last_days, months_of
 from oilcast.vintages.catalogue.series import CATALOGUE, outlook_name
@@ -44,6 +45,8 @@ def write_files(market: Market, folder: Path) -> None:
         write(name, rows[first | (age.days < 1100)])
     write("outlooks", _outlooks(market.daily, rng))
     write("balance", balance_issues(market, _FIRST_EDITION))
+    write("exchange_rates", exchange_rates(market))
+    write("pump_prices", pump_prices(market))
     cpi = market.monthly["cpi"].drop(pd.Timestamp(_MONTH_WITHOUT_CPI))
     for code, name, truth in (
         ("PCPI", "cpi", cpi),

@@ -8,7 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import chain, islice
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
+
+from oilcast.vintages.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,3 +88,10 @@ def aligned(columns: Sequence[str], rows: Iterable[Sequence[object]], digits: st
 
 def printable(text: str) -> str:
     return _CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def checked_output(output: str | PathLike[str] | None) -> Path | None:
+    """A document's file. It is checked before the long work, not after it."""
+    if output is not None and Path(output).suffix.lower() not in (".xlsx", ".html", ".csv"):
+        raise InputError(f"{output}: the file must end in .xlsx, .html or .csv")
+    return None if output is None else Path(output)

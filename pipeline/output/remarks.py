@@ -4,6 +4,8 @@ import re
 
 import pandas as pd
 
+from oilcast.forecasts.tables.currency import name_of_currency
+
 _REMEDIES = {
     r"futures|settle|curve": "oilcast update --source yahoo, or import a licensed futures curve",
     r"copper": "oilcast update --source yahoo",
@@ -32,3 +34,8 @@ def with_remedies(skipped: pd.DataFrame) -> pd.DataFrame:
         return next((text for pattern, text in _REMEDIES.items() if re.search(pattern, reason)), "")
 
     return skipped.assign(remedy=skipped["reason"].map(remedy))
+
+
+def money_of(table: pd.DataFrame) -> str:
+    """The name of its currency."""
+    return name_of_currency(table["currency"].iloc[0] if "currency" in table else "USD")

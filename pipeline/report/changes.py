@@ -8,7 +8,7 @@ from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import model_names
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options
 from oilcast.pipeline.report.context import ReportContext, mean_over
-from oilcast.pipeline.report.words import dollars, listed, period_name
+from oilcast.pipeline.report.words import listed, period_name
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import InputError
 
@@ -18,11 +18,12 @@ _BEFORE = """SELECT target, period, nominal FROM forecasts
 
 
 def since_last_month(context: ReportContext) -> Changes:
-    """In dollars, where both forecasts cover the period."""
+    """At today's exchange rate, where both forecasts cover the period."""
     before = context.sql(_BEFORE, [context.model, context.first_day]).set_index("period")
     changes = {
         (target, period): context.by_period[target, period]["nominal"]
-        - mean_over(period, before.loc[before["target"] == target, "nominal"])
+        - context.currency.rate
+        * mean_over(period, before.loc[before["target"] == target, "nominal"])
         for target in context.targets
         for period in context.periods
         if (target, period) in context.by_period
@@ -34,8 +35,13 @@ def sentences(context: ReportContext, changes: Changes) -> str:
     own = {period: change for (target, period), change in changes.items() if target == context.lead}
     if not own:
         return "The store has no forecast of this model from the month before to compare with."
-    moves = [f"{_move(change)} for {period_name(period)}" for period, change in own.items()]
-    return f"The forecast is {listed(moves)}. {_reasons(context, next(iter(own)))}"
+    moves = [
+        f"{_move(context, change)} for {period_name(period)}" for period, change in own.items()
+    ]
+    lead = (
+        "The forecast" if context.currency.is_dollar else "At today's exchange rate, the forecast"
+    )
+    return f"{lead} is {listed(moves)}. {_reasons(context, next(iter(own)))}"
 
 
 def _reasons(context: ReportContext, period: pd.Period) -> str:
@@ -59,7 +65,7 @@ def _reasons(context: ReportContext, period: pd.Period) -> str:
     return f"For {period_name(period)}, {causes}{notes}."
 
 
-def _move(change: float) -> str:
+def _move(context: ReportContext, change: float) -> str:
     if not round(change, 2):
         return "unchanged"
-    return f"{'up' if change > 0 else 'down'} {dollars(change, 2)}"
+    return f"{'up' if change > 0 else 'down'} {context.currency.amount(change, 2)}"

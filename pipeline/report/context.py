@@ -13,6 +13,7 @@ from oilcast.forecasts.evaluation.marks import labels, marked
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.forecasts.stored import lookup
 from oilcast.forecasts.structural.bridge import MODELLED
+from oilcast.forecasts.tables.currency import Currency
 from oilcast.forecasts.tables.forecast_table import forecast_table
 from oilcast.forecasts.tables.model_forecast import ModelForecast, find_forecast
 from oilcast.pipeline.output import remarks
@@ -34,14 +35,31 @@ class ReportContext:
     found: ModelForecast
     # By target and month.
     forecast: pd.DataFrame
+    # The target that the sentences speak of.
+    lead: str
 
     @classmethod
     def of(
-        cls, workspace: Workspace, vintage: str | None, model: str | None, target: str | None = None
+        cls,
+        workspace: Workspace,
+        vintage: str | None,
+        model: str | None,
+        target: str | None = None,
+        currency: str | None = None,
     ) -> "ReportContext":
-        targets = one_or_all(target)
-        found = find_forecast(workspace, targets, model, vintage)
-        return cls(workspace, found, forecast_table(found, targets, {"monthly": 1}, {}))
+        found = find_forecast(workspace, one_or_all(target), model, vintage).in_currency(currency)
+        first = found.that_ran(one_or_all(target))[0].name
+        return cls(
+            workspace, found, forecast_table(found, one_or_all(None), {"monthly": 1}, {}), first
+        )
+
+    @property
+    def currency(self) -> Currency:
+        return self.found.currency
+
+    @property
+    def unit(self) -> str:
+        return f"{self.currency.name[0].upper()}{self.currency.name[1:]} per barrel"
 
     @property
     def model(self) -> str:
@@ -67,17 +85,12 @@ class ReportContext:
 
     @cached_property
     def targets(self) -> list[str]:
-        return [name for name in TARGETS if name in set(self.forecast["target"])]
+        return list(dict.fromkeys([self.lead, *self.forecast["target"]]))
 
     @property
     def followers(self) -> list[Target]:
         """Its targets that have no futures of their own."""
         return [TARGETS[name] for name in self.targets if not TARGETS[name].is_traded]
-
-    @property
-    def lead(self) -> str:
-        """The target that the sentences speak of."""
-        return self.targets[0]
 
     @property
     def strict(self) -> bool:
@@ -94,7 +107,7 @@ class ReportContext:
 
     @cached_property
     def outdated(self) -> list[str]:
-        return lookup.outdated_vintages(self.folder, public=False)
+        return lookup.outdated_vintages(self.folder, public=False, model=self.model)
 
     @property
     def is_outdated(self) -> bool:

@@ -12,7 +12,7 @@ from oilcast.pipeline.report import rivals
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.context import ReportContext, mean_over
 from oilcast.pipeline.report.rivals import Rival
-from oilcast.pipeline.report.words import between, dollars, figure, listed, period_name
+from oilcast.pipeline.report.words import between, figure, listed, period_name
 from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 
@@ -35,7 +35,7 @@ class Outlook:
 def section(context: ReportContext, changes: dict[tuple[str, pd.Period], float]) -> Outlook:
     others = {target: _rivals(context, target) for target in context.targets}
     prices = (
-        f"{dollars(context.by_period[context.lead, period]['nominal'])}"
+        f"{context.currency.amount(context.by_period[context.lead, period]['nominal'])}"
         f"{' a barrel' * (period == context.periods[0])} in {period_name(period)}"
         for period in context.periods
     )
@@ -54,7 +54,7 @@ def section(context: ReportContext, changes: dict[tuple[str, pd.Period], float])
 
 def fan(context: ReportContext, target: str, others: tuple[Rival, Rival] | None = None) -> Chart:
     draw = partial(_fan, context, target, others or _rivals(context, target))
-    return Chart(LABELS[target], "Dollars per barrel", context.simulated, draw)
+    return Chart(LABELS[target], context.unit, context.simulated, draw)
 
 
 def _rivals(context: ReportContext, target: str) -> tuple[Rival, Rival]:
@@ -64,7 +64,8 @@ def _rivals(context: ReportContext, target: str) -> tuple[Rival, Rival]:
 def _ranges(context: ReportContext) -> str:
     rows = {period: context.by_period[context.lead, period] for period in context.periods}
     bands = [
-        f"{dollars(row['q05'])} to {dollars(row['q95'])} for {period_name(period)}"
+        f"{context.currency.amount(row['q05'])} to "
+        f"{context.currency.amount(row['q95'])} for {period_name(period)}"
         for period, row in rows.items()
         if pd.notna(row["q05"])
     ]
@@ -77,7 +78,11 @@ def _ranges(context: ReportContext) -> str:
 def _others(context: ReportContext, futures: Rival, eia: Rival) -> str:
     def view(rival: Rival, verb: str, who: str, none: str) -> str:
         means = {period: mean_over(period, rival.path) for period in context.periods}
-        prices = [f"{dollars(v)} for {period_name(p)}" for p, v in means.items() if pd.notna(v)]
+        prices = [
+            f"{context.currency.amount(v)} for {period_name(p)}"
+            for p, v in means.items()
+            if pd.notna(v)
+        ]
         if rival.path.empty:
             return none
         said = [f"{verb} {listed(prices)}"] if prices else []
@@ -136,7 +141,10 @@ def _by_period(context: ReportContext, codes: str) -> pd.DataFrame:
 def _fan(context: ReportContext, target: str, others: tuple[Rival, Rival], axes: Axes) -> None:
     path = context.of_target(target)
     try:
-        history = context.known.monthly(target)[-_HISTORY_MONTHS:].to_timestamp()
+        history = context.known.monthly(target)[-_HISTORY_MONTHS:]
+        months = pd.PeriodIndex(history.index)
+        history *= context.currency.by_month(context.known, TARGETS[target], months)
+        history = history.to_timestamp()
         measured = history[history.index <= context.known.measured(target).index.max()]
     except Unavailable:
         pass

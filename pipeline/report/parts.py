@@ -4,10 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from oilcast.models.errors import FitError
 from oilcast.pipeline.report.charts import Chart
 from oilcast.vintages.errors import Unavailable
+
+PAGES = Environment(
+    loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined
+)
 
 
 @dataclass(frozen=True)

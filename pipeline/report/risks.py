@@ -1,12 +1,13 @@
 """The chances of passing round prices near today's."""
 
+import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.tables.forecast_table import forecast_table
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.prices_now import last_price
-from oilcast.pipeline.report.words import chance, dollars, period_name
+from oilcast.pipeline.report.words import chance, period_name
 from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 
@@ -16,7 +17,8 @@ _FACTORS = (1.25, 1.6)
 
 def round_prices(price: float) -> list[tuple[int, int]]:
     """A near pair and a far one, each a price below and a price above."""
-    step = 10 if price >= 45 else 5 if price >= 18 else 1
+    scale = 10 ** max(int(np.log10(price / 18)), 0)
+    step = scale * (10 if price >= 45 * scale else 5 if price >= 18 else 1)
     return [
         (max(round(price / factor / step), 1) * step, max(round(price * factor / step), 2) * step)
         for factor in _FACTORS
@@ -29,7 +31,7 @@ def chances(context: ReportContext, title: str) -> Part:
     if path.empty:
         raise Unavailable("it takes a band for every month from the next one on")
     horizons = [h for h in _SHOWN if h in set(path["horizon"])] or [path["horizon"].max()]
-    pairs, found = round_prices(last_price(context.known, target)), {}
+    pairs, found = round_prices(context.currency.rate * last_price(context.known, target)), {}
     for below, above in pairs:
         prices = {"above": above, "below": below}
         rows = forecast_table(context.found, [TARGETS[target]], {"monthly": 1}, prices).set_index(
@@ -39,13 +41,14 @@ def chances(context: ReportContext, title: str) -> Part:
         found[below, "Below"] = rows.loc[horizons, "chance_ever_below"]
     (below, above), last = pairs[0], horizons[-1]
     text = (
-        f"The chance that {LABELS[target]} averages over {dollars(above)} in some month up to "
+        f"The chance that {LABELS[target]} averages over "
+        f"{context.currency.amount(above)} in some month up to "
         f"{period_name(context.month + last)} is {chance(found[above, 'Above'][last])}; under "
-        f"{dollars(below)}, {chance(found[below, 'Below'][last])}."
+        f"{context.currency.amount(below)}, {chance(found[below, 'Below'][last])}."
     )
     table = pd.DataFrame(
         {
-            f"{side} {dollars(price)}": found[price, side].map(chance)
+            f"{side} {context.currency.amount(price)}": found[price, side].map(chance)
             for price, side in sorted(found, reverse=True)
         }
     ).T

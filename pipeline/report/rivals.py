@@ -6,19 +6,10 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.forecasters.futures_close import futures_close
+from oilcast.forecasts.rounds import others
 from oilcast.pipeline.report.context import ReportContext
-from oilcast.vintages.catalogue.series import outlook_name
 from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
-
-# An Outlook more than six months old is no longer EIA's view. The early ones are by quarter.
-_OUTLOOK = """
-    SELECT (period + to_months(step))::DATE AS month, arg_max(value, sequence) AS value, released
-    FROM releases, range(3) steps(step)
-    WHERE (series = $1 AND step = 0 OR series = $2) AND value IS NOT NULL
-        AND released BETWEEN $3 - INTERVAL 6 MONTH AND $3 AND month > $3
-    GROUP BY month, released, series
-    QUALIFY 1 = dense_rank() OVER (ORDER BY released DESC, series = $2) ORDER BY 1"""
 
 
 @dataclass(frozen=True)
@@ -39,11 +30,11 @@ def futures(context: ReportContext, target: str) -> Rival:
         return Rival(label, pd.Series(dtype=float))
     months = pd.period_range(context.month + 1, periods=len(HORIZONS)).to_timestamp()
     reach = max(quoted) if len(quoted) > 1 else 0
-    return Rival(label, pd.Series(np.asarray(prices), months)[:reach])
+    return Rival(label, pd.Series(context.currency.rate * np.asarray(prices), months)[:reach])
 
 
 def eia(context: ReportContext, target: str) -> Rival:
-    names = [outlook_name(target), outlook_name(target, quarterly=True)]
-    rows = context.sql(_OUTLOOK, [*names, context.known.day])
+    rows = others.eia(context.folder, target, context.known.day)
+    rows = rows[rows["month"] > context.month.start_time]
     label = f"EIA, {rows['released'].iloc[0]:%b %Y}" if len(rows) else "EIA"
-    return Rival(label, rows.set_index("month")["value"])
+    return Rival(label, context.currency.rate * rows.set_index("month")["value"])

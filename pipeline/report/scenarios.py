@@ -15,9 +15,10 @@ from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.words import between, dollars, figure, period_name
-from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS
+from oilcast.pipeline.report.words import between, figure, period_name
+from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS, Target
 from oilcast.vintages.errors import OilcastError, Unavailable
+from oilcast.vintages.snapshot.view import Snapshot
 
 _LOSS, _OUTAGE = "Supply 2% lower for good", "Supply 5% lower for three months"
 _FORESEEN = "{}, known to all"
@@ -32,27 +33,42 @@ _WHAT_IFS = {
 }
 _HORIZONS = [3, 12]
 _PRICES = ["nominal", "q05", "q95"]
-_KEY = (
+KEY = (
     "Supply is world crude production, and activity an index of the world's business cycle from "
     "freight rates. In Kilian and Murphy's VAR each month comes as a surprise. Rows that are known "
     "to all are from the storage model, in which traders foresee the whole path. Each price is a "
-    "median over models. Their middle 90%, in brackets, comes on top of the forecast's band."
+    "median over models."
 )
+_BRACKETS = "Their middle 90%, in brackets, comes on top of the forecast's band."
+
+
+def moved(
+    known: Snapshot, target: Target, forecast: pd.DataFrame, simulated: bool
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """Each what-if on a forecast by horizon, and their warnings.
+
+    A scenario scales any baseline alike, so this needs no model's code to be at hand.
+    """
+    paths, notes, flat = {}, {}, np.ones((len(HORIZONS), len(LEVELS)))
+    for name, what_if in _WHAT_IFS.items():
+        episode = EPISODES.get(what_if.episode or "")
+        if episode and (simulated or episode[-1] >= str(known.month)):
+            continue
+        try:
+            found, notes[name] = scenario_paths(known, target, what_if, Shrunk(), flat[:, 0], flat)
+        except OilcastError as error:
+            notes[name] = [str(error)]
+            continue
+        found = found.set_index("horizon").loc[forecast.index]
+        paths[name] = found.assign(**found[_PRICES].mul(forecast["nominal"], axis=0))
+    if not paths:
+        raise Unavailable(notes[_LOSS][0])
+    return paths, _warnings(notes)
 
 
 def what_ifs(context: ReportContext, title: str) -> Part:
     forecast = context.of_target(context.lead).reset_index().set_index("horizon")
-    paths, notes = {}, {}
-    for name, what_if in _WHAT_IFS.items():
-        episode = EPISODES.get(what_if.episode or "")
-        if episode and (context.simulated or episode[-1] >= str(context.month)):
-            continue
-        try:
-            paths[name], notes[name] = _moved(context, forecast, what_if)
-        except OilcastError as error:
-            notes[name] = str(error)
-    if not paths:
-        raise Unavailable(notes[_LOSS])
+    paths, warnings = moved(context.known, TARGETS[context.lead], forecast, context.simulated)
     shown = forecast.index.intersection(_HORIZONS).tolist() or [forecast.index[-1]]
     table = pd.DataFrame(
         {
@@ -64,22 +80,9 @@ def what_ifs(context: ReportContext, title: str) -> Part:
         }
     )
     draw = partial(_draw, forecast, paths)
-    chart = Chart(
-        f"{LABELS[context.lead]} in each scenario", "Dollars per barrel", context.simulated, draw
-    )
+    chart = Chart(f"{LABELS[context.lead]} in each scenario", context.unit, context.simulated, draw)
     text = _sentence(context, shown[-1], forecast, paths) if _LOSS in paths else ""
-    return Part(title, text, chart, table, [_KEY, *_warnings(notes)])
-
-
-def _moved(
-    context: ReportContext, forecast: pd.DataFrame, what_if: WhatIf
-) -> tuple[pd.DataFrame, str]:
-    """A scenario scales any baseline alike, so this needs no model's code to be at hand."""
-    flat = np.ones((len(HORIZONS), len(LEVELS)))
-    asked = context.known, TARGETS[context.lead], what_if, Shrunk()
-    found, notes = scenario_paths(*asked, flat[:, 0], flat)
-    found = found.set_index("horizon").loc[forecast.index]
-    return found.assign(**found[_PRICES].mul(forecast["nominal"], axis=0)), "; ".join(notes)
+    return Part(title, text, chart, table, [f"{KEY} {_BRACKETS}", *warnings])
 
 
 def _cell(prices: "pd.Series[float]") -> str:
@@ -89,23 +92,24 @@ def _cell(prices: "pd.Series[float]") -> str:
 def _sentence(
     context: ReportContext, horizon: int, forecast: pd.DataFrame, paths: dict[str, pd.DataFrame]
 ) -> str:
-    middle, low, high = (dollars(paths[_LOSS][name][horizon]) for name in _PRICES)
+    middle, low, high = (context.currency.amount(paths[_LOSS][name][horizon]) for name in _PRICES)
     text = (
         f"By Kilian and Murphy's VAR, a lasting loss of 2% of world supply would put "
         f"{LABELS[context.lead]} at about {middle} in {period_name(context.month + horizon)}, in "
-        f"place of {dollars(forecast['nominal'][horizon])}; nine in ten of its models give {low} "
+        f"place of {context.currency.amount(forecast['nominal'][horizon])}; "
+        f"nine in ten of its models give {low} "
         f"to {high}."
     )
     if (foreseen := paths.get(_FORESEEN.format(_LOSS))) is not None:
-        text += f" The storage model gives {dollars(foreseen['nominal'][horizon])}."
+        text += f" The storage model gives {context.currency.amount(foreseen['nominal'][horizon])}."
     return text
 
 
-def _warnings(notes: dict[str, str]) -> list[str]:
+def _warnings(notes: dict[str, list[str]]) -> list[str]:
     """Each once, with the scenarios that it is about."""
     about: dict[str, list[str]] = {}
-    for name, note in notes.items():
-        for warning in filter(None, note.split("; ")):
+    for name, own in notes.items():
+        for warning in own:
             about.setdefault(warning, []).append(name)
     grouped: dict[str, list[str]] = {}
     for warning, names in about.items():

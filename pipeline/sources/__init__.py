@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from oilcast.pipeline.settings import Settings
-from oilcast.pipeline.sources import cftc, eia, fred, outlook, workbooks, yahoo
+from oilcast.pipeline.sources import cftc, ecb, eia, fred, outlook, workbooks, yahoo
 from oilcast.pipeline.sources.download import Source
 from oilcast.vintages.errors import InputError, unknown
 
@@ -15,6 +15,7 @@ SOURCES: dict[str, Source] = {
     "dallas_fed": workbooks.dallas_fed,
     "world_bank": workbooks.world_bank,
     "cftc": cftc.downloads,
+    "ecb": ecb.downloads,
     "yahoo": yahoo.downloads,
 }
 

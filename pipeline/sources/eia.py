@@ -8,6 +8,7 @@ from typing import Any
 from oilcast.pipeline.sources.client import BadReply, SourceError
 from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.keys import api_key, redacted, redacted_bytes
+from oilcast.vintages.catalogue.downstream import FUELS
 from oilcast.vintages.catalogue.series import CATALOGUE, settlement_name
 
 # EIA's four futures ended in April 2024, so they are fetched once.
@@ -19,6 +20,7 @@ _PETROLEUM = {
     "EER_EPMRU_PF4_Y35NY_DPG": ("pri/spt", "gasoline_spot"),
     "EER_EPD2F_PF4_Y35NY_DPG": ("pri/spt", "heating_oil_spot"),
     "WCESTUS1": ("stoc/wstk", "us_weekly_crude_stocks"),
+    **{fuel.eia_code: ("pri/gnd", name) for name, fuel in FUELS.items()},
     **_FUTURES,
 }
 _REVIEW = {

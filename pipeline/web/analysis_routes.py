@@ -9,7 +9,7 @@ from fastapi import Depends, FastAPI, Query, Response
 
 from oilcast.forecasts.attribution.explanation import Question
 from oilcast.forecasts.scenarios.episodes import EPISODES
-from oilcast.pipeline.web.parameters import Day, Model, Month, Number, Target
+from oilcast.pipeline.web.parameters import Currency, Day, Model, Month, Number, Target
 from oilcast.pipeline.web.replies import Reply
 from oilcast.pipeline.web.service import Service
 from oilcast.vintages.catalogue.inputs import Inputs
@@ -51,12 +51,13 @@ def add(app: FastAPI, service: Service) -> None:
         path: Annotated[Literal["eia"] | None, Query(description="No file is read.")] = None,
         method: Literal["var", "storage"] = "var",
         starts_in: int | None = None,
+        currency: Currency = None,
     ) -> Response:
         """A forecast as the baseline, and its path under a what-if in each admissible model."""
         paths = partial(
             store.scenario, supply=supply, supply_mbd=supply_mbd, months=months,
             activity=activity, episode=episode, shocks=shocks, price=price, path=path,
-            method=method, starts_in=starts_in, **asdict(base),
+            method=method, starts_in=starts_in, currency=currency, **asdict(base),
         )  # fmt: skip
         return reply.table(service, paths, slow=True)
 

@@ -9,12 +9,12 @@ from oilcast.forecasts.evaluation.scored import Frequency, Prices, Release
 from oilcast.forecasts.evaluation.tables import Table
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.pipeline.web.histories import past_forecasts
-from oilcast.pipeline.web.parameters import Day, Model, Models, Month, Price, Target
+from oilcast.pipeline.web.parameters import Currency, Day, Model, Models, Month, Price, Target
 from oilcast.pipeline.web.replies import Reply
 from oilcast.pipeline.web.service import Service
 from oilcast.pipeline.web.stored_models import stored_models
 from oilcast.vintages.catalogue.inputs import Inputs
-from oilcast.vintages.catalogue.targets import TARGETS
+from oilcast.vintages.catalogue.targets import DEFAULT_TARGET, TARGETS
 from oilcast.vintages.errors import InputError
 
 _MOST_PATHS = 10_000
@@ -41,13 +41,33 @@ def add(app: FastAPI, service: Service) -> None:
         inputs: Inputs = "all",
         strict: bool = False,
         spread: Annotated[str | None, Query(description="Such as brent-wti")] = None,
+        currency: Currency = None,
     ) -> Response:
         """One model's forecast from a vintage or a day, with quantiles of the nominal price."""
         forecast = partial(
             store.forecast, target, model=model, vintage=vintage, on=on, frequency=frequency,
             above=above, below=below, inputs=inputs, strict=strict, spread=spread,
+            currency=currency,
         )  # fmt: skip
         return reply.table(service, forecast, slow=on is not None)
+
+    @app.get("/round")
+    def forecast_round(
+        reply: Reply,
+        target: Target = DEFAULT_TARGET,
+        on: Day = None,
+        since: Day = None,
+        average_days: int = 10,
+        currency: Currency = None,
+        model: Model = None,
+        inputs: Inputs = "all",
+    ) -> Response:
+        """The futures assumption, our forecast and EIA's at a cut-off, beside an earlier one's."""
+        made = partial(
+            store.round, target, on=on, since=since, average_days=average_days, currency=currency,
+            model=model, inputs=inputs,
+        )  # fmt: skip
+        return reply.table(service, made, slow=True)
 
     @app.get("/forecasts/past")
     def past(

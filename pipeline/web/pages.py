@@ -12,7 +12,7 @@ from fastapi.staticfiles import StaticFiles
 
 from oilcast.pipeline.report import render_report
 from oilcast.pipeline.updates.health import health
-from oilcast.pipeline.web.parameters import Model, Month
+from oilcast.pipeline.web.parameters import Currency, Model, Month, Target
 from oilcast.pipeline.web.service import Service
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.store.disk.folder import Folder
@@ -31,11 +31,16 @@ def add(app: FastAPI, service: Service) -> None:
     state = [{"name": name, "in": "query", "schema": {"type": "string"}} for name in controls]
 
     @app.get("/", response_class=HTMLResponse)
-    def report(vintage: Month = None, model: Model = None) -> str:
+    def report(
+        vintage: Month = None,
+        model: Model = None,
+        target: Target | None = None,
+        currency: Currency = None,
+    ) -> str:
         """The report of a vintage: by default the latest."""
         return service.answer(
-            ("report", vintage, model),
-            lambda: render_report(service.workspace, vintage, model, served=True),
+            ("report", vintage, model, target, currency),
+            lambda: render_report(service.workspace, vintage, model, True, target, currency),
             slow=True,
         )
 

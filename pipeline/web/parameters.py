@@ -37,3 +37,6 @@ def known_names(request: Request) -> list[str]:
     path = getattr(request.scope.get("route"), "path", None)
     route = request.app.openapi()["paths"].get(path, {}).get("get", {})
     return [each["name"] for each in route.get("parameters", ()) if each["in"] == "query"]
+
+
+Currency = Annotated[str | None, Query(pattern="^[A-Za-z]{3}$", description="Such as EUR")]

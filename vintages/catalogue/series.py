@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from oilcast.vintages.catalogue import downstream
 from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.publication import (
     AfterItsEnd,
@@ -89,6 +90,8 @@ class Series:
     survey_months: int = 0
     # Defined by a user, in one store.
     own: bool = False
+    # Otherwise no model of ours reads it, and news of it outdates none of their forecasts.
+    modelled: bool = True
 
     @property
     def is_daily_price(self) -> bool:
@@ -173,7 +176,9 @@ def _prices() -> Iterator[Series]:
             outlook_name(target), description, _BARREL, "monthly", _MONTH_END, forward=True
         )
         name = outlook_name(target, quarterly=True)
-        yield Series(name, description, _BARREL, "quarterly", _MONTH_END, forward=True)
+        yield Series(
+            name, description, _BARREL, "quarterly", _MONTH_END, forward=True, modelled=False
+        )
     description = "WTI futures by delivery month in the Outlook: the mean of five settlements"
     yield Series(OUTLOOK_CURVE, description, _BARREL, "monthly", _MONTH_END, forward=True)
     yield Series(
@@ -238,6 +243,13 @@ def _quantities() -> Iterator[Series]:
     )  # fmt: skip
 
 
+_LEAD_NOWCASTS = (
+    "world_liquids_production",
+    "eia_world_crude_production",
+    "oecd_commercial_stocks",
+)
+
+
 def _balance() -> Iterator[Series]:
     """The Outlook's. It has a month as measured in the issue after EIA's statistics have it."""
     world, flow = MonthsLater(4, {"2019-07": 5}), "million barrels per day"
@@ -250,11 +262,12 @@ def _balance() -> Iterator[Series]:
         ("us_crude_production", "US crude production", flow, MonthsLater(3)),
         ("eia_world_crude_production", "World crude production", flow, world),
     ):
-        yield _revised(name, f"{description}, in the Outlook", unit, lag, {})
+        series = _revised(name, f"{description}, in the Outlook", unit, lag, {})
+        yield replace(series, modelled=name in _LEAD_NOWCASTS)
     # It can be nil, so its editions can't be joined by ratios.
     yield Series(
         "opec_spare_capacity", "OPEC's spare capacity for crude, in the Outlook", flow, "monthly",
-        world, positive=False, may_be_zero=True,
+        world, positive=False, may_be_zero=True, modelled=False,
     )  # fmt: skip
 
 
@@ -312,17 +325,19 @@ def _positions() -> Iterator[Series]:
     for side in ("long", "short"):
         yield Series(
             f"wti_swap_{side}", f"Swap dealers' {side} positions in WTI futures", "contracts",
-            "weekly", swap_dealers, positive=False, may_be_zero=True,
+            "weekly", swap_dealers, positive=False, may_be_zero=True, modelled=side == "long",
         )  # fmt: skip
         for market in INDEX_TRADER_MARKETS.values():
             yield Series(
                 f"index_{side}_{market}", f"Index traders' {side} positions in {market}",
                 "contracts", "weekly", index_traders, positive=False, may_be_zero=True,
+                modelled=side == "long",
             )  # fmt: skip
 
 
 _GROUPS = (_targets, _prices, _quantities, _balance, _activity, _economy, _futures, _positions)
 CATALOGUE = {series.name: series for group in _GROUPS for series in group()}
+CATALOGUE |= {series.name: series for series in downstream.entries(Series)}
 BALANCE = tuple(series.name for series in _balance())
 MONTHLY_MEAN = {series.mean_of: series for series in CATALOGUE.values() if series.mean_of}
 _BY_CODE = {
@@ -339,7 +354,7 @@ def with_own(definitions: Definitions) -> dict[str, Series]:
         name: Series(
             name, "A series of your own", each["unit"], each["frequency"],
             AfterItsEnd(each["lag_days"], {"monthly": 1, "quarterly": 3}.get(each["frequency"], 0)),
-            positive=False, may_be_zero=True, own=True,
+            positive=False, may_be_zero=True, own=True, modelled=False,
         )
         for name, each in definitions.items()
     }  # fmt: skip

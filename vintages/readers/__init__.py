@@ -18,6 +18,7 @@ from oilcast.vintages.readers.codes import is_known
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.publishers import (
     cftc,
+    ecb,
     eia,
     eia_data,
     fred,
@@ -41,6 +42,7 @@ _PUBLISHERS: dict[str, tuple[Callable[[Document], bool], Callable[[Document], pd
     "the Monthly Energy Review": (eia.is_review, eia.read_review),
     "EIA's international export": (eia.is_international_export, eia.read_international_export),
     "a report of the CFTC's": (cftc.is_report, cftc.read),
+    "the ECB's reference rates": (ecb.is_reference_rates, ecb.read),
 }
 
 

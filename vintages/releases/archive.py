@@ -142,6 +142,11 @@ class Archive:
         tracks = {name: Track(track.levels, track.links) for name, track in self.tracks.items()}
         return replace(self, tracks=tracks)
 
+    @cached_property
+    def modelled(self) -> "Archive":
+        """The part that our own models read."""
+        return self.only(name for name in self.tracks if self.catalogue[name].modelled)
+
     def digest(self, day: date) -> str:
         """A hash of everything released by this day, and of nothing later."""
         released, running_sum = self._running_hash

@@ -29,9 +29,9 @@ def coverage(archive: Archive, today: date) -> pd.DataFrame:
 
 
 def is_main(name: str) -> bool:
-    """In a short list, one maturity, farm market, cargo and quarterly Outlook stand for all."""
+    """In short lists, one each of the maturities, currencies and their like stands for all."""
     others = r"_(?!01)\d\d$|^index_(?!long_corn)|^freight_(?!rates|grain)|(?<!rac)_quarterly_"
-    return not re.search(others, name)
+    return not re.search(rf"{others}|(?<!usd)_per_eur$", name)
 
 
 def _reach(series: Series, known: Known | None, today: date) -> dict[str, object]:

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from oilcast.vintages.catalogue.contracts import front_delivery, last_trade_days, spot_days
+from oilcast.vintages.catalogue.downstream import FAR_MATURITIES
 from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import first_days, last_days, months_of
 from oilcast.vintages.catalogue.publication import last_reported_spot_day
@@ -14,6 +15,7 @@ from oilcast.vintages.completion.spot import SPOT_MARKETS
 from oilcast.vintages.releases.known import Known
 
 _LICENSED = {"raw_materials", "raw_materials_spot", "baltic_dry", "baltic_dry_mean"}
+_LICENSED |= {settlement_name(market, far) for market in MARKETS for far in FAR_MATURITIES}
 _EIA_CONTRACTS_END = np.datetime64("2024-04-05")
 _NEVER, _ALWAYS = np.datetime64("9999-12-31"), np.datetime64("0001-01-01")
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import are_old, front_delivery, trading_days
+from oilcast.vintages.catalogue.downstream import LISTED_MATURITIES
 from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.months import first_days, label, last_day, months_of, parse_month
 from oilcast.vintages.catalogue.series import (
@@ -159,7 +160,7 @@ class Snapshot:
 
     def settlements(self, market: str, maturities: int = 24) -> pd.DataFrame:
         """Daily settlements of the first nearby contracts, a column a maturity, NaN if unquoted."""
-        names = {m: settlement_name(_market(market), m) for m in MATURITIES[:maturities]}
+        names = {m: settlement_name(_market(market), m) for m in LISTED_MATURITIES[:maturities]}
         columns = {m: self.measured(name) for m, name in names.items() if m == 1 or self.has(name)}
         return pd.DataFrame(columns).reindex(columns=list(names))
 

@@ -5,7 +5,8 @@ import pandas as pd
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import MONTH_LETTERS, front_delivery
-from oilcast.vintages.catalogue.series import CATALOGUE, MATURITIES, settlement_name
+from oilcast.vintages.catalogue.downstream import LISTED_MATURITIES
+from oilcast.vintages.catalogue.series import CATALOGUE, settlement_name
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.dates import Dates, full_year
 from oilcast.vintages.readers.cells.document import Document
@@ -40,8 +41,8 @@ def contract_statements(
         document.warnings.append(
             f"row {late[0]}: prices of {code} after its expiry are not read ({len(late)} in all)"
         )
-    at = np.isin(ranks, MATURITIES)
-    of_rank = {rank: settlement_name(market, rank) for rank in MATURITIES}
+    at = np.isin(ranks, LISTED_MATURITIES)
+    of_rank = {rank: settlement_name(market, rank) for rank in LISTED_MATURITIES}
     names = [of_rank[rank] for rank in ranks[at].tolist()]
     said = statements(names, days[at], prices[at], "contracts", rows=rows[at])
     return yahoo.as_closes(said, code) if yahoo.is_symbol(code) else said

@@ -1,0 +1,1 @@
+"""From the price of crude to prices at the pump, and their direct effect on inflation."""

@@ -1,0 +1,117 @@
+"""Commands for a forecast round: round and pass-through."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from oilcast.pipeline.cli import options, what_if
+from oilcast.pipeline.cli.output import ProgressLine, say, wrapped, write_frame, write_table
+from oilcast.vintages.store.disk.folder import Folder
+
+if TYPE_CHECKING:
+    from oilcast.pipeline.output.document import Section
+
+Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
+_MONTHS_SHOWN = [0, 1, 2, 3, 6, 9, 12, 18, 24]
+
+
+def round_(
+    target: Target = "wti",
+    on: options.On = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="The cut-off of the last round.")
+    ] = None,
+    average_days: Annotated[int, typer.Option(help="Trading days in the futures' mean.")] = 10,
+    currency: options.Currency = None,
+    model: options.Model = None,
+    inputs: options.Inputs = "all",
+    output: options.Output = None,
+    form: options.Format = "table",
+    store: options.StorePath = None,
+) -> None:
+    """Fix an oil assumption at a cut-off, beside the last round's, EIA's and our forecast."""
+    from oilcast.forecasts.backtest.workspace import Workspace
+    from oilcast.pipeline.cli import summaries
+    from oilcast.pipeline.output.formats import checked_output
+    from oilcast.pipeline.report.documents import write_document
+    from oilcast.pipeline.report.round_document import Round
+    from oilcast.vintages.catalogue.targets import target_named
+
+    opened, file = options.open_store(store), checked_output(output)
+    asked = target_named(target), on, since, average_days, currency, model, inputs
+    made = Round.of(Workspace(Folder(opened.path), ProgressLine()), *asked)
+    if form == "table":
+        _print(made.summary(), summaries.mark(opened))
+    else:
+        write_frame(summaries.labelled(opened, made.table), form)
+        for note in made.summary().notes:
+            say(wrapped(note))
+    if file:
+        write_document(file, made.table, made.sections, opened.simulated)
+        say(f"Wrote {file}")
+
+
+def pass_through(
+    series: Annotated[
+        list[str] | None,
+        typer.Option(help="A weekly or monthly series. [default: US gasoline and diesel]"),
+    ] = None,
+    target: Target = "brent",
+    weight: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="The series' share of a price index.")
+    ] = None,
+    supply: what_if.Supply = None,
+    supply_mbd: what_if.SupplyMbd = None,
+    activity: what_if.Activity = None,
+    price: what_if.Price = None,
+    months: what_if.Months = None,
+    starts_in: what_if.StartsIn = None,
+    path: what_if.PathFile = None,
+    method: what_if.Method = "var",
+    episode: what_if.Episode = None,
+    shocks: what_if.Shocks = None,
+    vintage: options.Vintage = None,
+    on: options.On = None,
+    model: options.Model = None,
+    inputs: options.Inputs = "all",
+    currency: options.Currency = None,
+    output: options.Output = None,
+    form: options.Format = "table",
+    store: options.StorePath = None,
+) -> None:
+    """What a forecast of crude, or a scenario, means at the pump and for inflation."""
+    from oilcast.pipeline.cli import summaries
+    from oilcast.pipeline.report import pump
+
+    opened = options.open_store(store)
+    table = opened.pass_through(
+        series, target=target, vintage=vintage, on=on, model=model, inputs=inputs, weight=weight,
+        currency=currency, supply=supply, supply_mbd=supply_mbd, months=months, activity=activity,
+        episode=episode, shocks=shocks, price=price, path=path, method=method, starts_in=starts_in,
+        output=output,
+    )  # fmt: skip
+    section = pump.section(table, _MONTHS_SHOWN)
+    if form == "table":
+        _print(section, summaries.mark(opened))
+    else:
+        write_frame(summaries.labelled(opened, table), form)
+        for note in section.notes:
+            say(wrapped(note))
+    summaries.describe_currency(table)
+    if output:
+        say(f"Wrote {output}")
+
+
+def _print(section: "Section", mark: str) -> None:
+    from oilcast.pipeline.output.document import as_words
+
+    print(f"{mark}{section.title}\n", *map(wrapped, section.sentences), "", sep="\n")
+    if section.table is not None:
+        columns = []
+        for name, cells in section.table.items():
+            texts = [str(name), *map(as_words, cells)]
+            is_text = any(isinstance(cell, str) for cell in cells)
+            columns.append(texts if is_text else [t.rjust(max(map(len, texts))) for t in texts])
+        headings, *rows = zip(*columns, strict=True)
+        write_table(headings, rows, "table")
+    print("", *map(wrapped, section.notes), sep="\n")
