@@ -16,6 +16,7 @@ from benchmarks.true_vintages import FIRST, nowcast_errors, worth_to_a_var
 from benchmarks.what_ifs import beside_others, over_vintages
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
 from oilcast.forecasts.evaluation.marks import labels
+from oilcast.forecasts.rounds.futures import cost_of_averaging
 from oilcast.pipeline.cli.output import ProgressLine
 
 HERE = Path(__file__).parent
@@ -298,6 +299,19 @@ def balance_var(store):
     return table
 
 
+def averaging(known):
+    costs = {market: cost_of_averaging(known, market, 10) for market in ("wti", "brent")}
+    return pd.DataFrame(
+        {"market": m, "n": n, **cost.add_prefix("h = ")} for m, (cost, n) in costs.items()
+    )
+
+
+def pump(store):
+    rows = store.pass_through(vintage=LAST).query("horizon in (1, 3, 6, 12)")
+    ratios = rows.pivot(index="series", columns="horizon", values="mspe_ratio")
+    return ratios.add_prefix("h = ").reset_index()
+
+
 def tails(scores):
     rows = []
     for target in TARGETS:
@@ -334,6 +348,8 @@ def page(store, shocks):
         "eia": against_eia(store),
         "final": final_data(store),
         "revisions": store.revisions(),
+        "averaging": averaging(store.snapshot(LAST)),
+        "pump": pump(store),
         "joint": joint,
         "supply_effect": beside_others(store.snapshot(LAST), shocks),
         "nowcasts": nowcast_errors(store),
@@ -357,6 +373,7 @@ def page(store, shocks):
 def main(data, path="oilcast-data-results"):
     store = oilcast.Store(path, progress=ProgressLine())
     store.import_files(data, Path(data).with_name("public"))
+    store.import_files(Path(data).with_name("downstream") / "PET_PRI_GND_DCUS_NUS_W.xls")
     store.backtest(last=LAST)
     store.backtest(FIRST_PUBLIC, LAST, inputs="public")
     store.backtest(last=LAST, models=FINAL_DATA_MODELS, final=True)

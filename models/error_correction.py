@@ -8,7 +8,6 @@ a(t) is a constant, a trend and two yearly harmonics. A lasting rise in c passes
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter, lfiltic
 
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
@@ -35,10 +34,10 @@ class ErrorCorrection:
         """The periods after `prices`. `years` and each row of `crude` cover past and future."""
         start = len(prices) - self.lags - 1
         pushes = _drivers(crude[..., start:], years[start:], self.lags) @ self.outside + errors
-        state = lfiltic([1], self.own, prices[:-3:-1])
-        return np.asarray(
-            lfilter([1], self.own, pushes, zi=np.tile(state, (*pushes.shape[:-1], 1)))[0]
-        )
+        path = list(prices[-2:])
+        for push in np.moveaxis(pushes, -1, 0):
+            path.append(push - self.own[1] * path[-1] - self.own[2] * path[-2])
+        return np.stack(path[2:], axis=-1)
 
 
 def fit(

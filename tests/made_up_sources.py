@@ -10,8 +10,10 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
+from oilcast.pipeline.demo.downstream import exchange_rates, pump_prices
 from oilcast.pipeline.demo.market import simulate
 from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.downstream import FUELS
 from tests import files
 from tests.made_up_yahoo import listed_contracts, serve_yahoo
 
@@ -29,6 +31,12 @@ def zipped(name, text):
 
 def fred_csv(code, series):
     return series.rename(code).to_csv(index_label="observation_date").encode()
+
+
+def reference_rates(rates):
+    """Newest first, with a comma at each line's end."""
+    rows = [f"{day:%F},{usd},N/A,{gbp},\n" for day, usd, gbp in rates[::-1].itertuples()]
+    return zipped("eurofxref-hist.csv", "".join(["Date,USD,JPY,GBP,\n", *rows]))
 
 
 def outlook_index(issues):
@@ -107,7 +115,9 @@ def serve_eia_api(server, periods, page_size):
         response = {"total": str(len(days)), "data": data}
         return json.dumps({"response": response, "request": {"params": query}}).encode()
 
-    petroleum = [f"petroleum/{route}" for route in ("pri/spt", "pri/fut", "pri/rac2", "stoc/wstk")]
+    petroleum = [
+        f"petroleum/{route}" for route in ("pri/spt", "pri/fut", "pri/rac2", "pri/gnd", "stoc/wstk")
+    ]
     for route in (*petroleum, "total-energy", "international"):
         server.routes[f"/eia_api/{route}/data/"] = reply
 
@@ -176,6 +186,7 @@ def _keyless(today):
         "/philadelphia_fed/pMvQd.xlsx": _triangle(
             f"P{now.strftime('%yM%m')}", market.quarterly["P"][:-2]
         ),
+        "/ecb/eurofxref-hist.zip": reference_rates(exchange_rates(market)[: str(today)][-300:]),
         **_eia(market, today),
         **_cftc(market, today),
     }
@@ -205,6 +216,10 @@ def _eia(market, today):
         "EER_EPMRU_PF4_Y35NY_DPGd": daily["gasoline"][-1500:],
         "EER_EPD2F_PF4_Y35NY_DPGd": daily["heating_oil"][-1500:],
         "WCESTUS1w": 1000 * market.weekly["us_weekly_crude_stocks"][: str(last_spot_day(today))],
+        **{
+            f"{fuel.eia_code}w": pump_prices(market)[name][: str(today - timedelta(2))][-300:]
+            for name, fuel in FUELS.items()
+        },
         **{f"RCLC{n}d": daily[f"CL0{n}"][:"2024-04-05"] for n in range(1, 5)},
     }
     routes = {

@@ -7,6 +7,7 @@ from datetime import date
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.structural.figure_style import COLOURS
@@ -110,18 +111,20 @@ class _Sheet:
             self._sheet.freeze_panes(self._row + 1, 0)
             self._sheet.repeat_rows(self._row)
         for column, (name, cells) in enumerate(table.items()):
-            side = "left" if any(isinstance(cell, str) for cell in cells) else "right"
-            style = self._style(bold=True, bottom=1, align=side, bg_color="#EEF4F8")
+            is_text = any(isinstance(cell, str) for cell in cells)
+            side = {"align": "left", "indent": min(column, 1)} if is_text else {"align": "right"}
+            style = self._style(bold=True, bottom=1, bg_color="#EEF4F8", **side)
             self._sheet.write_string(self._row, column, str(name), style)
             for row, cell in enumerate(cells, start=self._row + 1):
                 if not is_blank(cell):
                     value = cell.start_time if isinstance(cell, pd.Period) else cell
-                    self._sheet.write(row, column, value, self._style(num_format=_formats(cell)[0]))
+                    style = self._style(num_format=_formats(cell)[0], **side)
+                    self._sheet.write(row, column, value, style)
         self._row += len(table) + 1
 
     def _fit_columns(self, table: pd.DataFrame) -> None:
         self._widths = [
-            max(len(str(name)), *map(len, map(as_words, cells)), 8) + 2.0
+            max(len(str(name)), *map(len, map(as_words, cells)), 8) + 3.0
             for name, cells in table.items()
         ]
         for column, width in enumerate(self._widths):
@@ -161,7 +164,8 @@ class _Sheet:
             }
         )
         grid = {"visible": True, "line": {"color": "#E2E2E2"}}
-        low = float(f"{0.85 * lines.values.min(axis=None):.1e}")
+        least = float(np.nanmin(lines.values))
+        low = least - least % 10 ** np.floor(np.log10(abs(least) or 1))
         chart.set_y_axis(
             {"name": lines.unit, "num_format": "#,##0", "major_gridlines": grid, "min": low}
         )

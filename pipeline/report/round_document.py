@@ -210,10 +210,15 @@ class Round:
         )
 
     def _chart(self) -> Lines:
-        lines = {self._name(source): path["value"] for source, path in self.now.paths.items()}
+        paths = {self._name(source): path for source, path in self.now.paths.items()}
         if self.then and self._lead in self.then.paths:
             name = f"{self._name(self._lead)}, {day_name(self.then.forecast.cutoff.day)}"
-            lines[name] = self.then.paths[self._lead]["value"]
+            paths[name] = self.then.paths[self._lead]
+        # Each line starts from its last outcome.
+        lines = {n: p["value"].where(p["basis"].shift(-1) != "outcome") for n, p in paths.items()}
+        lead = self.now.paths[self._lead]
+        if (came := lead["value"].where(lead["basis"] == "outcome")).count() > 1:
+            lines["Outcome"] = came
         return Lines(f"{self.now.target.label}, monthly means", self._unit, pd.DataFrame(lines))
 
     def _notes(self) -> Iterator[str]:

@@ -7,7 +7,12 @@ import pandas as pd
 import pytest
 
 import oilcast
+from oilcast.forecasts.backtest.point_forecasts import run_forecaster
+from oilcast.forecasts.registry import roster
+from oilcast.vintages.catalogue.series import CATALOGUE
+from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.ingest.importing import import_payloads
 from oilcast.vintages.store.ingest.payloads import Payload
@@ -100,3 +105,22 @@ def test_scores_against_a_plain_calculation(simulated_store):
     )
     assert row["success_ratio"] == pytest.approx(np.mean((model > base) == (outcome > base)))
     assert table.loc[table["model"] == "last_close", "success_ratio"].isna().all()
+
+
+def test_our_models_read_only_the_series_that_their_keys_cover(simulated_archive):
+    vintage = Cutoff(date(2020, 6, 30)).vintage(simulated_archive)
+    for name in roster.forecaster_names():
+        run_forecaster(roster.forecaster(name), vintage, TARGETS["rac"])
+    read = vintage.memo.total.series
+    assert len(read) > 15 and all(CATALOGUE[name].modelled for name in read)
+
+
+def test_a_series_that_only_a_users_model_may_read_outdates_only_that(simulated_store):
+    def mine(known, target):
+        return oilcast.Forecast(20)
+
+    simulated_store.backtest("2015-01", "2015-02", models=[mine], jobs=1)
+    rates = Payload("rates", files.table("chf_per_eur", "2015-02-02", [1.1, 1.2, 1.1], "B"))
+    import_payloads(Folder(simulated_store.path), [rates])
+    assert simulated_store.outdated_vintages(model="no_change") == []
+    assert simulated_store.outdated_vintages(model="mine") == ["2015-02"]
