@@ -58,11 +58,8 @@ class Link:
         end = last_days(np.array([month + reach]))[0]
         step = "MS" if is_monthly else "7D"
         grid = pd.date_range(retail.index[0], end, freq=step).to_numpy().astype("datetime64[D]")
-        prices = (
-            retail.reindex(grid[grid <= retail.index[-1]])
-            .interpolate(limit=_LONGEST_GAP)
-            .to_numpy()
-        )
+        on_grid = retail.reindex(grid[grid <= retail.index[-1]]).interpolate(limit=_LONGEST_GAP)
+        prices = np.asarray(on_grid, np.float64)
         # A weekly price answers to the seven days before it, and a monthly one to its month.
         edges = np.append(grid, end + _DAY) if is_monthly else np.append(grid[0] - 7 * _DAY, grid)
         known, shares = _crude_by_period(crude.loc[: pd.Timestamp(day)], edges, month, reach)

@@ -46,7 +46,7 @@ class PassThrough:
             raise InputError("--weight is the percent of a price index that the --series makes up")
         held = [name for name in FUELS if name in self.archive.tracks]
         frames = [self._rows(name, scenario, weight) for name in names or held or FUELS]
-        told = {} if scenario is None else dict(scenario[["assumption", "note"]].iloc[0].items())
+        told = {} if scenario is None else {c: scenario[c].iloc[0] for c in ("assumption", "note")}
         return (
             pd.concat(frames, ignore_index=True)
             .assign(**told)
@@ -125,7 +125,7 @@ class PassThrough:
             share = basket.percent / basket.price * basket.cpi / self.forecast.known.latest("cpi")
 
         def over_a_year(levels: Floats) -> Floats:
-            return pd.Series(levels).diff(_YEAR).to_numpy()
+            return np.asarray(pd.Series(levels).diff(_YEAR), np.float64)
 
         return {
             "direct_effect_on_level": share * (after - before),

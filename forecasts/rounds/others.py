@@ -39,6 +39,6 @@ def imported(folder: Folder, model: str, target: str, day: date) -> pd.DataFrame
     recent = released.between(now - pd.DateOffset(months=_OLDEST_IN_MONTHS), now)
     rows = record.assign(released=released)[recent & (record["target"] == target)]
     rows = rows[(rows["vintage"] == rows["vintage"].max()) & (rows["period"] >= now.replace(day=1))]
-    return rows.rename(columns={"period": "month", "nominal": "value"})[
-        ["month", "value", "released"]
-    ]
+    return pd.DataFrame(
+        {"month": rows["period"], "value": rows["nominal"], "released": rows["released"]}
+    )

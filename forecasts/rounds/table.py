@@ -102,7 +102,7 @@ class CutOff:
                     periods["value"].agg(lambda each: each.mean(skipna=False)).dropna().to_frame()
                 )
                 rows["basis"] = periods["basis"].agg(
-                    lambda each: max(each.dropna(), key=BASES.index, default=None)
+                    lambda each: max(each.dropna(), key=BASES.index, default="")
                 )
                 frames.append(
                     rows.reset_index(names="period").assign(source=source, frequency=frequency)
@@ -138,7 +138,7 @@ def round_table(now: CutOff, then: CutOff | None) -> pd.DataFrame:
             "earlier_basis",
         ]
     ]
-    since = pd.Timestamp(then.forecast.cutoff.day) if then else pd.NaT
+    since = np.datetime64(then.forecast.cutoff.day if then else None, "us")
     table = table.assign(target=now.target.name, on=pd.Timestamp(forecast.cutoff.day), since=since)
     return forecast.currency.labelled(table)
 

@@ -50,7 +50,7 @@ class Currency:
 
     @property
     def day(self) -> date:
-        return pd.Timestamp(self.rates.index[-1]).date()
+        return pd.DatetimeIndex(self.rates.index).max().date()
 
     @property
     def name(self) -> str:
@@ -88,7 +88,7 @@ class Currency:
         return factors.reindex(months).mask(np.asarray(months > known.month), self.rate)
 
     def labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
-        day = pd.NaT if self.is_dollar else pd.Timestamp(self.day)
+        day = np.datetime64(None if self.is_dollar else self.day, "us")
         return frame.assign(currency=self.code, rate=self.rate, rate_day=day)
 
 

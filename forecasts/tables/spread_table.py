@@ -37,7 +37,9 @@ def spread_table(
     table = first.assign(
         **(first[_PRICES] - other[_PRICES]),
         target="-".join(leg.name for leg in legs),
-        assumed_share=np.fmax(first["assumed_share"], other["assumed_share"]),
+        assumed_share=np.fmax(
+            first["assumed_share"].astype(float), other["assumed_share"].astype(float)
+        ),
         prices_from=first["prices_from"].mask(
             other["prices_from"] < first["prices_from"], other["prices_from"]
         ),

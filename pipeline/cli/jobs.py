@@ -68,9 +68,9 @@ def demo(
     say("Simulating a market, and importing its files.")
     outcome = demo_job(str(path), plan, ProgressLine(), preview)
     _print(path, outcome, plan)
-    last, file = pd.Period(outcome.forecasts.last, "M"), path / "round.xlsx"
+    month, file = pd.Period(outcome.forecasts.last, "M"), path / "round.xlsx"
     if outcome.model == DEFAULT_MODEL:
-        on, since = f"{last}-14", f"{last - 3}-14"
+        on, since = f"{month}-14", f"{month - 3}-14"
         Store(path).round("brent", on=on, since=since, currency="EUR", output=file)
         say(f"A forecast round in euros: {file}")
 

@@ -20,7 +20,9 @@ def forecast_sections(found: ModelForecast, table: pd.DataFrame) -> list[Section
             pd.Period(first, CODES[kind])
             for kind, first in rows[["frequency", "period"]].to_numpy()
         ]
-        chances = {c: c.replace("_", " ").capitalize() for c in rows if str(c).startswith("chance")}
+        chances = {
+            c: c.replace("_", " ").capitalize() for c in rows.columns if c.startswith("chance")
+        }
         headings = {
             "period": "First day",
             "nominal": "Forecast",

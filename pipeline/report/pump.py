@@ -53,7 +53,7 @@ def section(table: pd.DataFrame, horizons: list[int] | None = None) -> Section:
 def _sentences(rows: pd.DataFrame, is_scenario: bool) -> Iterator[str]:
     """Of the month in which a scenario tells most, or else of the sixth."""
     gaps = (rows["value"] - rows["baseline"]).abs()
-    row = rows.loc[gaps[:13].idxmax() if is_scenario else min(6, rows.index[-1])]
+    row = rows.iloc[gaps.iloc[:13].argmax()] if is_scenario else rows[rows.index <= 6].iloc[-1]
     month, index = f"{row['period']:%B %Y}", "the US CPI" if row["series"] in FUELS else "the index"
     price = f"{label(row['series'])} averages {row['value']:,.2f} {row['unit']}".rstrip()
     yield f"{price} in {month}" + f", in place of {row['baseline']:,.2f}" * is_scenario + "."

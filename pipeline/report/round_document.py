@@ -118,7 +118,9 @@ class Round:
             pd.Period(day, CODES[name])
             for name, day in self.table[["frequency", "period"]].to_numpy()
         ]
-        return self.table.set_index(["source", pd.Index(periods, object)])
+        return self.table.assign(span=pd.Series(periods, self.table.index, object)).set_index(
+            ["source", "span"]
+        )
 
     @property
     def _periods(self) -> list[pd.Period]:

@@ -159,7 +159,7 @@ def test_months_of_the_design_are_left_out_or_marked(designed_up_to, span, run, 
         *(chart.title for chart in record.charts),
         record.every_model.index[0],
     ]
-    assert ["in sample" in title for title in titles] == ["in sample" in span] * 4
+    assert ["in sample" in title for title in titles] == ["in sample" in span] * 6
 
 
 @pytest.mark.parametrize(
