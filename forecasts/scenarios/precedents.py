@@ -33,5 +33,5 @@ def precedent(data: Observations, moved: Floats, variables: Iterable[int]) -> st
     last = data.months[ends[-1]].strftime("%B %Y")
     if len(ends) == 1:
         return f"{since} there has been {move} only once, in {last}."
-    often = f"in {len(ends)} months" if share < 0.02 else f"in {share:.0%} of months"
+    often = f"{len(ends)} times" if share < 0.02 else f"{share:.0%} of the time"
     return f"{since} there has been {move} {often}, last in {last}."

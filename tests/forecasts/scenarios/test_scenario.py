@@ -243,8 +243,8 @@ def test_precedents_are_counted_from_the_start_of_a_change():
     gaps = np.zeros((24, 4))
     gaps[5:, 1] = -30
     assert precedent(data, gaps, [1]) == (
-        "Since 2000 there has been a fall in activity as large as this within one month in 2% of "
-        "months, last in November 2005."
+        "Since 2000 there has been a fall in activity as large as this within one month 2% of the "
+        "time, last in November 2005."
     )
     assert "there has never been" in precedent(data, 2 * gaps, [1])
 
