@@ -33,5 +33,6 @@ def precedent(data: Observations, moved: Floats, variables: Iterable[int]) -> st
     last = data.months[ends[-1]].strftime("%B %Y")
     if len(ends) == 1:
         return f"{since} there has been {move} only once, in {last}."
-    often = f"{len(ends)} times" if share < 0.02 else f"{share:.0%} of the time"
+    count = "twice" if len(ends) == 2 else f"{len(ends)} times"
+    often = count if share < 0.02 else f"{share:.0%} of the time"
     return f"{since} there has been {move} {often}, last in {last}."

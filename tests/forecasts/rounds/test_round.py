@@ -229,7 +229,7 @@ def test_the_commands_and_pages(run):
     rows = pd.read_csv(io.StringIO(ask("round", *days, "--format", "csv", "--output", "r.html")))
     assert list(rows)[:6] == ["source", "frequency", "period", "value", "earlier", "revision"]
     assert "The futures assumption puts WTI" in Path("r.html").read_text()
-    assert "direct effect on the US CPI" in ask("pass-through", "--supply", -2)
+    assert "direct effect on the US CPI" in " ".join(ask("pass-through", "--supply", -2).split())
     assert "in nominal euros" in ask("forecast", "--currency", "EUR", "--output", "f.xlsx")
     assert list(sheets_of("f.xlsx"))[:3] == ["WTI", "Brent", "RAC"]
     ask("report", "--target", "brent", "--currency", "EUR", "--output", "report.html")

@@ -177,7 +177,7 @@ def test_a_browser_shows_the_file_and_the_service_with_no_error_and_no_outside_r
         page.on("request", lambda request: asked.append(request.url))
         for address in (file, service):
             page.goto(address)
-            assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 7
+            assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 9
             assert page.evaluate("document.documentElement.scrollWidth") <= 375
         page.select_option("select", "2016-03")
         page.click("button")

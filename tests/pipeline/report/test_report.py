@@ -242,10 +242,9 @@ def test_the_structural_parts_are_the_models_and_later_vintages_change_nothing(c
     likeliest = values.filter(like="Chance of regime").idxmax()
     assert f"volatility is {re.search(r'[0-9]+% a year', likeliest)[0]}." in said
     causes = copy.explain("wti", vintage="2017-05", question="price")
-    shocks = causes[~causes["part"].isin(["total", "inflation", "spread", "trend", "rest"])]
-    for _, rows in shocks.groupby("method"):
-        assert f"The largest push, ${rows['dollars'].abs().max():.2f} " in said
-    assert len(charts_of(page)) == 11
+    sentences = causes["sentence"].unique()
+    assert len(sentences) == 2 and all(sentence in said for sentence in sentences)
+    assert len(charts_of(page)) == 12
 
     copy.backtest("2017-06", "2017-08", models=["oilcast", "bekk"], jobs=1)
     assert render_report(copy._workspace, "2017-05") == page

@@ -28,7 +28,7 @@ def test_status_finds_a_failing_file_that_is_not_the_first(server):
     del server.routes["/dallas_fed/igrea.xlsx"]
     del server.routes["/philadelphia_fed/pMvQd.xlsx"]
     rows = json.loads(oilcast("status", "--sources", "--format", "json", check=False).stdout)
-    assert [list(row) for row in rows] == [["source", "state", "detail"]] * 8
+    assert [list(row) for row in rows] == [["source", "state", "detail"]] * 9
     failed = [row["source"] for row in rows if row["state"] != "ok"]
     assert failed == ["philadelphia_fed", "dallas_fed"]
     assert not Path("oilcast-data").exists()
