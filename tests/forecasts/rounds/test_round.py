@@ -174,6 +174,14 @@ def test_the_reference_rates_are_read_newest_first_with_their_gaps():
     }  # fmt: skip
 
 
+def test_the_reference_rates_are_read_as_a_european_spreadsheet_saves_them():
+    saved = b'"Date";"USD";"JPY"\r\n31.01.2024;1,0837;160,19\r\n'
+    assert files.values(files.said(saved, "rates.csv")) == {
+        ("usd_per_eur", "2024-01-31"): 1.0837,
+        ("jpy_per_eur", "2024-01-31"): 160.19,
+    }
+
+
 def test_a_lasting_dollar_is_a_forty_second_at_the_pump_and_counts_by_its_weight(run):
     asked = {"vintage": "2017-08", "target": "brent"}
     crude = run.forecast(**asked).set_index("period")["nominal"]
