@@ -8,9 +8,9 @@ oilcast evaluate --target wti --final --table accuracy
 import numpy as np
 import pandas as pd
 
-from oilcast import Forecast, Snapshot, Target
+from oilcast import Forecast, Snapshot, Target, Unavailable
 
-LAGS = 3
+LAGS, LEAST_MONTHS = 3, 96
 
 
 def balance_var(known: Snapshot, target: Target) -> Forecast:
@@ -19,6 +19,8 @@ def balance_var(known: Snapshot, target: Target) -> Forecast:
     columns = [np.log(known.real_prices(target))]
     columns += [np.log(known.monthly(name)).diff() for name in balance]
     rows = list(pd.concat(columns, axis=1, sort=True).dropna().to_numpy())
+    if len(rows) < LEAST_MONTHS:
+        raise Unavailable(f"the balance has only {len(rows)} months")
     before = [np.append(1, rows[t - LAGS : t]) for t in range(LAGS, len(rows))]
     coefficients = np.linalg.lstsq(np.array(before), np.array(rows[LAGS:]))[0]
     for _ in range(24):
