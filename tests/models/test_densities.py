@@ -104,3 +104,14 @@ def test_smoothing_weighs_horizons_by_a_normal_kernel_in_their_logs():
 def test_no_quantile_comes_nearer_the_median_than_it_was():
     distances = np.array([[-2.0, -1, -3, -2], [0, 0, 0, 0], [1, 4, 2, 5]])
     assert densities.widening(distances).tolist() == [[-2, -2, -3, -3], [0] * 4, [1, 4, 4, 5]]
+
+
+def test_a_lognormal_price_times_a_lognormal_factor_is_lognormal():
+    own, other, wanted = np.array([0.3, 0.05]), np.array([0.2, 0.4]), [0.05, 0.25, 0.5, 0.95]
+    quantiles = 80 * np.exp(np.outer(own, stats.norm.ppf(LEVELS)))
+    factors = 1.5 * np.exp(np.outer(stats.norm.ppf(np.linspace(0, 1, 20_001)[1:-1]), other))
+    np.testing.assert_allclose(
+        densities.quantiles_of_product(quantiles, LEVELS, factors, wanted),
+        120 * np.exp(np.outer(stats.norm.ppf(wanted), np.hypot(own, other))),
+        rtol=0.002,
+    )
