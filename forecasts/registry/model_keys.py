@@ -13,6 +13,7 @@ from oilcast.vintages.snapshot.cutoff import Cutoff
 FORECASTS_CODE = (*VINTAGES_CODE, "models", "forecasts")
 _READERS_OF_RESULTS = (
     *("attribution", "evaluation", "pass_through", "rounds", "scenarios", "tables", "user_models"),
+    "words.py",
 )
 
 

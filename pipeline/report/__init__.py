@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from oilcast.forecasts import words
 from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.forecasts.pass_through.record import pass_through_of
 from oilcast.forecasts.pass_through.table import SCORED_HORIZONS
@@ -19,7 +20,6 @@ from oilcast.pipeline.report import (
     risks,
     scenarios,
     track_record,
-    words,
 )
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import PAGES, Part, attempted

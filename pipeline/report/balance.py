@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from oilcast.forecasts.words import figure, period_name
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.words import figure, period_name
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot

@@ -9,10 +9,10 @@ from oilcast.forecasts.attribution.parts import PARTS
 from oilcast.forecasts.attribution.price_change import by_kilian_murphy, by_storage
 from oilcast.forecasts.attribution.span import Span
 from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
+from oilcast.forecasts.words import between, figure
 from oilcast.pipeline.report.charts import Chart, draw_bars
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.words import between, figure
 from oilcast.vintages.catalogue.targets import TARGETS, Target
 
 # They are no shocks, and are shown as one.

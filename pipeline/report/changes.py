@@ -7,8 +7,8 @@ from oilcast.forecasts.attribution.forecast_change import pushes
 from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import model_names
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options
+from oilcast.forecasts.words import listed, period_name
 from oilcast.pipeline.report.context import ReportContext, mean_over
-from oilcast.pipeline.report.words import listed, period_name
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import InputError
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from oilcast.forecasts.rounds.table import CODES
 from oilcast.forecasts.tables.model_forecast import ModelForecast
+from oilcast.forecasts.words import day_name, period_name
 from oilcast.pipeline.output.document import Lines, Section
-from oilcast.pipeline.report.words import day_name, period_name
 from oilcast.vintages.catalogue.targets import LABELS
 
 _QUANTILES = {"q05": "5%", "q25": "25%", "q75": "75%", "q95": "95%"}

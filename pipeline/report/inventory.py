@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import name_of
+from oilcast.forecasts.words import listed
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
-from oilcast.pipeline.report.words import listed
 from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive

@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
+from oilcast.forecasts.words import between, figure, listed, period_name
 from oilcast.pipeline.output import remarks
 from oilcast.pipeline.report import rivals
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.context import ReportContext, mean_over
 from oilcast.pipeline.report.rivals import Rival
-from oilcast.pipeline.report.words import between, figure, listed, period_name
 from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from oilcast.pipeline.report.words import day_name, dollars, listed
+from oilcast.forecasts.words import day_name, dollars, listed
 from oilcast.vintages.catalogue.contracts import are_old
 from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.targets import LABELS, TARGETS

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from oilcast.forecasts.pass_through.table import SCORED_HORIZONS
+from oilcast.forecasts.words import listed, months_ahead
 from oilcast.pipeline.output.document import Change, Section
-from oilcast.pipeline.report.words import listed, months_ahead
 from oilcast.vintages.catalogue.downstream import FUELS
 from oilcast.vintages.catalogue.targets import LABELS
 

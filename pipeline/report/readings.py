@@ -10,10 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from oilcast.forecasts.registry.roster import model_names
+from oilcast.forecasts.words import chance, dollars, figure
 from oilcast.pipeline.report.charts import BLUE, RED, Chart, draw_bars, mark_years
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part, attempted
-from oilcast.pipeline.report.words import chance, dollars, figure
 from oilcast.vintages.errors import Unavailable
 
 # Of each model, the first target that it ran for: the readings of ours are the same for all.

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.tables.forecast_table import forecast_table
+from oilcast.forecasts.words import chance, period_name
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
 from oilcast.pipeline.report.prices_now import last_price
-from oilcast.pipeline.report.words import chance, period_name
 from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS
 from oilcast.vintages.errors import Unavailable
 

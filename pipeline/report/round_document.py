@@ -24,10 +24,10 @@ from oilcast.forecasts.rounds.table import (
 from oilcast.forecasts.tables.currency import Currency, checked_currency
 from oilcast.forecasts.tables.forecast_table import forecast_table
 from oilcast.forecasts.tables.model_forecast import find_forecast
+from oilcast.forecasts.words import day_name, listed, months_ahead, period_name
 from oilcast.models.errors import FitError
 from oilcast.pipeline.output.document import Change, Lines, Percent, Section
 from oilcast.pipeline.report import pump, scenarios
-from oilcast.pipeline.report.words import day_name, listed, months_ahead, period_name
 from oilcast.vintages.catalogue.downstream import FUELS
 from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.catalogue.months import parse_day

@@ -12,10 +12,10 @@ from oilcast.forecasts.scenarios.scenario import scenario_paths
 from oilcast.forecasts.scenarios.what_if import WhatIf
 from oilcast.forecasts.structural.figure_style import COLOURS
 from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
+from oilcast.forecasts.words import between, figure, period_name
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
-from oilcast.pipeline.report.words import between, figure, period_name
 from oilcast.vintages.catalogue.targets import HORIZONS, LABELS, TARGETS, Target
 from oilcast.vintages.errors import OilcastError, Unavailable
 from oilcast.vintages.snapshot.view import Snapshot

@@ -12,10 +12,10 @@ from oilcast.forecasts.evaluation.calibration import density_scores
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.evaluation.scored import Scope, scored_forecasts, with_quantiles
 from oilcast.forecasts.registry.roster import BENCHMARKS, about
+from oilcast.forecasts.words import NOTHING, figure, listed, months_ahead
 from oilcast.models.forecast_tests import diebold_mariano
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.context import ReportContext
-from oilcast.pipeline.report.words import NOTHING, figure, listed, months_ahead
 from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import InputError, Unavailable
 

@@ -1,4 +1,4 @@
-"""Figures and lists as the report's sentences and tables give them."""
+"""Figures and lists as sentences and tables give them."""
 
 from collections.abc import Iterable
 from datetime import date
