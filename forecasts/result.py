@@ -8,6 +8,8 @@ from oilcast.models.arrays import Floats
 
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
 MEDIAN = len(LEVELS) // 2
+# The ends of the 50% and 90% bands, by their columns.
+BANDS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from oilcast.forecasts.attribution.parts import moved
 from oilcast.forecasts.attribution.span import Span
+from oilcast.forecasts.words import day_name, period_name
 from oilcast.vintages.catalogue.targets import Target
 from oilcast.vintages.errors import Unavailable
 
@@ -50,7 +51,7 @@ def _price(span: Span, target: Target) -> _Fact:
     before, after = span.prices(target)
     if span.by_day and target.is_traded:
         days = [each.known.closes(target.name).index[-1] for each in (span.then, span.now)]
-        what, when = target.label, " and ".join(f"{day.day} {day:%B %Y}" for day in days)
+        what, when = target.label, " and ".join(map(day_name, days))
     else:
         what, when = f"{target.label}'s monthly mean", _between(span.first, span.known.month)
         when += ", as we estimate it" * (span.known.statuses(target.name).iloc[-1] != "measured")
@@ -91,4 +92,4 @@ def _quantity(span: Span, part: str) -> _Fact:
 
 
 def _between(first: pd.Period, last: pd.Period) -> str:
-    return f"{first.strftime('%B %Y')} and {last.strftime('%B %Y')}"
+    return f"{period_name(first)} and {period_name(last)}"

@@ -12,6 +12,7 @@ import pandas as pd
 from oilcast.forecasts.attribution.parts import PARTS, moved, part_rows
 from oilcast.forecasts.backtest.baselines import Baselines
 from oilcast.forecasts.registry.roster import Spec, about, name_of
+from oilcast.forecasts.words import day_name, listed, period_name
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import InputError, Unavailable
@@ -63,7 +64,7 @@ def _sentence(rows: pd.DataFrame, now: Baselines, earlier: Baselines) -> str:
     month = pd.Period(now.cutoff.day, "M") + int(first["horizon"])
     causes = pushes(rows)
     return (
-        f"Since {day.day} {day:%B %Y} the forecast for {month.strftime('%B %Y')} "
+        f"Since {day_name(day)} the forecast for {period_name(month)} "
         f"{moved(first['before'], first['after'])}{causes and ': '}{causes}."
     )
 
@@ -75,12 +76,11 @@ def pushes(rows: pd.DataFrame) -> str:
         return ""
     # So that the cents add up as they are printed.
     parts["rest"] = parts["total"] - parts[list(_INPUTS)].sum()
-    *others, last = (
+    return listed(
         f"{PARTS[str(part)].lower()} {'added' if size > 0 else 'took off'} ${abs(size):.2f}"
         for part, size in parts[[*_INPUTS, "rest"]].items()
         if round(size, 2)
     )
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _loadings(now: Baselines, model: Spec, target: Target) -> Floats:

@@ -14,7 +14,6 @@ from oilcast.forecasts.structural.storage import inputs
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
 from oilcast.models.kilian_murphy.restrictions import ACTIVITY, PRICE, PRODUCTION, SHOCKS
-from oilcast.models.storage.estimation import fit
 from oilcast.models.storage.history import recent_effects
 from oilcast.models.storage.inference import uncertainty
 from oilcast.vintages.catalogue.targets import Target
@@ -55,10 +54,7 @@ def by_storage(span: Span, target: Target) -> pd.DataFrame:
     span.known.latest(inputs.PRICED)  # Raises if it is stale.
     frame = inputs.observations(span.known)
     window = _window(span, pd.PeriodIndex(frame.index[1:]))
-    try:
-        fitted = fit(inputs.as_sample(frame), inputs.ELASTICITY)
-    except FitError as error:
-        raise Unavailable(f"the storage model can't be fitted: {error}") from None
+    fitted = inputs.fitted_to(frame)
     notes = ["this model can't tell supply from demand", *fitted.caveats]
     try:
         errors = uncertainty(fitted)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from oilcast.forecasts.bands import paths
 from oilcast.forecasts.pass_through.link import Link
-from oilcast.forecasts.result import LEVELS
+from oilcast.forecasts.result import BANDS, LEVELS
 from oilcast.forecasts.tables.currency import Currency
 from oilcast.forecasts.tables.model_forecast import ModelForecast
 from oilcast.models.arrays import Floats
@@ -22,7 +22,6 @@ from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.releases.archive import Archive
 
 SCORED_HORIZONS = [1, 3, 6, 12]
-_BANDS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 SCORED_MONTHS, _LEAST_SCORED = 180, 24
 _YEAR = 12
 
@@ -80,7 +79,7 @@ class PassThrough:
                 "period": first_days(months).astype("datetime64[us]"),
                 "baseline": rate * before,
                 "value": rate * after,
-                **{band: rate * np.quantile(risk, level, axis=0) for band, level in _BANDS.items()},
+                **{band: rate * np.quantile(risk, level, axis=0) for band, level in BANDS.items()},
                 **self._direct(name, weight, before, after),
                 "unit": entry.unit.replace("dollars", shown.name) if name in FUELS else entry.unit,
                 "pass_through": link.model.pass_through,
@@ -101,8 +100,8 @@ class PassThrough:
         levels, quantiles = LEVELS, unknown if result.quantiles is None else result.quantiles
         quantiles = (quantiles * result.price_level).T
         if scenario is not None:
-            levels, moved = np.array([*_BANDS.values()]), scenario["nominal"].to_numpy()
-            quantiles = scenario[[f"total_{band}" for band in _BANDS]].to_numpy()
+            levels, moved = np.array([*BANDS.values()]), scenario["nominal"].to_numpy()
+            quantiles = scenario[[f"total_{band}" for band in BANDS]].to_numpy()
         rng = self.forecast.known.random("pass-through")
         scores = paths.stratified(
             paths.walks(self.forecast.lead(self.target), paths.PATHS, rng), rng

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.bands.periods import MONTHS_IN
+from oilcast.forecasts.result import BANDS
 from oilcast.forecasts.rounds import others
 from oilcast.forecasts.rounds.futures import mean_curve
 from oilcast.forecasts.tables.forecast_table import forecast_table
@@ -16,7 +17,6 @@ from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.store.disk.folder import Folder
 
 FUTURES, EIA = "futures", "eia"
-BANDS = ["q05", "q25", "q75", "q95"]
 CODES = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 # A quarter or a year has the last of these that any of its months has.
 BASES = ["outcome", "estimate", "forecast", "filled", "held"]
@@ -108,6 +108,11 @@ class CutOff:
                     rows.reset_index(names="period").assign(source=source, frequency=frequency)
                 )
         return pd.concat(frames, ignore_index=True).astype({"period": "datetime64[us]"})
+
+
+def periods_of(table: pd.DataFrame) -> list[pd.Period]:
+    """Each row's month, quarter or year."""
+    return [pd.Period(day, CODES[name]) for name, day in table[["frequency", "period"]].to_numpy()]
 
 
 def checked_days(days: int) -> int:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from oilcast.forecasts.scenarios.what_if import WhatIf
 from oilcast.forecasts.structural.kilian_murphy.estimates import Estimates
+from oilcast.forecasts.words import period_name
 from oilcast.models.arrays import Floats
 from oilcast.models.kilian_murphy.posterior import fit_posterior
 from oilcast.models.kilian_murphy.restrictions import (
@@ -76,7 +77,7 @@ class Conditions:
         return np.flatnonzero(~np.isnan(self.gaps).all(axis=0)).tolist()
 
     def month(self, horizon: int) -> str:
-        return str((self.known.month + horizon).strftime("%B %Y"))
+        return period_name(self.known.month + horizon)
 
     def suppose(self, what_if: WhatIf) -> "Conditions":
         when = f"from {self.month(what_if.first)} " + (

@@ -10,10 +10,8 @@ from oilcast.forecasts.scenarios.episodes import episode_months
 from oilcast.forecasts.scenarios.what_if import WhatIf
 from oilcast.forecasts.structural.storage import inputs
 from oilcast.models.arrays import Floats
-from oilcast.models.errors import FitError
 from oilcast.models.kilian_murphy.restrictions import PRICE, PRODUCTION, SHOCKS, STOCKS, VARIABLES
 from oilcast.models.kilian_murphy.scenarios import effects, least_shocks
-from oilcast.models.storage.estimation import fit
 from oilcast.models.storage.foresight import foreseen
 from oilcast.vintages.catalogue.targets import HORIZONS
 from oilcast.vintages.errors import InputError, Unavailable
@@ -75,10 +73,7 @@ def by_storage(conditions: Conditions, _what_if: WhatIf) -> Effects:
     )
     moved = np.full((len(_ELASTICITIES), len(HORIZONS), len(VARIABLES)), np.nan)
     for case, elasticity in zip(moved, _ELASTICITIES, strict=True):
-        try:
-            fitted = fit(inputs.as_sample(frame), elasticity)
-        except FitError as error:
-            raise Unavailable(f"the storage model can't be fitted: {error}") from None
+        fitted = inputs.fitted_to(frame, elasticity)
         case[:, PRICE], stocks = foreseen(fitted.calibration, fitted.parameters, supply)
         case[:, PRODUCTION], case[:, STOCKS] = supply, level * np.expm1(stocks / 100)
     notes = [

@@ -5,7 +5,7 @@ import pandas as pd
 
 from oilcast.forecasts.backtest.baselines import Baselines
 from oilcast.forecasts.registry.roster import Spec, name_of
-from oilcast.forecasts.result import LEVELS
+from oilcast.forecasts.result import BANDS, LEVELS
 from oilcast.forecasts.scenarios.conditions import Conditions
 from oilcast.forecasts.scenarios.episodes import episode_months
 from oilcast.forecasts.scenarios.methods import Effects, by_storage, by_var
@@ -19,11 +19,10 @@ from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.snapshot.view import Snapshot
 
-_BANDS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
-_OVER_MODELS = {"nominal": 0.5, **_BANDS, "low": 0.01, "high": 0.99}
+_OVER_MODELS = {"nominal": 0.5, **BANDS, "low": 0.01, "high": 0.99}
 # Programs may read the other columns by position, so these follow them all.
 _LAST = [
-    *(f"total_{name}" for name in _BANDS),
+    *(f"total_{name}" for name in BANDS),
     "production_mbd",
     "method",
     "risk_from",
@@ -62,7 +61,7 @@ def scenario_paths(
         raise InputError("the scenario is too large for the model to give a finite price")
     factors, typical = np.exp(effects.moved[:, :, PRICE] / 100), np.median(effects.moved, axis=0)
     risk = _left_open(quantiles / baseline[:, None], conditions.gaps[:, PRICE])
-    total = baseline * quantiles_of_product(risk, LEVELS, factors, [*_BANDS.values()])
+    total = baseline * quantiles_of_product(risk, LEVELS, factors, [*BANDS.values()])
     percent = 100 * np.expm1(typical[:, PRODUCTION] / 100)
     columns = {
         "horizon": HORIZONS,
@@ -72,7 +71,7 @@ def scenario_paths(
         "activity_points": typical[:, ACTIVITY],
         "stocks_million_barrels": typical[:, STOCKS],
         "admissible_models": len(factors),
-        **{f"total_{name}": band for name, band in zip(_BANDS, total, strict=True)},
+        **{f"total_{name}": band for name, band in zip(BANDS, total, strict=True)},
         "production_mbd": percent * conditions.barrels / 100,
         "method": what_if.method,
         "assumption": _assumption(conditions, what_if, effects, typical),

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from oilcast.forecasts.words import day_name
 from oilcast.vintages.catalogue.contracts import trading_days
 from oilcast.vintages.catalogue.downstream import CURRENCIES, rate_name
 from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
@@ -104,9 +105,9 @@ def name_of_currency(code: str) -> str:
 
 def convention(code: str, rate: float, day: date) -> str:
     return (
-        f"Past days are converted at each day's rate. The future holds the ECB's rate of {day.day} "
-        f"{day:%B %Y}, {rate:.5g} {name_of_currency(code)} to the dollar, so no band includes the "
-        "risk in that rate."
+        "Past days are converted at each day's rate. The future holds the ECB's rate of "
+        f"{day_name(day)}, {rate:.5g} {name_of_currency(code)} to the dollar, so no band includes "
+        "the risk in that rate."
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from oilcast.forecasts.bands.periods import periods_ahead
 from oilcast.forecasts.tables.forecast_table import LEVELS_SHOWN, forecast_table
 from oilcast.forecasts.tables.model_forecast import ModelForecast
-from oilcast.vintages.catalogue.targets import Target, target_named
+from oilcast.vintages.catalogue.targets import LABELS, Target, target_named
 from oilcast.vintages.errors import InputError, Unavailable
 
 _KEYS, _PRICES = ["frequency", "horizon"], ["nominal", "real", "real_today"]
@@ -20,6 +20,11 @@ def legs_of(spread: str) -> list[Target]:
     if len(names) != 2 or len(legs := {target_named(name.strip()): 0 for name in names}) != 2:
         raise InputError(f"a spread is two different targets, such as brent-wti, not {spread!r}")
     return list(legs)
+
+
+def label_of(name: str) -> str:
+    """Of a target or a spread."""
+    return " less ".join(LABELS[leg] for leg in name.split("-"))
 
 
 def spread_table(

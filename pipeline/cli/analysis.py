@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
     from oilcast.pipeline.api.store import Store
 
-Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
 SupplyBound = Annotated[
     float | None, typer.Option(help="The bound on the elasticity of supply. [default: 0.0258]")
 ]
@@ -34,7 +33,7 @@ _WAYS = {
 
 
 def scenario(
-    target: Target = "wti",
+    target: options.Target = "wti",
     supply: what_if.Supply = None,
     supply_mbd: what_if.SupplyMbd = None,
     activity: what_if.Activity = None,
@@ -85,7 +84,7 @@ def scenario(
 
 
 def explain(
-    target: Target = "wti",
+    target: options.Target = "wti",
     question: Annotated[
         Literal["price", "forecast", "facts"] | None, typer.Option(help="Only this one.")
     ] = None,

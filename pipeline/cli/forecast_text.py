@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from oilcast.forecasts.bands.periods import Frequency
+from oilcast.forecasts.tables.spread_table import label_of
 from oilcast.pipeline.cli.output import wrapped, write_table
 from oilcast.pipeline.output.remarks import money_of
 from oilcast.vintages.catalogue.targets import LABELS
@@ -52,8 +53,7 @@ def _print_table(rows: pd.DataFrame, prices: Mapping[str, float]) -> None:
     columns: list[Column] = [("period", list(periods.index))]
     for target, own in rows.groupby("target", sort=False):
         own = own.set_index("label").reindex(periods.index)
-        label = " less ".join(LABELS[leg] for leg in str(target).split("-"))
-        columns.append((label, list(own["price"])))
+        columns.append((label_of(str(target)), list(own["price"])))
         if rows["target"].nunique() == 1 and len(prices) < 2:
             columns.append(_band("50% band", own["q25"], own["q75"]))
         columns.append(_band("90% band", own["q05"], own["q95"]))

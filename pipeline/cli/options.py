@@ -30,6 +30,7 @@ Vintage = Annotated[
     str | None,
     typer.Option("--vintage", metavar="YYYY-MM", help="[default: the last with a stored forecast]"),
 ]
+Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
 On = Annotated[
     str | None, typer.Option(metavar="YYYY-MM-DD", help="As of this day's end, or `today`.")
 ]

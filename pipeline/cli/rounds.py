@@ -9,14 +9,16 @@ from oilcast.pipeline.cli.output import ProgressLine, say, wrapped, write_frame,
 from oilcast.vintages.store.disk.folder import Folder
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from oilcast.pipeline.api.store import Store
     from oilcast.pipeline.output.document import Section
 
-Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
 _MONTHS_SHOWN = [0, 1, 2, 3, 6, 9, 12, 18, 24]
 
 
 def round_(
-    target: Target = "wti",
+    target: options.Target = "wti",
     on: options.On = None,
     since: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The cut-off of the last round.")
@@ -31,7 +33,6 @@ def round_(
 ) -> None:
     """Fix an oil assumption at a cut-off, beside the last round's, EIA's and our forecast."""
     from oilcast.forecasts.backtest.workspace import Workspace
-    from oilcast.pipeline.cli import summaries
     from oilcast.pipeline.output.formats import checked_output
     from oilcast.pipeline.report.documents import write_document
     from oilcast.pipeline.report.round_document import Round
@@ -40,12 +41,7 @@ def round_(
     opened, file = options.open_store(store), checked_output(output)
     asked = target_named(target), on, since, average_days, currency, model, inputs
     made = Round.of(Workspace(Folder(opened.path), ProgressLine()), *asked)
-    if form == "table":
-        _print(made.summary(), summaries.mark(opened))
-    else:
-        write_frame(summaries.labelled(opened, made.table), form)
-        for note in made.summary().notes:
-            say(wrapped(note))
+    _show(opened, made.summary, made.table, form)
     if file:
         write_document(file, made.table, made.sections, opened.simulated)
         say(f"Wrote {file}")
@@ -56,7 +52,7 @@ def pass_through(
         list[str] | None,
         typer.Option(help="A weekly or monthly series. [default: US gasoline and diesel]"),
     ] = None,
-    target: Target = "brent",
+    target: options.Target = "brent",
     weight: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="The series' share of a price index.")
     ] = None,
@@ -90,16 +86,21 @@ def pass_through(
         episode=episode, shocks=shocks, price=price, path=path, method=method, starts_in=starts_in,
         output=output,
     )  # fmt: skip
-    section = pump.section(table, _MONTHS_SHOWN)
-    if form == "table":
-        _print(section, summaries.mark(opened))
-    else:
-        write_frame(summaries.labelled(opened, table), form)
-        for note in section.notes:
-            say(wrapped(note))
+    _show(opened, pump.section(table, _MONTHS_SHOWN), table, form)
     summaries.describe_currency(table)
     if output:
         say(f"Wrote {output}")
+
+
+def _show(store: "Store", section: "Section", table: "pd.DataFrame", form: str) -> None:
+    from oilcast.pipeline.cli import summaries
+
+    if form == "table":
+        _print(section, summaries.mark(store))
+    else:
+        write_frame(summaries.labelled(store, table), form)
+        for note in section.notes:
+            say(wrapped(note))
 
 
 def _print(section: "Section", mark: str) -> None:

@@ -11,14 +11,14 @@ import pandas as pd
 from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.forecasts.pass_through.record import pass_through_of
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL, Spec
+from oilcast.forecasts.result import BANDS
 from oilcast.forecasts.rounds.futures import cost_of_averaging
 from oilcast.forecasts.rounds.table import (
-    BANDS,
-    CODES,
     EIA,
     FUTURES,
     CutOff,
     checked_days,
+    periods_of,
     round_table,
 )
 from oilcast.forecasts.tables.currency import Currency, checked_currency
@@ -84,13 +84,14 @@ class Round:
 
     def sections(self) -> list[Section]:
         return [
-            self.summary(),
+            self.summary,
             self._detail(),
             _attempted("Scenarios", self._scenarios),
             _attempted("Pump prices", self._pump),
             self._sources(),
         ]
 
+    @cached_property
     def summary(self) -> Section:
         forecast = self.now.forecast
         title = (
@@ -114,13 +115,8 @@ class Round:
     @cached_property
     def _rows(self) -> pd.DataFrame:
         """By source and period."""
-        periods = [
-            pd.Period(day, CODES[name])
-            for name, day in self.table[["frequency", "period"]].to_numpy()
-        ]
-        return self.table.assign(span=pd.Series(periods, self.table.index, object)).set_index(
-            ["source", "span"]
-        )
+        spans = pd.Series(periods_of(self.table), self.table.index, object)
+        return self.table.assign(span=spans).set_index(["source", "span"])
 
     @property
     def _periods(self) -> list[pd.Period]:
@@ -272,7 +268,7 @@ class Round:
             "Earlier": rows["earlier"],
             "Revision": pd.Series(map(Change, rows["revision"]), dtype=object),
             "In percent": pd.Series(map(Percent, rows["revision_percent"]), dtype=object),
-            **{f"{int(band[1:])}%": rows[band] for band in BANDS},
+            **{f"{level:.0%}": rows[band] for band, level in BANDS.items()},
             "Basis": rows["basis"],
         }
         notes = [f"{basis.title()}: {meaning}." for basis, meaning in _BASES.items()]

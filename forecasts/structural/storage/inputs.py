@@ -5,6 +5,8 @@ from datetime import date
 
 import pandas as pd
 
+from oilcast.models.errors import FitError
+from oilcast.models.storage.estimation import StorageFit, fit
 from oilcast.models.storage.sample import OBSERVED, Sample
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
@@ -74,3 +76,10 @@ def _to_date(known: Snapshot, name: str) -> "pd.Series[float]":
     with suppress(Unavailable):
         return known.monthly(name)
     return _published(known, name)
+
+
+def fitted_to(frame: pd.DataFrame, elasticity: float = ELASTICITY) -> StorageFit:
+    try:
+        return fit(as_sample(frame), elasticity)
+    except FitError as error:
+        raise Unavailable(f"the storage model can't be fitted: {error}") from None
