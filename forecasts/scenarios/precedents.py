@@ -31,8 +31,10 @@ def precedent(data: Observations, moved: Floats, variables: Iterable[int]) -> st
     if not len(ends):
         return f"{since} there has never been {move}."
     last = data.months[ends[-1]].strftime("%B %Y")
-    if len(ends) == 1:
+    # Spans that overlap are one event.
+    times = 1 + int(np.sum(np.diff(ends) >= months))
+    if times == 1:
         return f"{since} there has been {move} only once, in {last}."
-    count = "twice" if len(ends) == 2 else f"{len(ends)} times"
+    count = "twice" if times == 2 else f"{times} times"
     often = count if share < 0.02 else f"{share:.0%} of the time"
     return f"{since} there has been {move} {often}, last in {last}."

@@ -249,6 +249,15 @@ def test_precedents_are_counted_from_the_start_of_a_change():
     assert "there has never been" in precedent(data, 2 * gaps, [1])
 
 
+def test_one_long_slide_is_one_precedent():
+    values = np.zeros((401, 4))
+    values[100:, 1] = -10 * np.minimum(np.arange(1, 302), 6)
+    data = Observations(pd.period_range("1990-01", periods=401, freq="M"), values, None, 401)
+    gaps = np.zeros((24, 4))
+    gaps[:3, 1] = -10, -20, -30
+    assert precedent(data, gaps, [1]).endswith("within 3 months only once, in October 1998.")
+
+
 @pytest.mark.slow
 def test_a_lasting_loss_raises_the_price_in_every_month_of_every_december(real_store):
     for year in range(2005, 2026):
