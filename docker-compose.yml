@@ -6,6 +6,18 @@ x-oilcast: &oilcast
   init: true
   restart: unless-stopped
 
+# Settings from .env. The web service needs them too: a skipped source is no problem to /health.
+x-settings: &settings
+  OILCAST_SKIP: ${OILCAST_SKIP:-}
+  OILCAST_WEBHOOK: ${OILCAST_WEBHOOK:-}
+  OILCAST_TIMEOUT: ${OILCAST_TIMEOUT:-}
+  OILCAST_DEADLINE: ${OILCAST_DEADLINE:-}
+  OILCAST_RETRIES: ${OILCAST_RETRIES:-}
+  OILCAST_BACKOFF: ${OILCAST_BACKOFF:-}
+  OILCAST_PACE: ${OILCAST_PACE:-}
+  OILCAST_SNAPSHOT_CRON: ${OILCAST_SNAPSHOT_CRON:-}
+  OILCAST_CLOSE_CRON: ${OILCAST_CLOSE_CRON:-}
+
 x-check: &check
   interval: 30s
   timeout: 10s
@@ -32,7 +44,9 @@ services:
     <<: *oilcast
     command: prefect server start --host 0.0.0.0 --port 4200
     environment:
-      PREFECT_API_DATABASE_CONNECTION_URL: postgresql+asyncpg://prefect:${POSTGRES_PASSWORD:-prefect}@postgres/prefect
+      PREFECT_API_DATABASE_CONNECTION_URL: postgresql+asyncpg://prefect@postgres/prefect
+      # Apart from the address, in which a password's @ or / would have a meaning.
+      PGPASSWORD: ${POSTGRES_PASSWORD:-prefect}
       PREFECT_UI_API_URL: http://127.0.0.1:4200/api
     ports:
       - 127.0.0.1:4200:4200
@@ -47,6 +61,7 @@ services:
     <<: *oilcast
     command: oilcast schedule
     environment:
+      <<: *settings
       PREFECT_API_URL: http://prefect:4200/api
       PREFECT_RUNNER_SERVER_ENABLE: "true"
       PREFECT_RUNNER_SERVER_HOST: 127.0.0.1
@@ -64,6 +79,7 @@ services:
   web:
     <<: *oilcast
     command: oilcast serve --host 0.0.0.0 --port 8000
+    environment: *settings
     volumes:
       - store:/data:ro
     ports:

@@ -33,7 +33,7 @@ class Settings:
     # Sources to leave out.
     skip: list[str] = field(default_factory=list)
     # Seconds: of silence from a server, for a whole reply, and before the first retry.
-    timeout: float = 30.0
+    timeout: float = 20.0
     deadline: float = 300.0
     backoff: float = 2.0
     retries: int = 3

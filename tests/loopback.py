@@ -18,7 +18,8 @@ class Loopback(ThreadingHTTPServer):
         self.url = f"http{'s' * untrusted_tls}://127.0.0.1:{self.server_port}"
         if untrusted_tls:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            trustme.CA().issue_cert("127.0.0.1").configure_cert(context)
+            self.authority = trustme.CA()
+            self.authority.issue_cert("127.0.0.1").configure_cert(context)
             self.socket = context.wrap_socket(self.socket, server_side=True)
         # By path: bytes, or a function of the query that gives bytes or (status, bytes).
         # FOLDER/* answers for the other files of a folder.

@@ -29,7 +29,7 @@ def outside_model(folder: Folder, name: str) -> Model:
         path = prices.setdefault((vintage, target), np.full(len(HORIZONS), np.nan))
         path[period - vintage - 1] = price
     # The ledger's day is UTC's, which may be ahead of the user's.
-    imported = min(date.fromisoformat(inputs[-1].imported[:10]), clock.today())
+    imported = min(clock.day_of(inputs[-1].imported), clock.today())
     key = key_of(imported, *(each.id for each in inputs))
     own = OwnFunction(key, partial(_forecaster, name, prices, imported))
     return Model(name, own, months=frozenset(vintages.tolist()))

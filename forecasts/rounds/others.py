@@ -4,6 +4,7 @@ from datetime import date
 
 import pandas as pd
 
+from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.series import outlook_name
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.ingest.outside_records import record_of
@@ -32,7 +33,8 @@ def imported(folder: Folder, model: str, target: str, day: date) -> pd.DataFrame
     """The same. It may date from any day of its month, so it counts from the end or its import."""
     record, now = record_of(folder, model), pd.Timestamp(day)
     arrivals = {
-        each.id: pd.Timestamp(each.imported[:10]) for each in folder.ledger().outside[model]
+        each.id: pd.Timestamp(clock.day_of(each.imported))
+        for each in folder.ledger().outside[model]
     }
     ends, arrived = record["vintage"] + pd.offsets.MonthEnd(), record["input"].map(arrivals)
     released = ends.mask(arrived < ends, arrived)

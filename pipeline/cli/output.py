@@ -1,7 +1,9 @@
 """Tables on standard output; messages and progress on standard error."""
 
+import shutil
 import sys
 import textwrap
+import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 WIDTH = 100
+_LONGEST_QUIET = 10.0
 
 
 def wrapped(text: str, lead: str = "") -> str:
@@ -36,14 +39,22 @@ def say(message: str) -> None:
 
 
 class ProgressLine:
-    """One line rewritten on a terminal; elsewhere a line for each tenth of the work."""
+    """One line rewritten on a terminal; elsewhere a line for each tenth, or after a long quiet."""
+
+    def __init__(self) -> None:
+        self._spoke, self._width = time.monotonic(), 0
 
     def __call__(self, what: str, done: int, total: int) -> None:
+        line = f"{what}: {done} of {total}"
+        a_tenth_more = total >= 20 and 10 * done // total > 10 * (done - 1) // total
         if sys.stderr.isatty():
-            end = "\n" if done == total else ""
-            print(f"\r{what}: {done} of {total}", end=end, file=sys.stderr, flush=True)
-        elif total >= 20 and 10 * done // total > 10 * (done - 1) // total:
-            say(f"{what}: {done} of {total}")
+            # A line that wraps can't be rewritten.
+            line, end = line[: shutil.get_terminal_size().columns - 1], "\n" * (done == total)
+            print(f"\r{line:{self._width}}", end=end, file=sys.stderr, flush=True)
+            self._width = 0 if end else len(line)
+        elif a_tenth_more or time.monotonic() - self._spoke > _LONGEST_QUIET:
+            self._spoke = time.monotonic()
+            say(line)
 
 
 def write_frame(frame: "pd.DataFrame", form: str, digits: str = ".3f") -> None:

@@ -16,6 +16,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from oilcast.pipeline.orchestration.flows import market_snapshot, monthly_close
 from oilcast.pipeline.settings import Settings
+from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.keys import key_of
 
@@ -75,7 +76,7 @@ def _clear_backlog(client: SyncPrefectClient, deployment: str, flow: str) -> boo
 def _closed_this_month(client: SyncPrefectClient, deployment: UUID) -> bool:
     completed = _in_states(StateType.COMPLETED)
     completed.deployment_id = filters.FlowRunFilterDeploymentId(any_=[deployment])
-    month_began = datetime.now().astimezone().replace(day=1, hour=0, minute=0, second=0)
+    month_began = clock.now().replace(day=1, hour=0, minute=0, second=0)
     completed.start_time = filters.FlowRunFilterStartTime.model_validate({"after_": month_began})
     return bool(client.read_flow_runs(flow_run_filter=completed, limit=1))
 

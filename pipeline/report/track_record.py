@@ -179,7 +179,7 @@ def _luck(ratios: "pd.Series[float]", p_values: "pd.Series[float]") -> str:
 
 def _doubts(context: ReportContext, span: str, designed: str | None, unseen: bool) -> list[str]:
     design = (
-        f"The forecast was designed on outcomes up to {pd.Period(designed):%B %Y}"
+        f"The forecast was designed on outcomes up to {pd.Timestamp(designed):%B %Y}"
         if designed
         else ""
     )

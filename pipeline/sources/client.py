@@ -14,6 +14,7 @@ import requests
 from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
 from oilcast.pipeline.settings import Settings
+from oilcast.pipeline.sources import trust
 from oilcast.pipeline.sources.keys import redacted
 from oilcast.vintages.errors import OilcastError
 
@@ -21,6 +22,7 @@ _Result = TypeVar("_Result")
 _LARGEST_REPLY = 256 << 20
 _CONNECT_SECONDS, _LONGEST_WAIT = 4.0, 120.0
 _FAILURES_BEFORE_HASTE = _STALLS_BEFORE_LEAVING = 2
+_REFUSALS_BEFORE_LEAVING = 3
 
 
 class SourceError(OilcastError):
@@ -46,8 +48,16 @@ class Stalled(Outage):
     """A server that is silent or throttles us: asking on costs much time, or is impolite."""
 
 
+class Silent(Stalled):
+    """A server that let the time run out."""
+
+
 class Unreachable(Stalled):
     """No connection could be made."""
+
+
+class Refused(SourceError):
+    """A server, or a proxy before it, that denies us access."""
 
 
 class NotModified(Exception):
@@ -59,7 +69,7 @@ def status_error(host: str, status: int, detail: str, retry_after: str | None) -
     if status in (408, 420, 429) or status >= 500:
         wait = int(retry_after) if retry_after and retry_after.isdecimal() else 0
         return (Outage if status >= 500 else Stalled)(message, wait)
-    return SourceError(message)
+    return (Refused if status in (401, 403, 407, 451) else SourceError)(message)
 
 
 @dataclass
@@ -71,28 +81,35 @@ class Client:
     tag: str | None = None
     # Whether the last request found no connection.
     unreachable: bool = False
+    _has_answered: bool = field(default=False, repr=False)
     _last_request: float = field(default=float("-inf"), repr=False)
 
     def each(
         self, attempts: Iterable[tuple[str, Callable[[], _Result]]]
     ) -> Iterator[tuple[str, _Result | SourceError]]:
-        """Each name with its result or error. Only a server that has stalled ends the list."""
-        failures = stalls = 0
+        """Each name with its result or error. The list ends where asking on would be in vain."""
+        failures = stalls = refusals = 0
+        was_silent = False
         for name, attempt in attempts:
-            if stalls >= _STALLS_BEFORE_LEAVING:
+            # One that has answered before may be guarding only some files.
+            locked_out = refusals >= _REFUSALS_BEFORE_LEAVING and not self._has_answered
+            if locked_out or stalls >= _STALLS_BEFORE_LEAVING:
                 yield name, Stalled("it and the rest are left for the next update")
                 return
             try:
                 # Waiting out each file of a broken archive would take hours.
-                result = self.retrying(attempt, 0 if failures >= _FAILURES_BEFORE_HASTE else None)
+                hasty = was_silent or failures >= _FAILURES_BEFORE_HASTE
+                result = self.retrying(attempt, 0 if hasty else None)
             except SourceError as error:
                 failures += isinstance(error, (Outage, BadReply))
                 stalls = stalls + 1 if isinstance(error, Stalled) else 0
+                was_silent = isinstance(error, Silent)
+                refusals += isinstance(error, Refused)
                 yield name, error
                 if isinstance(error, Unreachable):
                     return
             else:
-                failures = stalls = 0
+                failures, stalls, was_silent = 0, 0, False
                 yield name, result
 
     def retrying(self, attempt: Callable[[], _Result], retries: int | None = None) -> _Result:
@@ -102,8 +119,8 @@ class Client:
             try:
                 return attempt()
             except (Outage, BadReply) as error:
-                # Without a network the user should hear so in seconds.
-                most = min(retries, 1) if isinstance(error, Unreachable) else retries
+                # The user should hear soon of a dead network or server.
+                most = min(retries, 1) if isinstance(error, (Unreachable, Silent)) else retries
                 if failures >= most or error.final:
                     error.final = True
                     raise
@@ -147,10 +164,11 @@ class Client:
         try:
             answer = answers.get(timeout=seconds)
         except queue.Empty:
-            answer = Stalled(f"{host} gave no whole reply in {seconds:g} s")
+            answer = Silent(f"{host} gave no whole reply in {seconds:g} s")
         self.unreachable = isinstance(answer, Unreachable)
         if isinstance(answer, Exception):
             raise answer
+        self._has_answered = True
         return answer[0]
 
     def _get(
@@ -160,7 +178,12 @@ class Client:
         headers = {"If-None-Match": tag} if tag else {}
         timeouts = (min(_CONNECT_SECONDS, silence), silence)
         try:
-            with requests.get(url, query, headers=headers, timeout=timeouts, stream=True) as reply:
+            with (
+                trust.session() as session,
+                session.get(
+                    url, params=query, headers=headers, timeout=timeouts, stream=True
+                ) as reply,
+            ):
                 content = bytearray()
                 for chunk in reply.iter_content(1 << 16):
                     content += chunk
@@ -184,7 +207,7 @@ def transport_error(host: str, error: BaseException, silence: float) -> SourceEr
         return next((cause for cause in reversed(causes) if isinstance(cause, kinds)), None)
 
     if found(requests.ReadTimeout, ReadTimeoutError):
-        return Stalled(f"{host} was silent for {silence:g} s")
+        return Silent(f"{host} was silent for {silence:g} s")
     if found(ProtocolError):
         return BadReply(f"the reply of {host} was cut short ({type(error).__name__})")
     if cause := found(ssl.SSLError, requests.exceptions.SSLError):
@@ -197,9 +220,12 @@ def transport_error(host: str, error: BaseException, silence: float) -> SourceEr
 
 
 def insecure(host: str, reason: str) -> SourceError:
-    return SourceError(
-        f"no secure connection to {host} ({reason}): check its certificate, or your proxy's"
+    error = Unreachable(
+        f"no secure connection to {host} ({reason}); if a proxy inspects your traffic, add its "
+        "certificate to the system's, or name a file that has it in SSL_CERT_FILE"
     )
+    error.final = True
+    return error
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:

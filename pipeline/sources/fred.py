@@ -6,8 +6,10 @@ from functools import partial
 from ssl import SSLError
 from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode, urlsplit
+from urllib.request import urlopen
 from xml.etree import ElementTree
 
+from oilcast.pipeline.sources import trust
 from oilcast.pipeline.sources.client import (
     BadReply,
     Client,
@@ -72,9 +74,11 @@ class Api:
     """
 
     def __init__(self, client: Client, key: str) -> None:
-        from fredapi import Fred
+        import fredapi
 
-        self._client, self._fred = client, Fred(api_key=key)
+        # It has no other way to be told whom to trust.
+        fredapi.fred.urlopen = lambda url: urlopen(url, context=trust.context())
+        self._client, self._fred = client, fredapi.Fred(api_key=key)
         self._root = client.settings.urls["fred_api"]
 
     def current(self, code: str) -> bytes:
@@ -105,7 +109,7 @@ class Api:
         while True:
             url = f"{self._root}/series/{route}?{urlencode({**query, 'offset': offset})}"
             # urllib has no timeout of its own here, so silence and slowness look the same.
-            seconds = min(4 * self._client.settings.timeout, self._client.settings.deadline)
+            seconds = min(2 * self._client.settings.timeout, self._client.settings.deadline)
             page = self._client.call(url, partial(self._request, url), _PAUSE, seconds)
             count = page.get("count", "")
             if not count.isdecimal() or page.get("offset") != str(offset):

@@ -27,6 +27,7 @@ _CONTRACT_HISTORY = timedelta(5 * 365 + 1)
 _OVERLAP = timedelta(14)
 # Yahoo may still have a contract for some days after its expiry.
 _LINGERING = timedelta(5)
+_ALWAYS_LISTED = 6
 
 _Closes = dict[str, "pd.Series[float]"]
 
@@ -95,9 +96,11 @@ def _contracts(context: FetchContext, market: str, held: Mapping[str, str]) -> _
         # An outage says more than a contract that is missing.
         raise min(errors.values(), key=lambda error: isinstance(error, NotListed))
     for symbol, error in errors.items():
-        # Far contracts are often without a trade.
-        is_far = isinstance(error, NotListed) and symbol != listed[0]
-        context.note(symbol, error, grave=not is_far)
+        # Yahoo lists fewer contracts than the exchange, and far ones are often without a trade.
+        if not isinstance(error, NotListed) or symbol == listed[0]:
+            context.note(symbol, error)
+        elif symbol in held or symbol in listed[:_ALWAYS_LISTED]:
+            context.note(symbol, error, grave=False)
     return found
 
 

@@ -16,11 +16,16 @@ from oilcast.pipeline.settings import URLS
 from oilcast.pipeline.sources.client import (
     BadReply,
     Client,
+    Outage,
+    Refused,
+    Silent,
     SourceError,
     Stalled,
     Unreachable,
     insecure,
+    status_error,
 )
+from oilcast.pipeline.sources.trust import CURL_SYSTEM_STORE
 
 _PAUSE = 0.5
 
@@ -36,9 +41,9 @@ def closes(client: Client, symbol: str, start: date | None) -> "pd.Series[float]
     """By New York's day, from `start` or else from the first. The last may be unfinished."""
     settings = client.settings
     url = settings.urls["yahoo"]
-    request = partial(_history, _ticker(url, symbol), url, start, settings.timeout)
     # One history can take several requests: a cookie, a crumb, a time zone.
-    bars = client.call(url, request, _PAUSE, min(4 * settings.timeout, settings.deadline))
+    request = partial(_history, _ticker(url, symbol), url, start, settings.timeout / 2)
+    bars = client.call(url, request, _PAUSE, min(2 * settings.timeout, settings.deadline))
     if bars.empty:
         raise NotListed("Yahoo has no prices of it")
     prices = pd.Series(bars["Close"].to_numpy(float), pd.DatetimeIndex(bars.index.date))
@@ -53,13 +58,29 @@ def _ticker(url: str, symbol: str) -> Any:
     yfinance.config.debug.hide_exceptions = False
     # It remembers failed replies too, and would give them to each retry.
     yfinance.data.YfData.cache_get.cache_clear()
-    if url == URLS["yahoo"]:
-        return yfinance.Ticker(symbol)
-    _keep_caches_apart()
+    if url != URLS["yahoo"]:
+        _keep_caches_apart()
     return yfinance.Ticker(symbol, session=_session_to(url))
 
 
 def _history(ticker: Any, url: str, start: date | None, seconds: float) -> Any:
+    """yfinance hides the status of a reply: it takes a refusal for an unknown symbol."""
+    session = _session_to(url)
+    session.last_status = 200
+    try:
+        return _bars(ticker, url, start, seconds)
+    except (BadReply, NotListed):
+        error = status_error(str(urlsplit(url).hostname), session.last_status, "", None)
+        if isinstance(error, Refused):
+            # It bars an address and not a symbol, and each try is several requests.
+            error = Stalled(f"{error}: Yahoo, or a proxy before it, refuses our requests")
+            error.final = True
+        elif not isinstance(error, Outage):
+            raise
+        raise error from None
+
+
+def _bars(ticker: Any, url: str, start: date | None, seconds: float) -> Any:
     from curl_cffi.requests import exceptions as curl
     from yfinance import exceptions as yahoo
 
@@ -68,7 +89,7 @@ def _history(ticker: Any, url: str, start: date | None, seconds: float) -> Any:
     try:
         return ticker.history(**span, auto_adjust=False, timeout=seconds)
     except yahoo.YFRateLimitError:
-        raise Stalled("Yahoo is throttling our requests") from None
+        raise Stalled("Yahoo is throttling our requests (HTTP 429)") from None
     except json.JSONDecodeError:
         raise BadReply(f"{host} sent an error page or a part of a reply") from None
     except curl.IncompleteRead:
@@ -79,7 +100,7 @@ def _history(ticker: Any, url: str, start: date | None, seconds: float) -> Any:
     except curl.SSLError as error:
         raise insecure(host, str(error).partition(") ")[2].partition(". See ")[0]) from None
     except curl.Timeout:
-        raise Stalled(f"{host} was silent for {seconds:g} s") from None
+        raise Silent(f"{host} was silent for {seconds:g} s") from None
     except curl.ProxyError:
         raise Unreachable(f"no connection to {host} through the proxy") from None
     except curl.ConnectionError:
@@ -89,16 +110,23 @@ def _history(ticker: Any, url: str, start: date | None, seconds: float) -> Any:
 @cache
 def _session_to(url: str) -> Any:
     """yfinance has no setting for its hosts, but sends every request through its session."""
+    from curl_cffi import CurlOpt
     from curl_cffi.requests import Session
 
     def rerouted(original: str) -> str:
-        return url + urlsplit(original)._replace(scheme="", netloc="").geturl()
+        path = urlsplit(original)._replace(scheme="", netloc="").geturl()
+        return original if url == URLS["yahoo"] else url + path
 
-    class Rerouting(Session[Any]):
+    class Watched(Session[Any]):
+        last_status = 200
+
         def request(self, method: Any, url: str, *more: Any, **options: Any) -> Any:
-            return super().request(method, rerouted(url), *more, **options)
+            reply = super().request(method, rerouted(url), *more, **options)
+            if "/finance/chart/" in url:
+                self.last_status = reply.status_code
+            return reply
 
-    return Rerouting(impersonate="chrome")
+    return Watched(impersonate="chrome", curl_options={CurlOpt.SSL_OPTIONS: CURL_SYSTEM_STORE})
 
 
 @cache

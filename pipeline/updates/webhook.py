@@ -9,6 +9,7 @@ from pathlib import Path
 import requests
 
 from oilcast.pipeline.settings import load_settings
+from oilcast.pipeline.sources import trust
 from oilcast.pipeline.sources.keys import redacted
 from oilcast.pipeline.updates.health import Problem, health
 from oilcast.vintages.errors import StoreError
@@ -54,7 +55,8 @@ def _post(url: str, timeout: float, event: str, folder: Folder, texts: list[str]
     text = "\n".join([f"oilcast ({folder.path.name}) {heading}:", *texts])
     body = {"event": event, "store": str(folder.path), "problems": texts, "text": text}
     try:
-        reply = requests.post(url, json=body, timeout=timeout, allow_redirects=False)
+        with trust.session() as session:
+            reply = session.post(url, json=body, timeout=timeout, allow_redirects=False)
         fault = None if reply.status_code < 300 else f"HTTP {reply.status_code}"
     except requests.RequestException as error:
         fault = type(error).__name__

@@ -1,4 +1,4 @@
-"""The time in New York, where the sources publish and trade. The machine may be a day off."""
+"""The one clock: New York's, where the sources publish and trade. The machine may be a day off."""
 
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
@@ -11,5 +11,14 @@ def now() -> datetime:
 
 
 def today() -> date:
-    """The later of the two dates, so that neither a download nor the user's day is the future."""
-    return max(date.today(), now().date())
+    return now().date()
+
+
+def users_today() -> date:
+    """The last day that isn't the future to a user, whose own may have begun already."""
+    return max(date.today(), today())
+
+
+def day_of(moment: str) -> date:
+    """Of a time in ISO form, with its zone."""
+    return datetime.fromisoformat(moment).astimezone(NEW_YORK).date()

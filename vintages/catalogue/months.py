@@ -30,6 +30,12 @@ def optional_month(text: object) -> int | None:
 
 
 def parse_day(text: object) -> date:
+    """A user's today that has not yet begun in New York stands for New York's."""
+    day = _as_written(text)
+    return min(day, clock.today()) if day == clock.users_today() else day
+
+
+def _as_written(text: object) -> date:
     if isinstance(text, date):
         return date(text.year, text.month, text.day)
     if text == "today":

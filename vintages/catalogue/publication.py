@@ -16,6 +16,8 @@ OLDEST_CLOSE_IN_DAYS = 10
 LEAST_SHARE_OF_WEEKDAYS = 0.7
 
 _DAY = np.timedelta64(1, "D")
+# The change may be a little older: we have no copy of the weeks before.
+_THROUGH_TUESDAY = np.datetime64("2026-11-16")
 
 
 class Publication(Protocol):
@@ -103,10 +105,14 @@ class TradersReport:
 
 
 def last_reported_spot_day(day: date) -> np.datetime64:
-    """EIA's prices through Monday come out on Wednesday, or Thursday after a Monday holiday."""
+    """EIA's prices come out on Wednesday, or Thursday after a Monday holiday.
+
+    They run through Monday, and since late 2026 through Tuesday.
+    """
     monday = np.busday_offset(day, 0, roll="backward", weekmask="Mon")
     out = monday + (3 if monday in federal() else 2) * _DAY
-    return np.datetime64(monday if out <= np.datetime64(day) else monday - 7 * _DAY)
+    monday = monday if out <= np.datetime64(day) else monday - 7 * _DAY
+    return np.datetime64(monday + int(monday >= _THROUGH_TUESDAY) * _DAY)
 
 
 def _delayed(periods: Days, known: Days, delays: dict[str, str]) -> Days:

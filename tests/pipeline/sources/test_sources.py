@@ -4,6 +4,7 @@ import json
 import logging
 import re
 import traceback
+from collections import defaultdict
 from datetime import date, datetime
 from pathlib import Path
 from types import SimpleNamespace
@@ -22,7 +23,9 @@ from oilcast.pipeline.sources.download import FetchContext
 from oilcast.pipeline.updates.ingest import by_cause
 from oilcast.pipeline.updates.probe import probe
 from oilcast.vintages.catalogue import clock
+from oilcast.vintages.catalogue.months import parse_day
 from oilcast.vintages.readers import read
+from oilcast.vintages.store.disk import ledger
 from oilcast.vintages.store.disk.folder import Folder
 from tests import files, made_up_sources
 from tests.loopback import FAULTS, Loopback
@@ -77,7 +80,8 @@ def test_a_lasting_fault_is_retried_reported_and_replaces_nothing(
     expect(fault, monkeypatch)
     (failure,) = update(store, "dallas_fed")["dallas_fed"].failures
     assert failure.startswith("igrea.xlsx: ")
-    assert server.count(IGREA) == 4
+    # Silence is dear, and gets one retry.
+    assert server.count(IGREA) == (3 if fault in ("hang", "drip") else 4)
     assert held_values(store, "igrea") == [1, 2]
 
 
@@ -351,3 +355,45 @@ def test_a_bad_setting_is_named(text, cause):
     Path("oilcast.toml").write_text(text)
     with pytest.raises(oilcast.InputError, match=cause):
         load_settings()
+
+
+@pytest.mark.parametrize("keys", [[], ["FRED_API_KEY"]])
+def test_a_certificate_that_the_system_trusts_is_trusted(keys, monkeypatch, tmp_path):
+    with Loopback(untrusted_tls=True) as server:
+        server.authority.cert_pem.write_to_path(tmp_path / "company.pem")
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "company.pem"))
+        for name in URLS:
+            monkeypatch.setenv(f"OILCAST_URL_{name.upper()}", f"{server.url}/{name}")
+        for name, value in {"OILCAST_PACE": "0", **dict.fromkeys(keys, KEY)}.items():
+            monkeypatch.setenv(name, value)
+        server.routes["/fred_csv/fredgraph.csv"] = b"observation_date,CPIAUCSL\n"
+        made_up_sources.serve_fred_api(server, CPI_LOG, page_size=9)
+        context = FetchContext(Client(load_settings()), {}, date.today())
+        assert b"CPIAUCSL" in next(SOURCES["fred"](context)).fetch()
+
+
+def test_a_source_that_is_silent_or_denies_all_is_soon_left(server, store, monkeypatch):
+    server.routes["/cftc/*"] = (403, b"")
+    failures = update(store, "cftc")["cftc"].failures
+    assert ("HTTP 403" in failures[0], server.count("/cftc/")) == (True, 3)
+    expect("hang", monkeypatch)
+    server.faults = defaultdict(lambda: ["hang"] * 9)
+    assert "left for the next" in update(store, "philadelphia_fed")["philadelphia_fed"].failures[-1]
+    assert server.count("/philadelphia_fed/") == 3
+
+
+def test_a_first_run_that_gets_nothing_names_the_causes_and_shows_progress(server, monkeypatch):
+    monkeypatch.setenv("OILCAST_SKIP", ",".join(SOURCES.keys() - {"cftc"}))
+    server.routes["/cftc/*"], steps = (403, b""), []
+    with pytest.raises(oilcast.Unavailable, match=r"(?s)no source gave any data.*cftc.*HTTP 403"):
+        oilcast.Store("new", progress=lambda *step: steps.append(step)).run()
+    assert steps[-1] == ("Sources done", 1, 1)
+
+
+@pytest.mark.parametrize("machine", ["UTC", "Asia/Tokyo", "US/Hawaii"])
+def test_today_is_new_yorks_and_a_users_own_today_stands_for_it(machine):
+    evening = datetime(2026, 12, 31, 19, 30, tzinfo=clock.NEW_YORK)
+    with time_machine.travel(evening.astimezone(ZoneInfo(machine))):
+        assert parse_day("today") == parse_day(date.today()) == date(2026, 12, 31)
+        assert clock.day_of(ledger.now()) == date(2026, 12, 31)
+        assert parse_day("2027-01-02") == date(2027, 1, 2)

@@ -138,3 +138,18 @@ def test_a_passing_error_page_is_survived(update, server):
     server.faults[CHART + "CLG24.NYM"] = ["error"] * 2
     assert update("2024-01-10").failures == []
     assert not server.faults[CHART + "CLG24.NYM"]
+
+
+def test_a_refusal_is_named_by_its_status_and_ends_the_requests(update, server):
+    symbols = [*listed_contracts("wti", NEARBY, "2025-07-10"), "CL=F", "BZ=F", "HG=F"]
+    result = update("2025-07-10", broken=dict.fromkeys(symbols, (403, b"Forbidden")))
+    assert "HTTP 403" in result.failures[0]
+    assert len({path.partition("?")[0] for path in server.requests if CHART in path}) == 3
+
+
+def test_contracts_that_yahoo_never_listed_are_no_warning(update, monkeypatch):
+    monkeypatch.setattr(yahoo, "_ALWAYS_LISTED", 2)
+    assert update("2025-07-10", broken={"BZX25.NYM": None}).warnings == []
+    assert update("2025-07-11", broken={"CLV25.NYM": None}).warnings == [
+        "CLV25.NYM: Yahoo has no prices of it"
+    ]

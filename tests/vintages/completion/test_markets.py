@@ -159,6 +159,8 @@ def test_a_gap_between_the_front_month_and_far_contracts_is_a_line_in_logs():
         ("2021-12-05", "2021-11-29"),
         ("2024-09-04", "2024-08-26"),
         ("2024-09-05", "2024-09-02"),
+        ("2026-11-24", "2026-11-17"),
+        ("2026-11-25", "2026-11-24"),
     ],
 )
 def test_eia_reports_on_wednesday_or_after_a_monday_holiday_on_thursday(day, through):

@@ -28,7 +28,8 @@ export function origin(day, model) {
 
 // With no day chosen, the API answers from the model's last day, or else from its latest vintage.
 export function dayOf({ on }, model, [{ vintage }]) {
-  const today = new Date().toJSON().slice(0, 10);
+  // Swedish dates are written as YYYY-MM-DD.
+  const today = new Date().toLocaleDateString("sv", { timeZone: "America/New_York" });
   if (on) return on === "today" ? today : on;
   return model.last_day ?? [monthEnd(vintage), today].sort()[0];
 }
