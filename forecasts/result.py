@@ -1,6 +1,6 @@
 """One model's answer for one vintage and target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,3 +31,6 @@ class Result:
     assumed_share: float | None = None
     note: str | None = None
     reason: str | None = None
+
+    def noting(self, text: str | None) -> "Result":
+        return replace(self, note="; ".join(filter(None, [self.note, text])) or None)

@@ -68,6 +68,8 @@ def main_job(
         imported = steps.import_files(store, source) if source else None
         sources = [] if source else steps.ingest(store)
         try:
+            if not folder.exists():
+                raise Unavailable("no source gave any data, so there is nothing to forecast from")
             vintages, forecasts = steps.build(store, plan), steps.backtest(store, plan)
             _log_issue(store, plan, forecasts)
             if lost := _lost_forecasts(folder, plan, forecasts.last, fetched=not source):
@@ -159,7 +161,7 @@ def _lost_forecasts(folder: Folder, plan: Plan, vintage: str, fetched: bool) -> 
     if plan.models is not None and roster.DEFAULT_MODEL not in plan.models:
         return []
     if fetched and plan.last is None and last < now:
-        return [f"Today's forecast is missing: the prices and the CPI reach only to {vintage}."]
+        return [f"Today's forecast is missing: the prices reach only to {vintage}."]
     problems = health(folder).problems if last >= now - 1 else []
     return [each.text for each in problems if each.kind == "forecast" and each.grave]
 

@@ -19,6 +19,7 @@ from oilcast.forecasts.combinations.weighting import combine
 from oilcast.forecasts.registry.model_keys import inputs_key
 from oilcast.forecasts.registry.roster import Model, Spec, is_code, name_of
 from oilcast.forecasts.result import Result
+from oilcast.forecasts.stored.age import old_prices
 from oilcast.forecasts.stored.lookup import stored_forecast
 from oilcast.forecasts.stored.rows import StoredVintage
 from oilcast.models.arrays import Floats
@@ -43,6 +44,8 @@ class Baselines:
     use_stored: bool
     # Warnings about the forecasts read so far.
     notes: set[str] = field(default_factory=set)
+    # Whether it was asked for with no date, and will be read as today's.
+    undated: bool = False
 
     @classmethod
     def asked(
@@ -59,12 +62,15 @@ class Baselines:
         if not stored:
             workspace.lineup([model]).of([model])  # Raises if there is no such model.
         cutoff = stored[0] if stored else Cutoff.asked(archive, vintage, on, public=public)
-        return cls(workspace, archive, cutoff, use_stored=on is None)
+        return cls(workspace, archive, cutoff, on is None, undated=on is None and vintage is None)
 
     def labelled(self, frame: pd.DataFrame, target: Target) -> pd.DataFrame:
         """With each row's `period`, the vintage, the target and the warnings so far."""
-        month = self.cutoff.month
-        notes = ["; ".join(filter(None, [note, *self.notes])) or None for note in frame["note"]]
+        month, folder = self.cutoff.month, self.workspace.folder
+        age = old_prices(folder, self.known, target.market) if self.undated else None
+        notes = [
+            "; ".join(filter(None, [note, *self.notes, age])) or None for note in frame["note"]
+        ]
         frame = frame.assign(
             period=first_days(month + frame["horizon"].to_numpy(int)),
             note=pd.array(notes, "str"),

@@ -1,6 +1,8 @@
 """Running forecasters on one vintage."""
 
+import traceback
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +18,10 @@ from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.releases.archive import Archive
 from oilcast.vintages.snapshot.cutoff import Cutoff
 from oilcast.vintages.snapshot.view import Snapshot
+
+CRASHED, LOOKS_NOMINAL = "the model crashed", "it looks nominal"
+# WTI's close was 1.7 times its month's mean in April 2020, and else at most 1.3 times.
+_FAR_FROM_THE_PRICE = 2
 
 
 def point_forecasts(
@@ -33,10 +39,31 @@ def point_forecasts(
 def _result(model: Model, vintage: Vintage, target: Target) -> Result:
     """The bands of our own simulations never narrow. A user's stay as they are."""
     result = run_forecaster(model.function(), vintage, target, bool(model.months))
+    if model.is_users_function:
+        return _with_doubts(result, Snapshot(vintage), target)
     if result.quantiles is None or not model.is_ours:
         return result
     median = result.quantiles[MEDIAN]
     return replace(result, quantiles=median * np.exp(widening(np.log(result.quantiles / median))))
+
+
+def _with_doubts(result: Result, known: Snapshot, target: Target) -> Result:
+    """Note a first month that is far from the vintage's price, as one in other dollars is."""
+    if result.real is None or result.price_level is None:
+        return result
+    try:
+        ratio, level = result.real[0] / known.real_price(target), result.price_level[0]
+    except Unavailable:
+        return result
+    if ratio > np.sqrt(_FAR_FROM_THE_PRICE) and abs(np.log(ratio / level)) < np.log(ratio) / 2:
+        doubt = (
+            f"{LOOKS_NOMINAL}, but a Forecast is in 1982-84 dollars: divide it by known.price_level"
+        )
+    elif abs(np.log(ratio)) > np.log(_FAR_FROM_THE_PRICE):
+        doubt = "check its unit, which must be 1982-84 dollars a barrel"
+    else:
+        return result
+    return result.noting(f"its first month is {ratio:.2g} times the vintage's price, so {doubt}")
 
 
 def run_forecaster(
@@ -54,7 +81,7 @@ def run_forecaster(
         except MemoryError:
             raise
         except Exception as error:
-            return Result(reason=f"the model crashed: {type(error).__name__}: {error}")
+            return Result(reason=f"{CRASHED}: {type(error).__name__}: {error}{_place(error)}")
     with vintage.memo.watch() as of_scale:
         scale = error_scale(Snapshot(vintage), target)
     notes = usage.notes | (of_scale.notes & {OLD_OVX} if result.quantiles is None else set())
@@ -63,6 +90,13 @@ def run_forecaster(
         result, reading_names=[*usage.readings], reading_values=[*usage.readings.values()]
     )
     return replace(result, scale=scale, assumed_share=vintage.assumed_share(usage), note=note)
+
+
+def _place(error: Exception) -> str:
+    """The last line that ran in the forecaster's own file."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    return f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
 
 
 def _checked(forecaster: Forecaster, known: Snapshot, target: Target, gaps: bool) -> Result:

@@ -1,13 +1,16 @@
 """The recursive backtest: every model on every vintage, where the inputs or the code changed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from oilcast.forecasts.backtest.combine_and_band import combine_and_band
 from oilcast.forecasts.backtest.point_forecasts import point_forecasts
+from oilcast.forecasts.backtest.trial import try_out, warn_if_barren
 from oilcast.forecasts.registry.lineup import with_a_record
 from oilcast.forecasts.registry.model_keys import code_keys, inputs_key
 from oilcast.forecasts.registry.roster import Model
+from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored.checkpoints import Checkpoints
 from oilcast.forecasts.stored.records import ModelRecord, StoredForecasts
 from oilcast.vintages.catalogue.months import parse_month
@@ -17,7 +20,7 @@ from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.repair.migrating import migrate
 from oilcast.vintages.store.sql.views import write_script
-from oilcast.vintages.workers import LocalWorkers, Progress, Workers
+from oilcast.vintages.workers import LocalWorkers, Progress, Workers, run_task
 
 
 def run_models(
@@ -41,6 +44,9 @@ def run_models(
     wanted = forecasters_by_vintage(models, earlier, cutoffs)
     computed = forecast_all(archive, wanted, records, checkpoints, workers, progress)
     computed |= combine_and_band(archive, models, stored, earlier, cutoffs, origin, progress)
+    for model in models:
+        if model.is_users_function:
+            warn_if_barren(records[model.name], cutoffs)
     if to_the_end:
         _drop_outdated(archive, records, cutoffs[-1])
     stored.publish()
@@ -72,9 +78,8 @@ def forecast_all(
     progress: Progress,
 ) -> set[int]:
     """Bring the records up to date, and return the months that needed it."""
-    tasks = []
+    due: dict[Cutoff, list[Model]] = {}
     for cutoff, models in wanted:
-        stale = []
         for model in models:
             record, inputs = records[model.name], inputs_key(model.name, cutoff, archive)
             if record.is_current(cutoff.month, inputs):
@@ -82,9 +87,25 @@ def forecast_all(
             if saved := checkpoints.find((model.name, cutoff.month), inputs, record.code):
                 record.put(cutoff, inputs, saved.results)
             else:
-                stale.append(model)
-        if stale:
-            tasks.append((cutoff, stale))
+                due.setdefault(cutoff, []).append(model)
+
+    def keep(cutoff: Cutoff, answers: Mapping[str, Mapping[str, Result]]) -> None:
+        for name, results in answers.items():
+            records[name].put(cutoff, inputs_key(name, cutoff, archive), results)
+        checkpoints.add({(n, cutoff.month): records[n].entries[cutoff.month] for n in answers})
+
+    def run_now(model: Model, cutoff: Cutoff) -> Mapping[str, Result]:
+        _, answers = run_task(point_forecasts, archive, (cutoff, [model]))
+        keep(cutoff, answers)
+        due[cutoff].remove(model)
+        return answers[model.name]
+
+    for model in {m.name: m for some in due.values() for m in some if m.is_users_function}.values():
+        cutoffs = [cutoff for cutoff, some in due.items() if model in some]
+        # One that is current in some vintages has been tried before.
+        if len(cutoffs) == sum(model in some for _, some in wanted):
+            try_out(model, cutoffs, partial(run_now, model), set(records))
+    tasks = [(cutoff, some) for cutoff, some in due.items() if some]
     # Two workers then compile different models first, and each finds the other's on disk.
     tasks[len(tasks) // 2 :] = [(cutoff, some[::-1]) for cutoff, some in tasks[len(tasks) // 2 :]]
     if any(model.own and not model.own.remake for _, some in tasks for model in some):
@@ -92,13 +113,11 @@ def forecast_all(
     answered = workers.map(point_forecasts, archive, tasks)
     try:
         for done, (cutoff, answers) in enumerate(answered, start=1):
-            for name, results in answers.items():
-                records[name].put(cutoff, inputs_key(name, cutoff, archive), results)
-            checkpoints.add({(n, cutoff.month): records[n].entries[cutoff.month] for n in answers})
+            keep(cutoff, answers)
             progress("Forecasting", done, len(tasks))
     finally:
         checkpoints.save()
-    return {cutoff.month for cutoff, _ in tasks}
+    return {cutoff.month for cutoff in due}
 
 
 def _drop_outdated(archive: Archive, records: dict[str, ModelRecord], last: Cutoff) -> None:

@@ -1,5 +1,7 @@
 """The tables of `oilcast evaluate`."""
 
+import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
@@ -16,6 +18,7 @@ from oilcast.forecasts.evaluation.over_time import (
     rolling_ratios,
 )
 from oilcast.forecasts.evaluation.scored import (
+    LATER_OUTLOOK,
     Scope,
     in_periods,
     monthly_forecasts,
@@ -23,7 +26,8 @@ from oilcast.forecasts.evaluation.scored import (
 )
 from oilcast.forecasts.evaluation.selection import Selection
 from oilcast.forecasts.evaluation.significance import significance
-from oilcast.forecasts.registry.roster import if_misspelt
+from oilcast.forecasts.registry.roster import Spec, if_misspelt, name_of
+from oilcast.forecasts.stored import lookup
 from oilcast.forecasts.tables.forecast_table import LAST_COLUMNS
 from oilcast.vintages.errors import InputError, Unavailable, unknown
 from oilcast.vintages.store.disk import forecast_files
@@ -48,6 +52,18 @@ _LAST_COLUMNS = [
 ]
 
 
+def check_models(
+    store: Folder, scope: Scope, specs: Sequence[Spec], benchmark: Spec = "no_change"
+) -> None:
+    folder = store.forecasts_on("public" if scope.public else "all", scope.final)
+    # On public inputs the benchmark comes from the usual run.
+    for run, some in ((folder, specs), (store if scope.public else folder, [benchmark])):
+        names = [name for name in map(name_of, some) if name != LATER_OUTLOOK]
+        lookup.check_names(run, names, "issued" if scope.issued else "runs")
+    if not scope.issued:
+        lookup.warn_if_redefined(folder, [benchmark, *specs])
+
+
 def evaluate_run(
     store: Folder, scope: Scope, benchmark: str, table: Table, chosen: Selection, window: int | None
 ) -> pd.DataFrame:
@@ -59,6 +75,8 @@ def evaluate_run(
         )
         raise Unavailable(f"there are no forecasts on {kind}; run `oilcast backtest {flag}`")
     scores = evaluate(folder, scope, benchmark, table, chosen, window)
+    if scope.issued:
+        _warn_of_retractions(folder, scope.target)
     if scope.final and table in ("all", "tests", "accuracy"):
         # The real-time run may not have been made.
         with suppress(Unavailable):
@@ -66,6 +84,14 @@ def evaluate_run(
     if scope.final or scope.public or scope.issued:
         scores["inputs"] = "final" if scope.final else "public" if scope.public else "issued"
     return in_column_order(scores)
+
+
+def _warn_of_retractions(folder: Folder, target: str) -> None:
+    """They stay in the scores: they are what users were told."""
+    query = "SELECT DISTINCT vintage FROM issued WHERE target = ? AND retracted_inputs NOTNULL"
+    if count := len(frame(folder, query, [target])):
+        message = f"forecasts issued in {count} vintages rested on inputs that are retracted"
+        warnings.warn(f"{message}; see retracted_inputs in the view `issued`", stacklevel=1)
 
 
 def evaluate(

@@ -34,6 +34,10 @@ class Model:
     def is_ours(self) -> bool:
         return self.name in model_names()
 
+    @property
+    def is_users_function(self) -> bool:
+        return self.own is not None and self.months is None
+
     def covers(self, month: int) -> bool:
         return self.months is None or month in self.months
 

@@ -1,6 +1,7 @@
 """Reading one stored forecast, and telling whether stored forecasts are still current."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
@@ -26,10 +27,9 @@ def stored_forecast(
 
     Where the last has none of the targets `needed`, the last that has one serves, with a note.
     """
-    ledger, entries = folder.ledger(), _newest_first(folder, model, vintage)
+    check_names(folder, [model])
+    entries = _newest_first(folder, model, vintage)
     entry = next(entries, None)
-    if entry is None and next(_newest_first(folder, model, None), None) is None:
-        checked_model(model, [*model_names(), *ledger.outside, *ledger.own_combinations])
     if entry is None and vintage is not None:
         on = " on public inputs" * public
         raise Unavailable(f"the store has no forecast of {model} from {label(vintage)}{on}")
@@ -49,6 +49,16 @@ def stored_forecast(
         }
         entry = replace(good, results=results)
     return Cutoff(date.fromisoformat(entry.inputs[:10]), entry.strict, public), entry
+
+
+def check_names(folder: Folder, models: Iterable[str], view: str = "runs") -> None:
+    """Refuse a misspelt model before any long work. Only its forecasts tell of a user's own."""
+    ledger = folder.ledger()
+    known = [*model_names(), *ledger.outside, *ledger.own_combinations]
+    if others := [name for name in models if name not in known]:
+        known += [*frame(folder, f"SELECT DISTINCT model FROM {view}")["model"]]
+    for name in others:
+        checked_model(name, [*dict.fromkeys(known)])
 
 
 def _newest_first(folder: Folder, model: str, vintage: int | None) -> Iterator[StoredVintage]:
@@ -80,16 +90,23 @@ def skips(folder: Folder, vintage: int) -> pd.DataFrame:
 
 
 def outdated_vintages(folder: Folder, public: bool, model: str | None = None) -> list[str]:
-    """Vintages with a forecast that was made before some release that it reads was imported."""
-    query = """SELECT any_value(model), vintage, strict, inputs FROM runs
-        WHERE model = coalesce(?, model) GROUP BY vintage, strict, inputs, model IN ?"""
+    by_model = outdated(folder, public, None if model is None else [model])
+    return sorted({vintage for vintages in by_model.values() for vintage in vintages})
+
+
+def outdated(
+    folder: Folder, public: bool, models: Collection[str] | None = None
+) -> dict[str, list[str]]:
+    """By model, the vintages that were forecast before some release that it reads was imported."""
+    query = """SELECT list(model), vintage, strict, inputs FROM runs
+        GROUP BY vintage, strict, inputs, model IN ? ORDER BY vintage"""
     with reading(folder, query) as connection:
-        runs = connection.execute(query, [model, model_names()]).fetchall()
-    archive = load_archive(folder)
-    return sorted(
-        {
-            label(month_of(day))
-            for name, day, strict, inputs in runs
-            if inputs_key(name, Cutoff.of_month(month_of(day), strict, public), archive) != inputs
-        }
-    )
+        runs = connection.execute(query, [model_names()]).fetchall()
+    archive, found = load_archive(folder), defaultdict(list)
+    for names, day, strict, inputs in runs:
+        asked = [name for name in names if models is None or name in models]
+        cutoff = Cutoff.of_month(month_of(day), strict, public)
+        if asked and inputs_key(asked[0], cutoff, archive) != inputs:
+            for name in asked:
+                found[name].append(label(cutoff.month))
+    return dict(sorted(found.items()))

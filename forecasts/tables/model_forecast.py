@@ -15,6 +15,7 @@ from oilcast.forecasts.registry.model_keys import inputs_key
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL, Spec, name_of
 from oilcast.forecasts.result import Result
 from oilcast.forecasts.stored import lookup
+from oilcast.forecasts.stored.age import old_prices
 from oilcast.forecasts.tables.currency import Currency
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.inputs import Inputs, is_public
@@ -91,6 +92,7 @@ def find_forecast(
     on: str | date | None = None,
     inputs: Inputs = "all",
     strict: bool = False,
+    tell_age: bool = True,
 ) -> ModelForecast:
     spec, folder = model or DEFAULT_MODEL, workspace.folder.forecasts_on(inputs)
     name, public = name_of(spec), is_public(inputs)
@@ -106,4 +108,8 @@ def find_forecast(
     lookup.warn_if_redefined(folder, [spec])
     archive = load_archive(folder)
     current = inputs_key(name, cutoff, archive) == entry.inputs
-    return ModelForecast(name, cutoff, entry.results, Snapshot(cutoff.vintage(archive)), current)
+    known, results = Snapshot(cutoff.vintage(archive)), dict(entry.results)
+    if vintage is None and tell_age:
+        for key, result in results.items():
+            results[key] = result.noting(old_prices(folder, known, TARGETS[key].market))
+    return ModelForecast(name, cutoff, results, known, current)

@@ -48,6 +48,7 @@ from oilcast.vintages.catalogue.months import (
     Month,
     optional_label,
     optional_month,
+    parse_bound,
     parse_day,
     parse_month,
 )
@@ -152,6 +153,19 @@ class Store:
         results = update(str(self.path), names, accept_shorter, self._progress)
         _warn_of(results)
         return results
+
+    def held_back(self) -> pd.DataFrame:
+        """The downloaded values that are in doubt and not in use."""
+        from oilcast.pipeline.updates import screening
+
+        return screening.as_table(screening.held_back(self._folder.ledger()))
+
+    def confirm(self, series: str, period: str | date | None = None) -> pd.DataFrame:
+        """Let in the values of a series that are held back, or that of one period."""
+        from oilcast.pipeline.updates import screening
+
+        freed = screening.confirm(self._folder, self._series(series), parse_bound(period))
+        return screening.as_table(freed)
 
     def import_files(
         self,
@@ -629,11 +643,8 @@ class Store:
         name, span = target_named(target).name, (optional_month(first), optional_month(last))
         public, specs = is_public(inputs), roster.listed(models)
         scope = Scope(name, *span, prices, outcomes, frequency, issued, made_in, public, final)
-        if not issued:
-            lookup.warn_if_redefined(
-                self._folder.forecasts_on(inputs, final), [benchmark, *(specs or ())]
-            )
         chosen, base = Selection.of(specs, horizons, scope), roster.name_of(benchmark)
+        tables.check_models(self._folder, scope, specs or [], benchmark)
         return tables.evaluate_run(self._folder, scope, base, table, chosen, window)
 
     def paper_table(
@@ -661,9 +672,9 @@ class Store:
         """
         name, specs = target_named(target).name, roster.listed(models)
         scope = Scope(name, prices=prices, release=outcomes, frequency=frequency, made_in=made_in)
-        if not issued:
-            lookup.warn_if_redefined(self._folder.forecasts_on(inputs, final), specs or ())
         chosen = Selection.of(specs, usual_horizons(scope) if horizons is None else horizons, scope)
+        run = replace(scope, issued=issued, public=is_public(inputs), final=final)
+        tables.check_models(self._folder, run, specs or [])
         scores = self.evaluate(
             target, benchmark=benchmark, first=first, last=last, prices=prices, outcomes=outcomes,
             frequency=frequency, final=final, inputs=inputs, issued=issued, window=window,
@@ -806,3 +817,5 @@ def _warn_of(results: "list[SourceResult]") -> None:
     for result in results:
         for failure in result.failures:
             warnings.warn(f"{result.source} failed: {failure}", stacklevel=3)
+        for text in result.held_back:
+            warnings.warn(text, stacklevel=3)

@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+import warnings
 from importlib.metadata import version
 from typing import Annotated
 
@@ -24,6 +25,7 @@ from oilcast.pipeline.cli import (
     rounds,
 )
 from oilcast.pipeline.cli.output import say
+from oilcast.pipeline.output.formats import printable
 from oilcast.vintages.errors import OilcastError
 
 app = typer.Typer(
@@ -38,6 +40,8 @@ app.command("import")(inputs.import_files)
 app.command()(inputs.define)
 app.command()(inputs.retract)
 app.command()(data.update)
+app.command()(data.held)
+app.command()(data.confirm)
 app.command()(data.build)
 app.command()(forecasting.backtest)
 app.command()(forecasting.forecast)
@@ -82,6 +86,7 @@ def main() -> None:
     # Imports and readers make millions of lasting objects, which the default would keep scanning.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {printable(str(message))}\n"
     try:
         app(prog_name="oilcast")
     except BrokenPipeError:

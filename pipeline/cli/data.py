@@ -22,14 +22,29 @@ def update(
     ] = False,
     store: options.StorePath = None,
 ) -> None:
-    """Fetch what is new from the public sources. Exits with 1 if any of them failed."""
+    """Fetch what is new from the public sources. Exits with 1 on a failure or a doubtful value."""
     from oilcast.pipeline import jobs
 
     results = jobs.update(
         str(options.open_folder(store).path), source, accept_shorter, ProgressLine()
     )
     report_sources(results)
-    raise typer.Exit(int(any(result.failures for result in results)))
+    raise typer.Exit(int(any(result.failures or result.held_back for result in results)))
+
+
+def held(form: options.Format = "table", store: options.StorePath = None) -> None:
+    """List the downloaded values that are held back as doubtful."""
+    write_frame(options.open_store(store).held_back(), form, ".10g")
+
+
+def confirm(
+    series: Annotated[str, typer.Argument(help="As `oilcast held` names it.")],
+    period: Annotated[str | None, typer.Argument(help="A day or month. [default: all]")] = None,
+    store: options.StorePath = None,
+) -> None:
+    """Let in a value that is held back, since you know that it is right."""
+    write_frame(options.open_store(store).confirm(series, period), "table", ".10g")
+    say("Confirmed. `oilcast run` brings the forecasts up to date.")
 
 
 def build(
@@ -107,6 +122,8 @@ def report_sources(results: "list[SourceResult]") -> None:
             f"{result.source}: {result.downloads} downloads, {result.changed} with news, "
             f"{result.releases_added:,} releases added."
         )
+        for text in result.held_back:
+            say(f"HELD BACK: {result.source}: {text}")
         for kind, texts in (("FAILED", result.failures), ("warning", result.warnings)):
             for text in by_cause(texts):
                 say(f"{kind}: {result.source}: {text}")

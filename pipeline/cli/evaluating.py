@@ -99,8 +99,9 @@ def evaluate(
         with_coverage = form == "table" and frequency != "monthly"
         paper = opened.paper_table(target, densities=with_coverage, **asked)
         print({"latex": paper.to_latex, "markdown": paper.to_markdown}.get(form, paper.__repr__)())
+        frame = paper.scores
         if with_coverage:
-            _print_coverage(paper.scores, issued)
+            _print_coverage(frame, issued)
     else:
         frame = in_column_order(
             summaries.labelled(opened, opened.evaluate(target, table=table, **asked))
@@ -109,7 +110,7 @@ def evaluate(
         whose = ", made with all inputs" if inputs == "public" else ""
         say(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}")
     if not issued:
-        summaries.warn_if_unreliable(opened, inputs)
+        summaries.warn_if_unreliable(opened, inputs, {benchmark, *frame["model"]})
 
 
 def _print_scores(scores: "pd.DataFrame", form: str) -> None:

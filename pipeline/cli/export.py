@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from oilcast.pipeline.cli import forecasting, options
-from oilcast.pipeline.cli.output import ProgressLine, say
+from oilcast.pipeline.cli.output import ProgressLine, say, wrapped
 from oilcast.vintages.errors import InputError
 
 
@@ -63,3 +63,5 @@ def export(
     ):
         say(f"warning: {caveat}")
     say(f"Wrote {output}")
+    for line in files.meaning(what, prices) if what in ("forecasts", "outcomes") else ():
+        say(wrapped(line))

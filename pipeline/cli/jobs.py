@@ -100,6 +100,7 @@ def schedule(
 
 
 def _print(path: Path, outcome: "RunResult", plan: "Plan") -> None:
+    from oilcast.forecasts.registry.roster import name_of
     from oilcast.pipeline.cli import summaries, track_record
 
     store = options.open_store(path)
@@ -114,5 +115,5 @@ def _print(path: Path, outcome: "RunResult", plan: "Plan") -> None:
     track_record.print_track_record(store, outcome.forecasts.first)
     summaries.print_not_run(store, outcome.forecasts.last, plan)
     summaries.print_forecast(store, outcome.model, outcome.forecasts.last, plan)
-    summaries.warn_if_unreliable(store)
+    summaries.warn_if_unreliable(store, models=plan.models and [*map(name_of, plan.models)])
     say(f"Report: {outcome.report}")

@@ -1,19 +1,22 @@
 """What commands say about their results: caveats, skips, and the main job's closing tables."""
 
+from collections.abc import Collection
 from contextlib import suppress
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from oilcast.forecasts.registry.lineup import Lineup
 from oilcast.forecasts.registry.roster import name_of
+from oilcast.forecasts.stored import age, lookup
 from oilcast.forecasts.tables.currency import convention
+from oilcast.forecasts.words import listed
 from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.cli import forecast_text
 from oilcast.pipeline.cli.output import say, wrapped
 from oilcast.pipeline.output import remarks
 from oilcast.vintages.catalogue import clock
-from oilcast.vintages.catalogue.contracts import are_old
 from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.catalogue.months import first_day, last_day, month_of, parse_day, parse_month
 from oilcast.vintages.catalogue.targets import TARGETS
@@ -25,6 +28,7 @@ from oilcast.vintages.store.sql import queries
 if TYPE_CHECKING:
     from oilcast.forecasts.backtest.plan import Plan
 
+_NAMES_SHOWN = 4
 BENCHMARK_NOTE = (
     "A monthly mean is stale, so beating no_change takes no skill; beating both last_close and "
     "flat_close does.\n"
@@ -50,14 +54,21 @@ def describe_store(store: Store) -> None:
         say(f"warning: {problem.text}")
 
 
-def warn_if_unreliable(store: Store, inputs: Inputs = "all") -> None:
-    if outdated := store.outdated_vintages(inputs=inputs):
+def warn_if_unreliable(
+    store: Store, inputs: Inputs = "all", models: Collection[str] | None = None
+) -> None:
+    """Of these models, or of all."""
+    folder, public = Folder(store.path).forecasts_on(inputs), inputs == "public"
+    if outdated := lookup.outdated(folder, public, models):
+        vintages, names = sorted({*chain(*outdated.values())}), [*outdated]
+        names[_NAMES_SHOWN:] = [f"{len(names) - _NAMES_SHOWN} more"] * (len(names) > _NAMES_SHOWN)
         say(
-            f"warning: the forecasts of {len(outdated)} vintages, from {outdated[0]}, are older "
-            f"than their data; run `oilcast backtest{' --inputs public' * (inputs == 'public')}`"
+            f"warning: the forecasts of {len(vintages)} vintages, from {vintages[0]}, are older "
+            f"than their data for {listed(names)}; "
+            f"run `oilcast backtest{' --inputs public' * public}`"
         )
     query = "SELECT DISTINCT strict FROM runs"
-    modes = set(queries.frame(Folder(store.path).forecasts_on(inputs), query)["strict"])
+    modes = set(queries.frame(folder, query)["strict"])
     if len(modes) > 1:
         say("warning: some of the stored forecasts were made with --strict and some without")
     elif modes == {True}:
@@ -74,9 +85,9 @@ def describe_skips(store: Store, work: RunCounts, plan: "Plan") -> None:
         queries.frame(Folder(store.path).forecasts_on(plan.inputs), query, window), store, plan
     )
     if len(counts):
-        listed = ", ".join(f"{model} {n}" for model, n in counts.to_numpy())
+        each = ", ".join(f"{model} {n}" for model, n in counts.to_numpy())
         view = "`skipped`" + ", under `sql --inputs public`," * (plan.inputs == "public")
-        say(wrapped(f"Vintages with a skip, by model: {listed}. The view {view} has the reasons."))
+        say(wrapped(f"Vintages with a skip, by model: {each}. The view {view} has the reasons."))
 
 
 def print_not_run(store: Store, vintage: str, plan: "Plan") -> None:
@@ -113,16 +124,17 @@ def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, as_toda
     for stamp, rows in frame.groupby("prices_from"):
         since, targets = parse_day(stamp), rows["target"].unique()
         say(f"Prices of {', '.join(targets)} are from {since}.")
-        if any(are_old(TARGETS[name.split("-")[0]].market, since, day) for name in targets):
-            remedy = "; `oilcast run` fetches any newer ones" * (day == today)
-            say(f"warning: those prices are {(day - since).days} days old on {day}{remedy}")
+        market = TARGETS[targets[0].split("-")[0]].market
+        noted = rows["note"].str.contains(age.OLD, na=False).any()
+        if not noted and (warning := age.age_on(day, market, since)):
+            say(f"warning: {warning}")
     if (assumed := frame["assumed_share"].max()) > 0:
         share = f"{assumed:.0%}" if assumed >= 0.01 else "Under 1%"
         say(f"{share} of the revised inputs are assumed: they come from later editions.")
     if frame["strict"].any():
         say("The forecast was made with --strict.")
     for note in remarks.notes(frame):
-        say(f"note on {note}")
+        say(f"{'warning:' if age.OLD in note else 'note on'} {note}")
 
 
 def describe_currency(frame: pd.DataFrame) -> None:

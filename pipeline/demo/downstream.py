@@ -22,7 +22,7 @@ def pump_prices(market: Market) -> pd.DataFrame:
     crude = (
         market.daily["brent_spot"].resample("W-MON", closed="left").mean()[:-1] / GALLONS_A_BARREL
     )
-    season = -0.1 * np.cos(2 * np.pi * pd.DatetimeIndex(crude.index).dayofyear.to_numpy() / 365)
+    season = -0.1 * np.cos(2 * np.pi * pd.DatetimeIndex(crude.index).day_of_year.to_numpy() / 365)
     usual = crude.ewm(alpha=0.35).mean() + 1.1 + season
     return pd.DataFrame({name: usual + wander(rng, len(crude), 0.9, 0.02) for name in FUELS}).round(
         3

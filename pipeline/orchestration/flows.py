@@ -59,7 +59,7 @@ def ingest(store: str) -> list[SourceResult]:
             results.append(future.result())
         except SourceFailed as failure:
             results.append(failure.result)
-    return concluded(Folder(store), results)
+    return concluded(Folder(store, jobs.PATIENCE_IN_SECONDS), results)
 
 
 @flow(name="oilcast-import")
@@ -101,11 +101,13 @@ def monthly_close(store: str, models: list[str] | None = None, first: str | None
 
 
 def _unattended(store: str, plan: Plan) -> None:
-    """A failed source fails the run after all its work, so that Prefect's alerts can fire."""
+    """A failed source or a bad print fails the run after its work, so that alerts can fire."""
     outcome = update(store, plan)
     get_run_logger().info(
         "Forecast from %s; the report is %s", outcome.forecasts.last, outcome.report
     )
+    if held := [text for result in outcome.sources for text in result.held_back]:
+        raise SourceError(" ".join(held))
     if failed := [result.source for result in outcome.sources if result.failures]:
         raise SourceError(f"these sources failed, and the others landed: {', '.join(failed)}")
 

@@ -29,9 +29,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 KINDS = ("vintages", "figures", "forecasts", "outcomes", "database")
+_UNITS = {"real": "1982-84 dollars per barrel", "nominal": "nominal dollars per barrel"}
 _LONG_FORECASTS = """
     SELECT last_day(period) AS date, last_day(vintage) AS vintage_date, target AS variable,
-        model AS source, 'M' AS frequency, horizon - 1 AS forecast_horizon, {prices} AS value
+        model AS source, 'M' AS frequency, horizon - 1 AS forecast_horizon, {prices} AS value,
+        horizon AS months_after_vintage
     FROM forecasts WHERE vintage BETWEEN ? AND ? ORDER BY variable, source, vintage_date, date"""
 # One edition, dated after the months that were dropped as preliminary.
 _LONG_OUTCOMES = """
@@ -69,7 +71,8 @@ def export(
     if what == "database":
         write_database(folder, output)
     elif what in ("forecasts", "outcomes"):
-        write_table(long_table(folder, what, prices, first, last), output)
+        table = long_table(folder, what, prices, first, last)
+        write_table(table, output, about=meaning(what, prices))
     elif what == "vintages":
         write_vintages(folder, output, first, last, strict, nowcasts == "paper", progress)
     elif what == "figures":
@@ -171,11 +174,29 @@ def long_table(
     if table.empty:
         span = f" from {first}" * bool(first) + f" up to {last}" * bool(last)
         raise Unavailable(f"the store has no {what}{span}")
-    return table.assign(data="simulated") if folder.ledger().simulated else table
+    # Programs may read the older columns by position.
+    later = {name: table.pop(name) for name in table.columns.intersection(["months_after_vintage"])}
+    table = table.assign(data="simulated") if folder.ledger().simulated else table
+    return table.assign(unit=_UNITS[prices], **later)
 
 
-def write_table(table: pd.DataFrame, path: Path, title: str | None = None) -> None:
-    """As CSV or Excel, by the file's ending. A title goes above the header."""
+def meaning(what: str, prices: str) -> list[str]:
+    """What the columns of a long table don't say by their names."""
+    other = "nominal" if prices == "real" else "real"
+    lines = [
+        f"`value` is a monthly mean in {_UNITS[prices]}; `--prices {other}` gives {_UNITS[other]}."
+    ]
+    horizon = (
+        "`forecast_horizon` counts as the Bank of England's forecast_evaluation does: 0 is the "
+        "month after the vintage, which oilcast calls horizon 1, as in `months_after_vintage`."
+    )
+    return lines + [horizon] * (what == "forecasts")
+
+
+def write_table(
+    table: pd.DataFrame, path: Path, title: str | None = None, about: Sequence[str] = ()
+) -> None:
+    """As CSV or Excel, by the file's ending. A title goes above the header, `about` on a sheet."""
     columns, rows = frame_rows(table)
     if path.suffix.lower() == ".csv":
         text = io.StringIO()
@@ -184,12 +205,15 @@ def write_table(table: pd.DataFrame, path: Path, title: str | None = None) -> No
         write_csv(text, columns, rows)
         write_bytes(path, text.getvalue().encode())
     elif path.suffix.lower() == ".xlsx":
-        write_bytes(path, _workbook([*[[title]] * bool(title), columns, *rows]))
+        for at, (_, cells) in enumerate(table.items()):
+            for row, day in zip(rows, cells, strict=True) if cells.dtype.kind == "M" else ():
+                row[at] = None if pd.isna(day) else day.to_pydatetime()
+        write_bytes(path, _workbook([*[[title]] * bool(title), columns, *rows], about))
     else:
         raise InputError(f"{path}: a table's file must end in .csv or .xlsx")
 
 
-def _workbook(rows: Sequence[Sequence[object]]) -> bytes:
+def _workbook(rows: Sequence[Sequence[object]], about: Sequence[str]) -> bytes:
     if len(rows) > 2**20:
         raise InputError(f"{len(rows):,} rows are more than Excel holds; export to .csv")
     content = io.BytesIO()
@@ -197,6 +221,10 @@ def _workbook(rows: Sequence[Sequence[object]]) -> bytes:
         sheet = book.add_worksheet()
         for number, row in enumerate(rows):
             sheet.write_row(number, 0, row)
+        # A date in too narrow a column shows as ####.
+        sheet.set_column(0, len(rows[-1]), 12)
+        if about:
+            book.add_worksheet("About").write_column(0, 0, about)
     return content.getvalue()
 
 

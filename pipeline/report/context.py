@@ -12,6 +12,7 @@ from oilcast.forecasts.bands.periods import MONTHS_IN, Frequency
 from oilcast.forecasts.evaluation.marks import labels, marked
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.forecasts.stored import lookup
+from oilcast.forecasts.stored.age import old_prices
 from oilcast.forecasts.structural.bridge import MODELLED
 from oilcast.forecasts.tables.currency import Currency
 from oilcast.forecasts.tables.forecast_table import forecast_table
@@ -47,7 +48,9 @@ class ReportContext:
         target: str | None = None,
         currency: str | None = None,
     ) -> "ReportContext":
-        found = find_forecast(workspace, one_or_all(target), model, vintage).in_currency(currency)
+        # The page tells its age in its first line.
+        found = find_forecast(workspace, one_or_all(target), model, vintage, tell_age=False)
+        found = found.in_currency(currency)
         first = found.that_ran(one_or_all(target))[0].name
         return cls(
             workspace, found, forecast_table(found, one_or_all(None), {"monthly": 1}, {}), first
@@ -113,6 +116,14 @@ class ReportContext:
     def is_outdated(self) -> bool:
         return str(self.month) in self.outdated
 
+    @cached_property
+    def age(self) -> str | None:
+        return old_prices(self.folder, self.known, TARGETS[self.lead].market)
+
+    @property
+    def is_of_today(self) -> bool:
+        return not (self.age or self.simulated)
+
     @property
     def problems(self) -> list[str]:
         """Those of today, unless this is a look at the past."""
@@ -124,8 +135,9 @@ class ReportContext:
             found.last_fetch
             or self.month.ordinal >= Cutoff.asked(load_archive(self.folder), None).month
         )
-        bearing = {"source", "price", "run", *["forecast"] * (self.model == DEFAULT_MODEL)}
-        return [p.text for p in found.problems if p.grave or (is_current and p.kind in bearing)]
+        bearing = {"source", "value", "price", "run", *["forecast"] * (self.model == DEFAULT_MODEL)}
+        texts = [p.text for p in found.problems if p.grave or (is_current and p.kind in bearing)]
+        return [f"This is not today's outlook: {self.age}."] * bool(self.age) + texts
 
     @cached_property
     def skipped(self) -> pd.DataFrame:

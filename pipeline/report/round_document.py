@@ -21,6 +21,7 @@ from oilcast.forecasts.rounds.table import (
     periods_of,
     round_table,
 )
+from oilcast.forecasts.stored.age import old_prices
 from oilcast.forecasts.tables.currency import Currency, checked_currency
 from oilcast.forecasts.tables.forecast_table import forecast_table
 from oilcast.forecasts.tables.model_forecast import find_forecast
@@ -52,6 +53,8 @@ class Round:
     now: CutOff
     then: CutOff | None
     days: int
+    # Of a round that was asked for with no day, and will be read as today's.
+    age: str | None = None
 
     @classmethod
     def of(
@@ -76,7 +79,9 @@ class Round:
             forecast = find_forecast(workspace, [target], model, None, when, inputs)
             return CutOff.of(workspace.folder, forecast.in_currency(code), target, days, day.year)
 
-        return cls(workspace, cut(day), cut(earlier) if earlier else None, days)
+        now = cut(day)
+        age = None if on else old_prices(workspace.folder, now.forecast.known, target.market)
+        return cls(workspace, now, cut(earlier) if earlier else None, days, age)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -98,6 +103,7 @@ class Round:
             f"{self.now.target.label} in {self._unit}: the round of {day_name(forecast.cutoff.day)}"
         )
         sentences = [self._assumption(), self._revision(), self._others()]
+        sentences += [f"This is not today's round: {self.age}."] * bool(self.age)
         return Section("Round", title, sentences, self._glance(), [*self._notes()], self._chart())
 
     @property

@@ -11,10 +11,12 @@ from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import SOURCES
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.pipeline.updates.ingest import in_one_line
+from oilcast.pipeline.updates.screening import held_back, sentences
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.contracts import are_old
 from oilcast.vintages.catalogue.markets import MARKETS
-from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
+from oilcast.vintages.catalogue.months import month_of
+from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS, OLDEST_CLOSE_IN_DAYS
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.cutoff import Cutoff
@@ -24,6 +26,8 @@ from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.sql.queries import reading
 
 _LONGEST_SILENCE = timedelta(days=4)
+# A source may never correct an old value.
+_ALARM_LASTS = timedelta(days=14)
 _SKIPS = """
     SELECT target, vintage, reason, (
         SELECT max(vintage) FROM runs WHERE model = $model AND vintage NOT IN (
@@ -35,7 +39,7 @@ _LAST_RUN = "SELECT max(vintage), max(left(inputs, 10))::DATE FROM runs WHERE mo
 
 @dataclass(frozen=True)
 class Problem:
-    kind: Literal["source", "price", "forecast", "run"]
+    kind: Literal["source", "value", "price", "forecast", "run"]
     # With the kind, it stays the same for as long as the problem lasts.
     subject: str
     text: str
@@ -69,6 +73,8 @@ def health(folder: Folder) -> Health:
         for name, log in logs.items()
         if log.failures
     ]
+    news = [each for each in held_back(ledger) if clock.today() - each.since <= _ALARM_LASTS]
+    problems += [Problem("value", name, text) for name, text in sentences(news).items()]
     if _is_silent(last_fetch):
         text = f"No source has answered since {last_fetch:%Y-%m-%d}."
         problems.append(Problem("run", "fetch", text, grave=True))
@@ -93,6 +99,11 @@ def _stale_prices(folder: Folder, live: bool, weekly: bool) -> Iterator[Problem]
             if useless or (are_old(market, day, today) and not weekly):
                 text = f"The price of {market} is stale: its last day is {day}."
                 yield Problem("price", market, text, live and useless)
+    if known.has("cpi"):
+        last = known.measured("cpi").index[-1]
+        if live and month_of(today) - month_of(last) > 1 + GRACE_IN_MONTHS:
+            text = f"The CPI is stale since {last:%Y-%m}, so real prices rest on its trend."
+            yield Problem("price", "cpi", text)
 
 
 def _missing_forecasts(folder: Folder, live: bool) -> Iterator[Problem]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from multiprocessing.pool import ThreadPool
 from typing import TypeVar
@@ -13,6 +13,7 @@ from oilcast.pipeline.sources.client import Client, SourceError, Unreachable
 from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.keys import redacted
 from oilcast.pipeline.sources.replies import Reply, receive
+from oilcast.pipeline.updates import screening
 from oilcast.pipeline.updates.fetch_log import FetchLog
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
@@ -45,6 +46,10 @@ class SourceResult:
     unreachable: bool = False
     # The names of the downloads that came.
     received: set[str] = field(default_factory=set)
+    # A sentence for each download with a doubtful value that no earlier one had.
+    held_back: list[str] = field(default_factory=list)
+    # Replies with a jump, which only all sources together can judge. None is left at the end.
+    waiting: list[Reply] = field(default_factory=list, repr=False)
 
 
 def ingest(
@@ -55,26 +60,68 @@ def ingest(
     progress: Progress = silent,
 ) -> list[SourceResult]:
     """All sources side by side, so that one that hangs holds up no other."""
-    names, results = list(sources), []
-    context = partial(ingest_source, folder, settings, trusting=trusting)
-    for result in side_by_side(context, names):
-        results.append(result)
-        progress("Sources done", len(results), len(names))
+    waiting = {name: SourceResult(name) for name in sources}
+    results = [*waiting.values()]
+
+    def fill(name: str) -> None:
+        ingest_source(folder, settings, name, trusting, waiting[name])
+        del waiting[name]
+
+    def show() -> None:
+        count, names = sum(result.downloads for result in results), [*waiting]
+        what = f"Sources done ({count} downloads; waiting for {', '.join(names)})"
+        progress(what if names else "Sources done", len(results) - len(names), len(results))
+
+    side_by_side(fill, [*waiting], show)
     return concluded(folder, results)
 
 
 def concluded(folder: Folder, results: list[SourceResult]) -> list[SourceResult]:
     """Add what follows from all sources together."""
     if all(result.unreachable and not result.downloads for result in results):
+        causes = [failure.partition(": ")[2] for each in results for failure in each.failures]
         raise NoNetwork(
-            "no source can be reached; check the network or proxy. To work offline, use "
-            "`oilcast run --from FOLDER` with your own files, or try `oilcast demo`"
+            f"no source can be reached: {max(causes, key=len, default='no connection')}. Check the "
+            "network or proxy. To work offline, use `oilcast run --from FOLDER` with your own "
+            "files, or try `oilcast demo`"
         )
+    if any(result.waiting for result in results):
+        _save_waiting(folder, results)
     for result in results:
         lacking = [market for market, name in yahoo.CURVES.items() if name not in result.received]
         if result.source == "yahoo" and lacking:
             result.warnings.append(f"no curve of {' or '.join(lacking)} came; {_stand_in(folder)}")
     return results
+
+
+def _save_waiting(folder: Folder, results: list[SourceResult]) -> None:
+    with folder.writing():
+        payloads = [reply.payload for each in results for reply in each.waiting if reply.payload]
+        judged = {each.name: each for each in screening.screened(folder, payloads)}
+        known = {each.hold.print for each in screening.held_back(folder.ledger())}
+        for result in [each for each in results if each.waiting]:
+            log, batch = FetchLog.load(folder, result.source), []
+            while result.waiting:
+                reply = result.waiting.pop(0)
+                assert reply.payload
+                log.held[reply.payload.name] = reply.held
+                batch.append(replace(reply, payload=judged[reply.payload.name]))
+            _save(folder, batch, log, result)
+            held = screening.held_back(folder.ledger())
+            news = (each for each in held if each.hold.print not in known)
+            result.held_back = [
+                t for n, t in screening.sentences(news).items() if n in result.received
+            ]
+
+
+def _put_off_jumps(folder: Folder, batch: list[Reply], log: FetchLog, result: SourceResult) -> None:
+    replies = [reply for reply in batch if reply.payload]
+    judged = screening.screened(folder, [r.payload for r in replies if r.payload], wary=True)
+    for reply, payload in zip(replies, judged, strict=True):
+        if payload.options.held_back:
+            result.waiting.append(reply)
+            _forget(folder, payload.name, log, result.source)
+    batch[:] = [reply for reply in batch if not any(reply is each for each in result.waiting)]
 
 
 def _stand_in(folder: Folder) -> str:
@@ -90,12 +137,19 @@ def _stand_in(folder: Folder) -> str:
 
 
 def ingest_source(
-    folder: Folder, settings: Settings, source: str, trusting: bool = False
+    folder: Folder,
+    settings: Settings,
+    source: str,
+    trusting: bool = False,
+    result: SourceResult | None = None,
 ) -> SourceResult:
+    """A caller can watch the work go on in a `result` of its own."""
     folder.refuse_if_simulated()
     log = FetchLog.load(folder, source)
-    context = FetchContext(Client(settings), log.held, clock.now().date())
-    result = SourceResult(source, failures=context.failures, warnings=context.warnings)
+    result = result or SourceResult(source)
+    context = FetchContext(
+        Client(settings), log.held, clock.today(), None, result.failures, result.warnings
+    )
     batch: list[Reply] = []
     for name, reply in replies(source, context, trusting):
         log.held[name] = reply.held
@@ -107,9 +161,11 @@ def ingest_source(
                 f"{name}: it has a layout that we can't read; its bytes are kept"
             )
         if len(batch) == _BATCH:
+            _put_off_jumps(folder, batch, log, result)
             _save(folder, batch, log, result)
     result.unreachable = context.client.unreachable
     if result.downloads or folder.exists():
+        _put_off_jumps(folder, batch, log, result)
         _save(folder, batch, log, result)
     return result
 
@@ -189,13 +245,24 @@ def _set_aside(
     """Keep a refused download's bytes, and forget it, so that the next update tries it again."""
     kept = folder.raw / folder.keep_raw(payload.content)
     result.failures.append(f"{fault}. The download is kept for `oilcast import` as {kept}")
-    del log.held[payload.name]
     result.received.remove(payload.name)
-    if before := FetchLog.load(folder, result.source).held.get(payload.name):
-        log.held[payload.name] = before
+    _forget(folder, payload.name, log, result.source)
 
 
-def side_by_side(work: Callable[[str], _Result], sources: list[str]) -> Iterator[_Result]:
+def _forget(folder: Folder, name: str, log: FetchLog, source: str) -> None:
+    del log.held[name]
+    if before := FetchLog.load(folder, source).held.get(name):
+        log.held[name] = before
+
+
+def side_by_side(
+    work: Callable[[str], _Result], sources: list[str], meanwhile: Callable[[], None] = lambda: None
+) -> list[_Result]:
     """In daemon threads, so that Ctrl-C ends the program at once."""
     with ThreadPool(len(sources)) as pool:
-        yield from pool.imap(work, sources)
+        outcome = pool.map_async(work, sources, chunksize=1)
+        while not outcome.ready():
+            meanwhile()
+            outcome.wait(1)
+        meanwhile()
+        return outcome.get()

@@ -28,7 +28,7 @@ def probe(settings: Settings, sources: Iterable[str], folder: Folder) -> list[So
 
     def check(source: str) -> SourceCheck:
         suspects = {text.partition(": ")[0] for text in FetchLog.load(folder, source).failures}
-        context = FetchContext(Client(hasty), {}, clock.now().date(), suspects=suspects)
+        context = FetchContext(Client(hasty), {}, clock.today(), suspects=suspects)
         read = [reply.held for _, reply in replies(source, context)]
         if faults := by_cause(context.failures + context.warnings):
             state = "failed" if context.failures else "incomplete"
@@ -36,4 +36,4 @@ def probe(settings: Settings, sources: Iterable[str], folder: Folder) -> list[So
         values = sum(held.rows for held in read)
         return SourceCheck(source, "ok", f"{len(read)} downloads, {values:,} values")
 
-    return list(side_by_side(check, list(sources)))
+    return side_by_side(check, list(sources))

@@ -140,7 +140,11 @@ class Vintage:
         """By the publisher's estimates and the Outlook's changes, and else by the mean change."""
         series = measured.by_estimates(self.known(name).estimates, self.month)
         if not self._is_timely(name, measured):
-            return series
+            if name != "cpi":
+                return series
+            # It only deflates, so a nominal forecast can do without it.
+            late = f"the CPI is stale: its last month is {label(measured.last)}"
+            self.memo.record(Usage(notes={f"{late}, so real prices rest on its trend since"}))
         follow = balance.FOLLOWERS.get(name)
         followed = follow(series, self._leader, self.month) if follow else None
         return followed or series.by_mean_change(self.month)

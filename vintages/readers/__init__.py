@@ -15,6 +15,7 @@ from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.document import Document, documents
 from oilcast.vintages.readers.checks import checked, weekends
 from oilcast.vintages.readers.codes import is_known
+from oilcast.vintages.readers.held_back import without
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.publishers import (
     cftc,
@@ -129,6 +130,7 @@ def placed_in_time(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """Apply the options that date the statements, and drop those that are already held."""
     if options.released or options.fetched:
         frame = checked(_dated(frame, options), options.duplicates)
+    frame = without(frame, options.held_back)
     if options.since is None:
         return frame
     traded = frame["series"].isin([name for name, series in CATALOGUE.items() if series.traded])

@@ -36,6 +36,8 @@ class ReadOptions:
     fetched: datetime | None = None
     # For a download that repeats a long history: editions and trading days before this are held.
     since: date | None = None
+    # For a download: the values that it is read without, as `held_back.as_text` names them.
+    held_back: str | None = None
     column: str | None = None
     # What each value covers, where the spacing of the dates suggests otherwise.
     frequency: Frequency | None = None

@@ -14,7 +14,6 @@ from oilcast.vintages.catalogue.months import (
     optional_month,
     parse_day,
 )
-from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
 from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 from oilcast.vintages.completion.vintage import Vintage
 from oilcast.vintages.errors import InputError, Unavailable
@@ -35,7 +34,7 @@ class Cutoff:
         """The month's end. The running month is a provisional vintage as of today."""
         today = clock.today()
         if month > month_of(today):
-            raise InputError(f"the vintage {label(month)} lies in the future")
+            raise InputError(f"the vintage {label(month)} lies in the future: New York has {today}")
         return cls(min(last_day(month), today), strict, public)
 
     @classmethod
@@ -119,7 +118,7 @@ def _months_with_prices(archive: Archive) -> range:
     prices, cpi = span([*TARGETS, *(f"{market}_spot" for market in MARKETS)]), span(["cpi"])
     if not prices or not cpi:
         return range(0)
-    end = min(max(prices) + 1, max(cpi) + GRACE_IN_MONTHS + 1, month_of(clock.today()))
+    end = min(max(prices) + 1, month_of(clock.today()))
     return range(max(min(prices), min(cpi)), end + 1)
 
 

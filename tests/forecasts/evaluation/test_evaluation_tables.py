@@ -135,7 +135,7 @@ def test_choosing_models_and_horizons_changes_no_score(run):
         ({"horizons": [1.5]}, "run from 1 to 24, not '1.5'"),
         ({"horizons": 9, "frequency": "quarterly"}, "run from 1 to 8"),
         ({"models": []}, "list of models is empty"),
-        ({"models": "vat"}, "has no vat; its models are oilcast"),
+        ({"models": "vat"}, "no model 'vat'; did you mean var"),
         ({"window": 5}, "only the tables rolling and fluctuation"),
         ({"table": "rolling", "window": 0}, "at least 2"),
         ({"table": "rolling"}, "no model has the 60"),

@@ -155,6 +155,6 @@ def test_a_forecast_names_the_day_of_its_prices_and_warns_if_they_are_old(simula
     assert "carried by futures from 2016-08-29" in err
     assert "warning" not in err
     code, out, err = run(*ask, "--on", "2025-01-09")
-    assert "warning: those prices are 9 days old on 2025-01-09" in err
+    assert "warning: WTI's prices of 2024-12-31 are 9 days old on 2025-01-09" in err
     code, out, err = run(*ask, "--on", "2025-01-31")
     assert (code, "storage was skipped on 2025-01-31: wti is stale" in err) == (1, True)

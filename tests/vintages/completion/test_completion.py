@@ -76,10 +76,20 @@ def test_our_nowcasts_of_june_2018_equal_the_authors():
 
 
 def test_stale_data_is_not_nowcast():
-    cpi = series("2020-01", [100, 101])
-    assert Snapshot(vintage("2020-06-30", cpi=cpi)).latest("cpi") == 105
-    with pytest.raises(Unavailable, match="cpi is stale: its last month is 2020-02"):
-        Snapshot(vintage("2020-07-31", cpi=cpi)).latest("cpi")
+    stocks = series("2020-01", [100, 101])
+    assert Snapshot(vintage("2020-06-30", us_crude_stocks=stocks)).latest("us_crude_stocks") == 105
+    with pytest.raises(Unavailable, match="us_crude_stocks is stale: its last month is 2020-02"):
+        Snapshot(vintage("2020-07-31", us_crude_stocks=stocks)).latest("us_crude_stocks")
+
+
+@pytest.mark.parametrize(
+    ("day", "level", "noted"), [("2020-06-30", 105, 0), ("2021-06-30", 117, 1)]
+)
+def test_a_late_cpi_goes_on_by_its_trend_and_says_so(day, level, noted):
+    made = vintage(day, cpi=series("2020-01", [100, 101]))
+    with made.memo.watch() as usage:
+        assert Snapshot(made).latest("cpi") == level
+    assert sum("CPI is stale: its last month is 2020-02" in note for note in usage.notes) == noted
 
 
 def test_a_running_month_is_its_days_so_far_and_then_the_last_close():

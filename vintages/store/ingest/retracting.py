@@ -45,11 +45,11 @@ def input_named(ledger: Ledger, name: str) -> Input:
     )
     in_use = [each for each in found if not each.retracted]
     if len(in_use) > 1:
-        listed = ", ".join(f"{each.id} (imported {each.imported})" for each in in_use[-5:])
+        listed = ", ".join(f"{each.id} (imported {each.imported[:19]})" for each in in_use[-5:])
         raise InputError(f"{name} could be any of {len(in_use)} inputs; name one by id: {listed}")
     if not found:
         names = [each.name for each in ledger.in_use]
         raise unknown("input", name, names, "the view `inputs` lists them")
     if not in_use:
-        raise InputError(f"{name} was retracted on {found[-1].retracted}")
+        raise InputError(f"{name} was retracted on {str(found[-1].retracted)[:10]}")
     return in_use[0]

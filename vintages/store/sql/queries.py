@@ -227,7 +227,7 @@ def _add_views(
         if name in named:
             source = locate(views.pattern_of(name))
             try:
-                connection.execute(views.definition(name, source, temporary))
+                connection.execute(views.definition(name, source, ledger, temporary))
             except duckdb.Error as error:
                 raise StoreError(
                     f"the view {name} can't be opened; run `oilcast verify` ({error})"

@@ -6,6 +6,7 @@ from pathlib import Path
 from oilcast.vintages.store.disk import forecast_files, seal
 from oilcast.vintages.store.disk.files import write_bytes
 from oilcast.vintages.store.disk.folder import INDEX, Folder
+from oilcast.vintages.store.disk.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ SELECT DISTINCT vintage, model, strict, inputs, code FROM {files} WHERE listed""
 SELECT vintage, target, model, unnest(reading_names) AS name, unnest(reading_values) AS value
 FROM {files} WHERE listed""",
     ),
-    "issued": (_ISSUED, "VIEW issued AS SELECT * FROM {files}"),
+    "issued": (_ISSUED, "VIEW issued AS SELECT *, {retracted} AS retracted_inputs FROM {files}"),
     "skipped": (
         _FORECASTS,
         """VIEW skipped AS
@@ -129,7 +130,8 @@ def write_script(folder: Folder) -> None:
     """`views.sql` gives a plain DuckDB client, started in the store, the same views."""
     folder = Folder(folder.path)
     sources = {pattern: _plain_source(folder, pattern) for pattern in {*map(pattern_of, NAMES)}}
-    script = "".join(f"{definition(name, sources[pattern_of(name)])};\n\n" for name in NAMES)
+    ledger = folder.ledger()
+    script = "".join(f"{definition(n, sources[pattern_of(n)], ledger)};\n\n" for n in NAMES)
     content = seal.sealed(f"{script}-- {seal.BLANK}\n".encode())
     if not folder.script.exists() or folder.script.read_bytes() != content:
         write_bytes(folder.script, content)
@@ -153,12 +155,35 @@ def reader(paths: str) -> str:
     return f"read_parquet({paths}, hive_partitioning = false)"
 
 
-def definition(name: str, source: str | None, temporary: bool = False) -> str:
+def definition(name: str, source: str | None, ledger: Ledger, temporary: bool = False) -> str:
     """`source` is the SQL that reads its files, if there are any."""
     files, text = _DEFINITIONS[name]
     nulls = (f"NULL::{c.split()[1]} AS {c.split()[0]}" for c in files.columns.split(", "))
     empty = f"(SELECT {', '.join(nulls)} WHERE false)"
-    return "CREATE OR REPLACE " + "TEMP " * temporary + text.replace("{files}", source or empty)
+    # In one pass, since a path or a file's name may hold the other's mark.
+    parts = {"files": source or empty, "retracted": _retracted(ledger) if name == "issued" else ""}
+    return "CREATE OR REPLACE " + "TEMP " * temporary + text.format_map(parts)
+
+
+def _retracted(ledger: Ledger) -> str:
+    """The names of the inputs that were in use at `issued_at`, could be read, and are retracted."""
+    restored, cases = {each.id for each in ledger.in_use}, []
+    for each in ledger.inputs:
+        if each.retracted and each.id not in restored and _is_read(each.series, ledger):
+            start, end = (
+                literal(t.removesuffix("+00:00")) for t in (each.imported, each.retracted)
+            )
+            cases.append(f"if(issued_at BETWEEN {start} AND {end}, {literal(each.name)}, NULL)")
+    return f"nullif(concat_ws(', ', {', '.join(cases)}), '')" if cases else "NULL::TEXT"
+
+
+def _is_read(names: list[str], ledger: Ledger) -> bool:
+    from oilcast.vintages.catalogue.series import with_own
+
+    catalogue = with_own(ledger.own_series)
+    return any(
+        catalogue[name].modelled or catalogue[name].own for name in names if name in catalogue
+    )
 
 
 def _plain_source(folder: Folder, pattern: str) -> str | None:
