@@ -7,7 +7,7 @@ PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # The tests run in two processes already. The commands that they start need not compile afresh.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n 2 --dist loadfile
 
-.PHONY: demo test test-slow lint mutants results speed
+.PHONY: demo docs test test-slow lint mutants results speed
 
 demo: $(VENV)/.product
 	$(BIN)/oilcast demo
@@ -17,6 +17,9 @@ test: $(VENV)/.tools
 
 test-slow: $(VENV)/.tools
 	$(PYTEST) -m slow
+
+docs: $(VENV)/.tools
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs docs/_build/html
 
 mutants: $(VENV)/.tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.mutants

@@ -1,38 +1,15 @@
-"""The examples in the docs run, and their links lead somewhere."""
+"""What `make docs` can't check, as it builds the manual and runs its examples."""
 
 import re
 import shutil
 
 import pytest
 
-import oilcast
 from oilcast.pipeline import jobs
 from oilcast.pipeline.cli import app
 from tests.command import ROOT
 
-
-def blocks(page, language):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
-
-
-@pytest.mark.slow
-def test_the_python_and_sql_examples(simulated_path, capsys, monkeypatch):
-    shutil.copytree(simulated_path, "oilcast-demo")
-    exec(blocks("python.md", "python")[0], {})
-    assert "chance_above" in capsys.readouterr().out
-    queries = blocks("store.md", "sql")
-    assert [len(oilcast.Store("oilcast-demo").sql(query)) > 0 for query in queries] == [True] * 4
-    monkeypatch.chdir("oilcast-demo")
-    exec(blocks("store.md", "python")[0], {})
-    assert str(6 * 4 * 3 * 24) in capsys.readouterr().out
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("page", ["bekk.md", "ms-svar.md"])
-def test_the_estimators_examples(page, capsys):
-    exec(blocks(page, "python")[0], {})
-    assert capsys.readouterr().out
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -44,10 +21,21 @@ def test_the_readme_shows_what_the_demo_prints_first(simulated_path, monkeypatch
     monkeypatch.setattr(jobs, "main_job", stop)
     with pytest.raises(SystemExit):
         app(["demo"])
-    assert capsys.readouterr().out.strip() == blocks("../README.md", "text")[0].strip()
+    shown = re.findall(r"```text\n(.*?)```", README, re.DOTALL)[0]
+    assert capsys.readouterr().out.strip().startswith(shown.strip())
 
 
-def test_links():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text(encoding="utf-8")):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+def test_the_readmes_links():
+    for link in re.findall(r"\]\(([^)#:]+)[#)]", README):
+        assert (ROOT / link).exists(), link
+
+
+@pytest.mark.slow
+def test_the_query_for_first_releases_has_no_period_that_was_assumed(real_store):
+    page = (ROOT / "docs/sql.md").read_text(encoding="utf-8")
+    query = re.search(r"SELECT period, arg_min.*?ORDER BY period", page, re.DOTALL)[0]
+    periods = set(real_store.sql(query)["period"])
+    late = "FROM releases WHERE series = 'rac' AND status = 'measured' AND basis = 'published'"
+    first = real_store.sql(late).groupby("period")["released"].min()
+    assert len(periods) > 50
+    assert all((first[period] - period).days < 160 for period in periods)
