@@ -12,11 +12,21 @@ from oilcast.vintages.snapshot.view import Snapshot
 
 @dataclass(frozen=True)
 class Forecast:
-    """Monthly mean prices in 1982-84 dollars at horizons 1 to 24.
+    """What a model returns: monthly mean prices at horizons 1 to 24, in 1982-84 dollars a barrel.
 
-    `real` may be one number for all horizons, or end in NaN for those beyond the model. `paths`
-    are simulated outcomes, a row each, from a
-    model that has a density.
+    To give nominal prices, divide them by `Snapshot.price_level`.
+
+    Attributes:
+        real: The 24 prices, or one number for all horizons. They may end in NaN for horizons beyond
+            the model.
+        paths: Simulated outcomes in the same unit, with a row for each path and 24 columns. Without
+            them the bands come from the model's past errors.
+
+    Example:
+        >>> def follow_futures(known, target):
+        ...     return oilcast.Forecast(known.futures(target.market) / known.price_level)
+        >>> follow_futures(known, oilcast.Target("rac", "wti")).real.shape
+        (24,)
     """
 
     real: Floats | float

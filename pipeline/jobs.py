@@ -49,6 +49,17 @@ class Steps:
 
 @dataclass(frozen=True)
 class RunResult:
+    """What `Store.run` or `Store.demo` did.
+
+    Attributes:
+        imported: The result of the import, or None if the data were fetched.
+        sources: A result for each source that was fetched.
+        vintages: The vintages that were built.
+        forecasts: The vintages that were forecast from.
+        model: The model that the report shows.
+        report: The report's file.
+    """
+
     imported: ImportResult | None
     sources: list[SourceResult]
     vintages: RunCounts

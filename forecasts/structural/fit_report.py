@@ -14,11 +14,16 @@ FLAT = "no standard error: the likelihood is flat in some direction"
 
 @dataclass(frozen=True)
 class FitReport:
-    """Tables and figures by file name, without the ending. A table's index is not written."""
+    """What `Store.fit` found.
 
-    # A few lines for the terminal: the sample, the likelihood, the main findings.
+    Attributes:
+        summary: A few lines on the sample, the likelihood and the main findings.
+        tables: DataFrames by the name of their file, without its ending. The index is not written.
+        figures: matplotlib figures, named likewise.
+        warnings: Bounds reached, proxies used, and whatever else limits the results.
+    """
+
     summary: list[str]
     tables: dict[str, pd.DataFrame]
     figures: "dict[str, Figure]"
-    # Bounds reached, proxies used, and whatever else limits the results.
     warnings: list[str] = field(default_factory=list)

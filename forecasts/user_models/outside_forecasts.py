@@ -25,6 +25,14 @@ from oilcast.vintages.workers import LocalWorkers, Progress
 
 @dataclass(frozen=True)
 class ForecastImport:
+    """What `Store.import_forecasts` did. A forecast is one price, of a vintage, target and month.
+
+    Attributes:
+        forecasts_added: How many were new.
+        forecasts_already_held: How many the store already had under this name.
+        warnings: Sentences on what was left out.
+    """
+
     forecasts_added: int
     forecasts_already_held: int
     warnings: list[str]

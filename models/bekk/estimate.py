@@ -31,17 +31,37 @@ def fit_bekk(
     annealing_runs: int = 3,
     seed: int | np.random.Generator = 0,
 ) -> BekkFit:
-    """Fit A v(t) = e(t), h(t) = C C' + G h(t-1) G' + T e(t-1) e(t-1)' T' to rows v(t) of mean zero.
+    """Fit a structural BEKK model of changing variances and covariances, by maximum likelihood.
 
-    form             A                 G         T
-    "diagonal"       estimated         diagonal  diagonal
-    "diagonal_arch"  estimated         full      diagonal
-    "reduced"        the identity      full      full       the ordinary full BEKK
-    "scalar"         the identity      g I       t I
-    "paper"          `structure`       full      full       any A fits equally well: it warns
+    The residuals v(t) are mixed from shocks e(t), whose covariance is h(t)::
+
+        A v(t) = e(t),   h(t) = C C' + G h(t-1) G' + T e(t-1) e(t-1)' T'
 
     Gradient steps start from the best scalar model and from the end of each annealing run. The
-    persistence is held at 0.9999 or less. Raises FitError if the best start does not converge.
+    persistence is held at 0.9999 or less.
+
+    Args:
+        residuals: v, with a row a period and a column a variable, of mean zero and in any unit.
+        form: `"diagonal"` estimates A, with diagonal G and T. `"diagonal_arch"` frees G.
+            `"reduced"` is the ordinary full BEKK, in which A is the identity. `"scalar"` also makes
+            G and T multiples of the identity. `"paper"` has full G and T and takes A from
+            `structure`; it warns, since any A fits equally well.
+        structure: The matrix A of the form `"paper"`.
+        annealing_runs: How many random searches look for other maxima.
+        seed: The seed of those searches.
+
+    Returns:
+        The estimates, with each period's covariances in the residuals' unit squared.
+
+    Raises:
+        ValueError: An argument is unusable.
+        FitError: The best start does not converge.
+
+    Example:
+        >>> truth = oilcast.BekkParameters(0.3 * np.eye(2), 0.9 * np.eye(2), 0.3 * np.eye(2))
+        >>> fit = oilcast.fit_bekk(truth.simulate(3000, seed=1), "scalar")
+        >>> fit.parameters.garch.diagonal().round(1)
+        array([0.9, 0.9])
     """
     series = checked_series(residuals, "residuals")
     _check_request(series, form, structure)

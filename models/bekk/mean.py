@@ -73,12 +73,24 @@ class OutlierVarFit:
 def fit_outlier_var(
     data: ArrayLike, lags: int | LagRule = "wald", *, most_lags: int = 10, fence: float = 3
 ) -> OutlierVarFit:
-    """Least squares on a (periods, variables) array.
+    """Fit a vector autoregression by least squares, with a dummy for each outlying period.
 
-    A period is an outlier if any variable lies more than `fence` interquartile ranges outside its
-    quartiles; `numpy.inf` turns that off. `lags` is an order, or the rule that picks one up to
-    `most_lags`: "aic", "sc", or "wald" for the highest order whose last lag is significant at 5%
-    in a test robust to heteroskedasticity.
+    Args:
+        data: A row a period and a column a variable, such as daily returns.
+        lags: The order, or the rule that picks one: `"aic"`, `"sc"`, or `"wald"` for the highest
+            order whose last lag is significant at 5% in a test robust to heteroskedasticity.
+        most_lags: The highest order that a rule may pick.
+        fence: A period is an outlier if any variable lies more than this many interquartile ranges
+            outside its quartiles. `numpy.inf` turns that off.
+
+    Returns:
+        The fit, with its `intercept`, `lags` and `lag_matrices`. Its `residuals` suit `fit_bekk`:
+        they are in the data's unit, start at row `lags`, and are zero where `outliers` is true.
+
+    Example:
+        >>> returns = np.random.default_rng(0).normal(size=(500, 2))
+        >>> oilcast.fit_outlier_var(returns, lags=1).residuals.shape
+        (499, 2)
     """
     series = checked_series(data, "data")
     outliers, table = _outliers(series, fence), None

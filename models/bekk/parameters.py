@@ -12,10 +12,27 @@ from oilcast.models.bekk.likelihood import Likelihood, ReducedForm, spectral_rad
 
 @dataclass(frozen=True, eq=False, init=False)
 class BekkParameters:
-    """A v(t) = e(t),  e(t) ~ (0, h(t)),  h(t) = C C' + G h(t-1) G' + T e(t-1) e(t-1)' T'.
+    """The matrices of a structural BEKK model, which `fit_bekk` estimates.
 
-    `constant` is C, `garch` is G, `arch` is T and `structure` is A. Without A, which is then the
-    identity, this is the ordinary BEKK(1, 1) of the residuals v.
+    The residuals v(t) are mixed from shocks e(t), whose covariance is h(t). That of the residuals
+    is called H(t)::
+
+        A v(t) = e(t),   h(t) = C C' + G h(t-1) G' + T e(t-1) e(t-1)' T'
+
+    Attributes:
+        constant: C.
+        garch: G, the weight of the last covariance.
+        arch: T, the weight of the last shock.
+        structure: A. The default is the identity, which gives the ordinary BEKK(1, 1).
+
+    Example:
+        >>> model = oilcast.BekkParameters(0.3 * np.eye(2), 0.9 * np.eye(2), 0.3 * np.eye(2))
+        >>> residuals = model.simulate(500, seed=1)
+        >>> model.covariances(residuals).shape
+        (501, 2, 2)
+        >>> other = model.with_structure([[1, -0.5], [0, 1]])
+        >>> bool(np.isclose(other.log_likelihood(residuals), model.log_likelihood(residuals)))
+        True
     """
 
     constant: Floats
@@ -62,24 +79,27 @@ class BekkParameters:
         return as_floats(np.linalg.solve(gap, model.intercept.ravel())).reshape(self.garch.shape)
 
     def with_structure(self, structure: ArrayLike) -> "BekkParameters":
-        """The parameters with this A that give every sample the same likelihood."""
+        """The parameters with `structure` as A that give every sample the same likelihood."""
         structure = checked_square(structure, "structure", len(self.structure))
         _check_invertible(structure)
         return from_matrices(restructured(self.matrices, structure))
 
     def log_likelihood(self, residuals: ArrayLike) -> float:
-        """The Gaussian log-likelihood of all rows. H(1) is the sample's mean of v v'."""
+        """The Gaussian log-likelihood of all rows of `residuals`. H(1) is their mean of v v'."""
         return self._likelihood(residuals).value(self.reduced_form)
 
     def covariances(self, residuals: ArrayLike) -> Floats:
-        """H(t) for every row, and last for the period after them."""
+        """H(t) for every row of `residuals`, and last for the period after them."""
         likelihood = self._likelihood(residuals)
         if not np.isfinite(likelihood.value(self.reduced_form)):
             raise ValueError("these parameters make a covariance singular or infinite")
         return likelihood.covariances
 
     def simulate(self, periods: int, seed: int | np.random.Generator) -> Floats:
-        """Conditionally normal residuals, starting from the unconditional covariance."""
+        """Draw conditionally normal residuals for so many `periods`, with a random `seed`.
+
+        They start from the unconditional covariance.
+        """
         check_count(periods, "periods")
         pool = np.random.default_rng(seed).standard_normal((periods, len(self.structure)))
         picks = np.arange(periods)[None]

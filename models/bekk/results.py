@@ -20,15 +20,36 @@ from oilcast.models.bekk.search import LARGEST_PERSISTENCE
 
 @dataclass(frozen=True, eq=False)
 class BekkFit:
-    """Arrays by period have a row for each row of the residuals."""
+    """What `fit_bekk` returns. Arrays by period have a row for each row of the residuals.
+
+    Attributes:
+        form: The form that was fitted.
+        parameters: The estimated matrices.
+        log_likelihood: The Gaussian log-likelihood at its maximum.
+        residuals: v(t), the data that were fitted.
+        covariances: H(t), the residuals' covariance as known a period before, by period, variable
+            and variable.
+        next_covariance: H for the period after the sample.
+
+    Example:
+        >>> garch, arch = np.diag([0.8, 0.97]), np.diag([0.45, 0.2])
+        >>> structure = [[1, -0.5], [-0.3, 1]]
+        >>> truth = oilcast.BekkParameters(np.diag([0.4, 0.15]), garch, arch, structure)
+        >>> fit = oilcast.fit_bekk(truth.simulate(1500, seed=1))
+        >>> list(fit.estimates())
+        ['estimate', 'standard_error', 'z', 'p_value', 'status']
+        >>> fit.forecast(5).shape, fit.simulate(5, paths=100, seed=0).shape
+        ((5, 2, 2), (100, 5, 2))
+        >>> fit.volatility_response(-1, 5).shape, fit.volatility_response_percentiles(5).shape
+        ((5, 2, 2), (7, 5, 2, 2))
+        >>> tests = fit.test_against_full(), fit.test_against_scalar(draws=3)
+    """
 
     form: Form
     parameters: BekkParameters
     log_likelihood: float
     residuals: Floats = field(repr=False)
-    # H(t), known a period before: (periods, variables, variables).
     covariances: Floats = field(repr=False)
-    # H for the period after the sample.
     next_covariance: Floats = field(repr=False)
 
     @property
@@ -63,10 +84,12 @@ class BekkFit:
 
     @property
     def correlations(self) -> Floats:
+        """The residuals' correlations, by period, variable and variable."""
         return correlations_of(self.covariances)
 
     @property
     def structural_shocks(self) -> Floats:
+        """e(t) = A v(t), by period and shock."""
         return self.residuals @ self.parameters.structure.T
 
     @property
@@ -76,6 +99,7 @@ class BekkFit:
 
     @property
     def structural_correlations(self) -> Floats:
+        """The structural shocks' correlations, by period, shock and shock."""
         return correlations_of(self.structural_covariances)
 
     @property
@@ -85,16 +109,16 @@ class BekkFit:
 
     @property
     def hedge_ratios(self) -> Floats:
-        """[t, i, j] is H(i, j) / H(j, j): the amount of j to sell that best hedges a unit of i."""
+        """At [t, i, j], the amount of j to sell that best hedges a unit of i, H(i, j) / H(j, j)."""
         return self.covariances / np.diagonal(self.covariances, axis1=1, axis2=2)[:, None, :]
 
     def volatility_response(
         self, period: int, steps: int, shock: ArrayLike | None = None
     ) -> Floats:
-        """Hafner and Herwartz's response of H to a period's residual, 1 to `steps` periods later.
+        """Hafner and Herwartz's response of H to a residual, 1 to `steps` periods later.
 
         V(1) = T* (v v' - H) T*', and V(s) = G* V(s-1) G*' + T* V(s-1) T*'. It does not depend on A.
-        `shock` replaces the period's own residual v.
+        `period` is the residual's row number, and `shock` replaces that row's own v.
         """
         periods = len(self.residuals)
         if not isinstance(period, int | np.integer) or not -periods <= period < periods:
@@ -106,7 +130,10 @@ class BekkFit:
     def volatility_response_percentiles(
         self, steps: int, percentiles: Sequence[float] = (1, 10, 25, 50, 75, 90, 99)
     ) -> Floats:
-        """Across the responses to all residuals: (percentiles, steps, variables, variables)."""
+        """The `percentiles` of the responses to all residuals, 1 to `steps` periods later.
+
+        The array is by percentile, step, variable and variable.
+        """
         responses = self._responses(self.residuals, self.covariances, steps)
         return np.stack([np.percentile(each, list(percentiles), axis=0) for each in responses], 1)
 
@@ -122,9 +149,10 @@ class BekkFit:
     def simulate(
         self, steps: int, paths: int, seed: int | np.random.Generator, ceiling: float = np.inf
     ) -> Floats:
-        """Residuals after the sample, by resampling standardised ones: (paths, steps, variables).
+        """Draw `paths` of residuals for `steps` periods after the sample, with a random `seed`.
 
-        Wherever the sum of the variances would pass `ceiling`, H is scaled down to it.
+        Standardised residuals are resampled, and the array is by path, step and variable. Wherever
+        the sum of the variances would pass `ceiling`, H is scaled down to it.
         """
         check_count(steps, "steps")
         check_count(paths, "paths")
@@ -136,7 +164,10 @@ class BekkFit:
         return model.simulate(self.next_covariance, pool, picks, float(ceiling))
 
     def test_against_full(self, seed: int | np.random.Generator = 0) -> LikelihoodRatio:
-        """Test the diagonal form's restrictions against the full BEKK, by chi-squared."""
+        """Test the diagonal form's restrictions against the full BEKK, by chi-squared.
+
+        `seed` is that of the search for the full model's maximum.
+        """
         self._require_diagonal()
         point, rng = self.parameters.matrices, np.random.default_rng(seed)
         return inference.diagonal_against_full(self.residuals, point, self.log_likelihood, rng)
@@ -144,7 +175,10 @@ class BekkFit:
     def test_against_scalar(
         self, draws: int = 199, seed: int | np.random.Generator = 0
     ) -> LikelihoodRatio:
-        """Test by bootstrap that all shocks have the same g and t, which leaves A unidentified."""
+        """Test that all shocks have the same g and t, which leaves A unidentified.
+
+        The p-value comes from a bootstrap of so many `draws`, with a random `seed`.
+        """
         self._require_diagonal()
         check_count(draws, "draws")
         return inference.scalar_against_diagonal(self.residuals, draws, np.random.default_rng(seed))

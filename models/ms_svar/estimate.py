@@ -26,17 +26,37 @@ def fit_ms_svar(
     starts: int = 8,
     seed: Seed = 0,
 ) -> MsSvarFit:
-    """Estimate y(t) = c + A(1) y(t-1) + ... + A(p) y(t-p) + D x(t) + B e(t); see `MsSvar`.
+    """Fit a structural vector autoregression whose shocks' variances switch between regimes.
 
-    data: y, a row a period. The first `lags` rows serve only as lags.
-    regimes: the number of hidden regimes, which come out ordered from the calmest. Or, where the
-        regimes are known, a label 0, 1, ... for each row.
-    exog: x, a row for each row of the data. It enters in the same period, so lag it as you need.
-    zeros: the (variable, shock) entries of B that are zero. They decide which shock is which.
-        Without them, or between maxima that tie, each variable's own shock is made the largest.
-    starts, seed: the number of random starts of EM, and their source.
+    The changes in variance tell the shocks apart. `MsSvar` gives the equation and its symbols.
 
-    Raises ValueError for unusable arguments, and FitError if there is no trustworthy maximum.
+    Args:
+        data: y, with a row a period and a column a variable, in any unit. The first `lags` rows
+            serve only as lags.
+        regimes: The number of hidden regimes, which come out ordered from the calmest. Where the
+            regimes are known, it is a label 0, 1, ... for each row.
+        lags: The number of lags, p.
+        exog: x, with a row for each row of the data. It enters in the same period, so lag it as you
+            need.
+        zeros: The (variable, shock) entries of B that are zero, counted from 0. They decide which
+            shock is which. Without them, or between maxima that tie, each variable's own shock is
+            made the largest.
+        starts: The number of random starts of the search.
+        seed: The seed of those starts.
+
+    Returns:
+        The estimates, with each period's probabilities of the regimes.
+
+    Raises:
+        ValueError: An argument is unusable.
+        FitError: There is no trustworthy maximum.
+
+    Example:
+        >>> regimes = np.repeat([0, 1], 300)
+        >>> shocks = np.random.default_rng(0).normal(size=(600, 2))
+        >>> data = shocks * np.array([[1, 1], [2, 5]])[regimes]
+        >>> oilcast.fit_ms_svar(data, regimes=2).smoothed[[100, 500]].argmax(axis=1)
+        array([0, 1])
     """
     check_count("starts", starts, 1)
     sample, count = _checked_sample(data, regimes, lags, exog)

@@ -13,10 +13,26 @@ Seed = int | np.random.Generator
 
 @dataclass(frozen=True, eq=False)
 class MsSvar:
-    """y(t) = c + A(1) y(t-1) + ... + A(p) y(t-p) + D x(t) + B e(t),  e(t) ~ N(0, diag(L[s(t)])).
+    """A structural vector autoregression of k variables, whose shocks' variances switch.
 
-    With k variables, the fields are c (k), A (p, k, k), B (k, k), L (regimes, k), the chances of
-    moving from a row's regime to a column's, and D (k, exogenous variables).
+    The regime s(t) follows a Markov chain::
+
+        y(t) = c + A(1) y(t-1) + ... + A(p) y(t-p) + D x(t) + B e(t),   e(t) ~ N(0, diag(L[s(t)]))
+
+    Attributes:
+        intercept: c, of length k.
+        lag_matrices: A(1) to A(p), of shape (p, k, k).
+        impact: B, with a row a variable and a column a shock.
+        relative_variances: L, with a row a regime and a column a shock.
+        transition: The chances of moving from a row's regime to a column's.
+        exog_effects: D, with a row a variable and a column an exogenous variable.
+
+    Example:
+        >>> chances = [[0.95, 0.05], [0.1, 0.9]]
+        >>> model = oilcast.MsSvar([0, 0], [0.5 * np.eye(2)], np.eye(2), [[1, 1], [2, 9]], chances)
+        >>> model.impulse_responses(2)[:, 0, 0]
+        array([1.  , 0.5 , 0.25])
+        >>> data, regimes = model.simulate(500, seed=1)
     """
 
     intercept: Floats
@@ -49,15 +65,17 @@ class MsSvar:
 
     @property
     def lags(self) -> int:
+        """The number of lags, p."""
         return len(self.lag_matrices)
 
     @property
     def regimes(self) -> int:
+        """The number of regimes."""
         return len(self.transition)
 
     @property
     def covariances(self) -> Floats:
-        """Those of the residuals: B diag(L[m]) B' for each regime m."""
+        """The residuals' covariance in each regime m, which is B diag(L[m]) B'."""
         return np.asarray((self.impact * self.relative_variances[:, None]) @ self.impact.T)
 
     @property
@@ -71,7 +89,10 @@ class MsSvar:
         return float(np.abs(np.linalg.eigvals(companion)).max())
 
     def impulse_responses(self, horizon: int) -> Floats:
-        """[h, i, j]: variable i, h = 0..horizon periods after shock j of one regime-0 deviation."""
+        """The responses to shocks of one standard deviation in regime 0, up to a `horizon`.
+
+        At [h, i, j] is variable i, h periods after shock j, from h = 0.
+        """
         check_count("horizon", horizon, 0)
         responses = np.zeros((horizon + 1, *self.impact.shape))
         responses[0] = self.impact * np.sqrt(self.relative_variances[0])
@@ -83,7 +104,11 @@ class MsSvar:
     def simulate(
         self, periods: int, *, exog: ArrayLike | None = None, burn: int = 300, seed: Seed = 0
     ) -> tuple[Floats, Ints]:
-        """A (periods, k) sample and its regimes, after `burn` periods from zero without exog."""
+        """Draw a sample of so many `periods` and its regimes, with a random `seed`.
+
+        `exog` has x for each period. The sample follows `burn` periods that start from zero and
+        have no x.
+        """
         check_count("periods", periods, 1)
         check_count("burn", burn, 0)
         rng = np.random.default_rng(seed)
@@ -98,11 +123,15 @@ class MsSvar:
         return path[burn:], regimes[burn:]
 
     def draw_residuals(self, regimes: Ints, rng: np.random.Generator) -> Floats:
+        """:meta private:"""
         deviations = np.sqrt(self.relative_variances)[regimes]
         return np.asarray((deviations * rng.standard_normal(deviations.shape)) @ self.impact.T)
 
     def exog_terms(self, exog: ArrayLike | None, periods: int) -> Floats:
-        """D x(t) for each of the periods."""
+        """D x(t) for each of the periods.
+
+        :meta private:
+        """
         shape = (periods, self.exog_effects.shape[1])
         values = np.empty((periods, 0)) if exog is None else as_columns("exog", exog)
         if values.shape != shape or not np.isfinite(values).all():
@@ -110,7 +139,10 @@ class MsSvar:
         return values @ self.exog_effects.T
 
     def propagate(self, history: Floats, inputs: Floats) -> Floats:
-        """The path that follows `history`, when `inputs` (..., periods, k) are D x(t) + B e(t)."""
+        """The path that follows `history`, when `inputs` (..., periods, k) are D x(t) + B e(t).
+
+        :meta private:
+        """
         lags, k = self.lags, len(self.intercept)
         path = np.empty((*inputs.shape[:-2], lags + inputs.shape[-2], k))
         path[..., :lags, :] = history[..., history.shape[-2] - lags :, :]

@@ -19,20 +19,37 @@ from oilcast.models.ms_svar.sample import Mask, Sample
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MsSvarFit:
-    """What `fit_ms_svar` returns. Arrays by period start at row `lags` of the data."""
+    """What `fit_ms_svar` returns. Arrays by period start at row `lags` of the data.
+
+    Attributes:
+        model: The estimated parameters.
+        log_likelihood: The log-likelihood at its maximum.
+        parameter_count: The number of free parameters.
+        residuals: B e(t), by period and variable, in the data's unit.
+        filtered: The regimes' probabilities by period and regime, given the data so far.
+        smoothed: The same, given all the data.
+        at_variance_floor: Whether a variance rests on its floor, a hundredth of that in the most
+            frequent regime.
+        unrestricted: For a fit with zeros, the fit without them, with its shocks in the same order.
+        ties: Other maxima that fit about as well, with the same zeros but other shocks.
+
+    Example:
+        >>> impact, chances = [[1, 0], [0.5, 1]], [[0.95, 0.05], [0.1, 0.9]]
+        >>> truth = oilcast.MsSvar([0, 0], [0.5 * np.eye(2)], impact, [[1, 1], [2, 9]], chances)
+        >>> fit = oilcast.fit_ms_svar(truth.simulate(500, seed=1)[0], zeros=[(0, 1)])
+        >>> errors, tests = fit.standard_errors(), [fit.zeros_test(), *fit.variance_tests()]
+        >>> fit.response_bands(9, draws=20).upper.shape, fit.forecast_paths(52).values.shape
+        ((10, 2, 2), (2000, 52, 2))
+    """
 
     model: MsSvar
     log_likelihood: float
     parameter_count: int
     residuals: Floats
-    # The regimes' probabilities (periods, regimes), given the data so far and given all of it.
     filtered: Floats
     smoothed: Floats
-    # Whether a variance rests on its floor, a hundredth of that in the most frequent regime.
     at_variance_floor: bool
-    # For a fit with zeros: the fit without them, its shocks in the same order.
     unrestricted: "MsSvarFit | None"
-    # Other maxima under the zeros that fit about as well: the same zeros, with other shocks.
     ties: tuple["MsSvarFit", ...] = ()
     _sample: Sample = field(kw_only=True)
     _mode: Mode = field(kw_only=True)
@@ -48,6 +65,7 @@ class MsSvarFit:
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion. Lower is better."""
         return 2 * (self.parameter_count - self.log_likelihood)
 
     @property
@@ -82,7 +100,11 @@ class MsSvarFit:
     def response_bands(
         self, horizon: int, *, level: float = 0.68, draws: int = 500, seed: Seed = 0
     ) -> ResponseBands:
-        """`model.impulse_responses` with percentile bands, from a bootstrap within regimes."""
+        """The impulse responses up to a `horizon`, with bands that cover the share `level`.
+
+        The bands come from a bootstrap within regimes, of so many `draws` with a random `seed`. The
+        result has `responses`, `lower` and `upper`, each by horizon, variable and shock.
+        """
         check_count("draws", draws, 2)
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, not {level}")
@@ -103,11 +125,18 @@ class MsSvarFit:
     ) -> Paths:
         """Simulate on from the sample's end and its filtered probabilities.
 
-        recent: periods after the sample, with NaN for what is unpublished. The paths are
-            conditional on them, and start after them.
-        exog: a row for each recent period and each step, if the model has exogenous variables.
-        resample: draw the steps' residuals from the sample's, regime by regime, not from normals.
-            That keeps their tails, and their mean in each regime.
+        Args:
+            steps: The number of periods ahead.
+            paths: The number of paths.
+            recent: Periods after the sample, with NaN for what is unpublished. The paths are
+                conditional on them, and start after them.
+            exog: A row for each recent period and each step, if the model has exogenous variables.
+            resample: Draw the steps' residuals from the sample's, regime by regime, and not from
+                normals. That keeps their tails, and their mean in each regime.
+            seed: The same seed gives the same paths.
+
+        Returns:
+            The paths, whose `values` are by path, step and variable.
         """
         check_count("steps", steps, 1)
         check_count("paths", paths, 1)

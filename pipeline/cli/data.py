@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 def update(
     source: Annotated[
-        list[str] | None, typer.Option(help="Fetch only this source; may be repeated.")
+        list[str] | None,
+        typer.Option(
+            help="Fetch only this source: eia, fred, outlook, philadelphia_fed, dallas_fed, "
+            "world_bank, cftc, ecb or yahoo. It may be repeated."
+        ),
     ] = None,
     accept_shorter: Annotated[
         bool, typer.Option("--accept-shorter", help="Take a history shorter than the one held.")
@@ -54,7 +58,7 @@ def build(
     jobs: options.Jobs = None,
     store: options.StorePath = None,
 ) -> None:
-    """Make the monthly vintages."""
+    """Make the monthly vintages: all that was known at each month's end, completed to it."""
     report_work("Vintages", options.open_store(store).build(first, last, strict=strict, jobs=jobs))
 
 
@@ -63,7 +67,12 @@ def status(
         bool, typer.Option("--all", help="List every series and column.")
     ] = False,
     sources: Annotated[
-        bool, typer.Option("--sources", help="Instead, try the files of each live source.")
+        bool,
+        typer.Option(
+            "--sources",
+            help="Instead, try the files of each live source and store nothing. Exits with 1 if "
+            "one fails.",
+        ),
     ] = False,
     form: options.Format = "table",
     store: options.StorePath = None,
@@ -83,7 +92,13 @@ def status(
 
 
 def revisions(
-    names: Annotated[list[str] | None, typer.Argument(metavar="[SERIES]...")] = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SERIES]...",
+            help="The series. [default: the CPI, RAC, production, stocks and the oil balance]",
+        ),
+    ] = None,
     series: Annotated[list[str] | None, typer.Option(help="The same as the argument.")] = None,
     form: options.Format = "table",
     store: options.StorePath = None,
@@ -107,7 +122,7 @@ def sql(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Query the views."""
+    """Query the store's views of releases, vintages and forecasts."""
     from oilcast.vintages.store.sql.queries import stream
 
     folder = options.open_folder(store).forecasts_on(inputs)

@@ -19,8 +19,14 @@ _ONLY_IN_FILES = [
 
 
 def evaluate(
-    target: Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")],
-    benchmark: Annotated[str, typer.Option(help="The model to compare with.")] = "no_change",
+    target: options.Target,
+    benchmark: Annotated[
+        str,
+        typer.Option(
+            help="The model to compare with. Beating no_change takes no skill; beating last_close "
+            "and flat_close does."
+        ),
+    ] = "no_change",
     first: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="The first month forecast.")
     ] = None,
@@ -34,7 +40,11 @@ def evaluate(
         Literal["latest", "first"], typer.Option(help="Which release of a price is its outcome.")
     ] = "latest",
     frequency: Annotated[
-        options.Frequency, typer.Option(help="Horizons count months, quarters or years.")
+        options.Frequency,
+        typer.Option(
+            help="Score the means of calendar months, quarters or years. Horizons count those "
+            "periods."
+        ),
     ] = "monthly",
     table: Annotated[
         Literal[
@@ -50,19 +60,35 @@ def evaluate(
         ]
         | None,
         typer.Option(
-            help="`all` has a row a model and horizon; `tests` is that without densities, and "
-            "`accuracy` without tests too. [default: paper; for CSV and JSON, all]"
+            help="`paper` has ratios of mean squared errors, with models down and horizons across. "
+            "`all` has every score, `tests` leaves out those of the bands, and `accuracy` the "
+            "tests too. `recursive` is the ratio after each outcome, and `rolling` that in a "
+            "moving window. `fluctuation` tests whether model and benchmark were equally good "
+            "in every window. `pit` is a histogram of the outcomes' ranks. `leave-one-out` "
+            "scores each combination without each member. [default: paper; for CSV and JSON, "
+            "all]"
         ),
     ] = None,
     models: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Show only these. [default: all]")
+        str | None,
+        typer.Option(
+            metavar="A,B", help="Show only these models, which changes no score. [default: all]"
+        ),
     ] = None,
     horizons: Annotated[
         str | None,
-        typer.Option(metavar="1,3", help="[default: all; in the paper table 1,3,6,12,24]"),
+        typer.Option(
+            metavar="1,3",
+            help="Show only these periods ahead. [default: all; in the monthly paper table "
+            "1,3,6,12,24]",
+        ),
     ] = None,
     window: Annotated[
-        int | None, typer.Option(help="The forecasts in a window of `rolling` or `fluctuation`.")
+        int | None,
+        typer.Option(
+            help="The number of forecasts in a window. [default: five years' for `rolling`; 40% of "
+            "the sample for `fluctuation`]"
+        ),
     ] = None,
     final: options.Final = False,
     inputs: options.Inputs = "all",
@@ -71,11 +97,17 @@ def evaluate(
     ] = False,
     form: Annotated[
         Literal["table", "csv", "json", "latex", "markdown"],
-        typer.Option("--format", help="Output format."),
+        typer.Option(
+            "--format", help="CSV and JSON have every column. LaTeX needs the package booktabs."
+        ),
     ] = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Score the forecasts against a benchmark."""
+    """Score the stored forecasts against a benchmark.
+
+    A ratio of mean squared errors below 1 is better than the benchmark. `Store.evaluate` describes
+    the columns.
+    """
     from concurrent.futures import ThreadPoolExecutor
 
     from oilcast.forecasts.evaluation.tables import in_column_order

@@ -14,7 +14,9 @@ def export(
     what: Annotated[
         str,
         typer.Argument(
-            help="A series, `vintages`, `figures`, `forecasts`, `outcomes`, `database` or `paths`; "
+            help="A series, with a column for each vintage; `vintages`, a workbook of all series; "
+            "`figures` of the data; `forecasts` or `outcomes`, laid out for the Bank of "
+            "England's forecast_evaluation; `database`, all views; or `paths`, for which "
             "`oilcast paths` has more options."
         ),
     ],
@@ -25,19 +27,28 @@ def export(
         ),
     ],
     first: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="The first vintage; of outcomes, month.")
+        str | None,
+        typer.Option(metavar="YYYY-MM", help="The first vintage, or the first month of outcomes."),
     ] = None,
     last: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="The last vintage; of outcomes, month.")
+        str | None,
+        typer.Option(
+            metavar="YYYY-MM",
+            help="The last vintage, or the last month of outcomes. Figures and paths are of this "
+            "one vintage.",
+        ),
     ] = None,
     strict: options.Strict = False,
     prices: Annotated[
         Literal["real", "nominal"],
-        typer.Option(help="Of forecasts and outcomes; real in 1982-84 dollars."),
+        typer.Option(help="The prices of forecasts and outcomes; real is in 1982-84 dollars."),
     ] = "real",
     nowcasts: Annotated[
         Literal["outlook", "paper"],
-        typer.Option(help="Of vintages: by EIA's Outlook, or by the database paper's rules alone."),
+        typer.Option(
+            help="Complete the vintages with the help of EIA's Outlook, or by the rules of "
+            "Garratt, Vahey and Zhang's paper alone."
+        ),
     ] = "outlook",
     store: options.StorePath = None,
 ) -> None:

@@ -17,7 +17,10 @@ Target = Annotated[
 ]
 On = Annotated[
     str | None,
-    typer.Option(metavar="YYYY-MM-DD", help="Compute it as of this day's end, or `today`."),
+    typer.Option(
+        metavar="YYYY-MM-DD",
+        help="Compute it as of this day's end, or `today`. That day's month is horizon 0.",
+    ),
 ]
 StrictOn = Annotated[bool, typer.Option("--strict", help="With --on: use no assumed release.")]
 
@@ -34,7 +37,7 @@ def backtest(
     dask: options.Dask = None,
     store: options.StorePath = None,
 ) -> None:
-    """Forecast from each vintage, and combine the forecasts."""
+    """Forecast from each vintage with only what was known then, and store the forecasts."""
     from oilcast.forecasts.backtest import plan as plans
     from oilcast.forecasts.backtest.workspace import Workspace
     from oilcast.pipeline.cli import summaries
@@ -54,13 +57,20 @@ def forecast(
     on: On = None,
     target: Target = None,
     spread: Annotated[
-        str | None, typer.Option(metavar="A-B", help="One price less another, such as brent-wti.")
+        str | None,
+        typer.Option(
+            metavar="A-B",
+            help="Forecast one price less another, such as brent-wti. --above and --below may then "
+            "be zero or negative.",
+        ),
     ] = None,
     model: options.Model = None,
     frequency: Annotated[
         options.Frequency | None,
         typer.Option(
-            help="Show every such period. [default: a few of each; CSV and JSON: monthly]"
+            help="Show every calendar month, quarter or year that the forecast covers whole. "
+            "Months that are over count at their known prices. [default: a few of each; CSV "
+            "and JSON: monthly]"
         ),
     ] = None,
     above: Annotated[
@@ -72,7 +82,11 @@ def forecast(
     ] = None,
     real: Annotated[
         bool,
-        typer.Option("--real", help="Real prices, in today's dollars: those of the vintage."),
+        typer.Option(
+            "--real",
+            help="Show real prices, in the dollars of the vintage month. CSV and JSON gain the "
+            "quantiles real_today_q05 and so on.",
+        ),
     ] = False,
     inputs: options.Inputs = "all",
     strict: StrictOn = False,
@@ -81,7 +95,10 @@ def forecast(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Show one model's forecast of the next months, quarters and years, with bands."""
+    """Show one model's forecast of the next months, quarters and years, with bands.
+
+    Prices are each period's mean, in dollars a barrel. `Store.forecast` describes the columns.
+    """
     from oilcast.pipeline.cli import forecast_text, summaries
     from oilcast.pipeline.output.remarks import money_of
 
@@ -121,7 +138,7 @@ def paths(
     on: On = None,
     target: Target = None,
     model: options.Model = None,
-    count: Annotated[int, typer.Option(help="How many, up to 10,000.")] = 1000,
+    count: Annotated[int, typer.Option(help="The number of paths, up to 10,000.")] = 1000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same paths.")] = 0,
     inputs: options.Inputs = "all",
     strict: StrictOn = False,
@@ -129,7 +146,11 @@ def paths(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Draw equally likely paths of the monthly price, for a risk model of your own."""
+    """Draw equally likely paths of the monthly price, for a risk model of your own.
+
+    They are joint across months and targets. The terminal shows the first few; --output and
+    --format give all.
+    """
     from oilcast.pipeline.cli import forecast_text, summaries
     from oilcast.pipeline.output.files import write_table
 

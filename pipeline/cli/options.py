@@ -17,43 +17,91 @@ if TYPE_CHECKING:
 
 StorePath = Annotated[
     Path | None,
-    typer.Option("--store", help="The store. [default: $OILCAST_STORE, or ./oilcast-data]"),
+    typer.Option(
+        "--store",
+        help="The folder of data and forecasts. [default: $OILCAST_STORE, or ./oilcast-data]",
+    ),
 ]
-Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="Output format.")]
+Format = Annotated[
+    Literal["table", "csv", "json"],
+    typer.Option("--format", help="A table to read, or CSV or JSON with every digit."),
+]
 FirstVintage = Annotated[
-    str | None, typer.Option("--first", metavar="YYYY-MM", help="The first vintage.")
+    str | None,
+    typer.Option(
+        "--first",
+        metavar="YYYY-MM",
+        help="The first vintage. A vintage is all that was known at a month's end.",
+    ),
 ]
 LastVintage = Annotated[
     str | None, typer.Option("--last", metavar="YYYY-MM", help="The last vintage.")
 ]
 Vintage = Annotated[
     str | None,
-    typer.Option("--vintage", metavar="YYYY-MM", help="[default: the last with a stored forecast]"),
+    typer.Option(
+        "--vintage",
+        metavar="YYYY-MM",
+        help="The month at whose end the forecast was made. [default: the last one stored]",
+    ),
 ]
-Target = Annotated[str, typer.Option("--target", help="Such as wti, brent or rac.")]
+Target = Annotated[
+    str,
+    typer.Option(
+        "--target", help="The price: wti, brent, or rac for US refiners' cost of imports."
+    ),
+]
 On = Annotated[
-    str | None, typer.Option(metavar="YYYY-MM-DD", help="As of this day's end, or `today`.")
+    str | None,
+    typer.Option(
+        metavar="YYYY-MM-DD", help="Use only what was known at this day's end, or `today`."
+    ),
 ]
 Currency = Annotated[
-    str | None, typer.Option(metavar="CODE", help="EUR, or any that the ECB quotes. [default: USD]")
+    str | None,
+    typer.Option(
+        metavar="CODE",
+        help="EUR, or any currency that the ECB quotes. The future holds the last known "
+        "exchange rate. [default: USD]",
+    ),
 ]
 Output = Annotated[Path | None, typer.Option(help="Also write a .xlsx, .html or .csv file.")]
 Frequency = Literal["monthly", "quarterly", "annual"]
 Final = Annotated[
-    bool, typer.Option("--final", help="On today's revised data, to see what revisions are worth.")
+    bool,
+    typer.Option(
+        "--final",
+        help="The backtest on today's revised data, to see what revisions are worth. It "
+        "sees the future, and is kept apart.",
+    ),
 ]
 Models = Annotated[
-    str | None, typer.Option("--models", metavar="A,B", help="Run only these. [default: all]")
+    str | None,
+    typer.Option(
+        "--models",
+        metavar="A,B",
+        help="Run only these and the benchmarks: names from `oilcast models`, or "
+        "FILE.py:FUNCTION. [default: all]",
+    ),
 ]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", min=1, help="Worker processes. [default: one a core]")
 ]
 Strict = Annotated[
-    bool, typer.Option("--strict", help="Use no assumed release; skip what then can't run.")
+    bool,
+    typer.Option(
+        "--strict",
+        help="Use no assumed release, which is a value taken from a later edition, and "
+        "skip what then can't run.",
+    ),
 ]
 Inputs = Annotated[
     Literal["all", "public"],
-    typer.Option("--inputs", help="`public`: only what a new install with no key would have had."),
+    typer.Option(
+        "--inputs",
+        help="With `public`, use only what a new install with no key would have fetched at "
+        "the time. Such forecasts are kept apart.",
+    ),
 ]
 Model = Annotated[
     str | None, typer.Option("--model", help="One of `oilcast models`. [default: oilcast]")

@@ -28,7 +28,13 @@ def models(form: options.Format = "table", store: options.StorePath = None) -> N
 
 
 def import_forecasts(
-    file: Annotated[Path, typer.Argument(help="With columns vintage, target, period, nominal.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="A table with the columns vintage (the month of the forecast), target, period "
+            "(the month forecast) and nominal (dollars a barrel)."
+        ),
+    ],
     model: Annotated[str, typer.Option(metavar="NAME", help="The name to score them under.")],
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
@@ -48,10 +54,16 @@ def import_forecasts(
 
 
 def combine(
-    name: Annotated[str, typer.Argument(help="Lower-case letters, digits and _.")],
-    models: Annotated[str, typer.Option(metavar="A,B", help="Names, or FILE.py:FUNCTION.")],
+    name: Annotated[str, typer.Argument(help="Its name, of lower-case letters, digits and _.")],
+    models: Annotated[
+        str, typer.Option(metavar="A,B", help="Its members: names, or FILE.py:FUNCTION.")
+    ],
     weights: Annotated[
-        str, typer.Option(help="equal, inverse_mspe, or a number a model, such as 0.7,0.3.")
+        str,
+        typer.Option(
+            help="`equal`; `inverse_mspe`, the inverse of each member's past mean squared error; "
+            "or a number for each member, such as 0.7,0.3, scaled to sum to 1."
+        ),
     ] = "equal",
     window: Annotated[
         int | None, typer.Option(help="How many past errors inverse_mspe counts. [default: all]")
@@ -70,6 +82,6 @@ def remove_model(
     name: Annotated[str, typer.Argument(help="A model, a combination or an outside record.")],
     store: options.StorePath = None,
 ) -> None:
-    """Remove a model's stored forecasts. Those that were issued stay."""
+    """Remove a model's stored forecasts and its definition. Those that were issued stay."""
     options.open_store(store).remove_model(name)
     say(f"Removed {name}.")

@@ -12,9 +12,13 @@ from oilcast.pipeline.cli.output import say
 def report(
     vintage: options.Vintage = None,
     model: options.Model = None,
-    target: Annotated[str | None, typer.Option(help="The price that leads. [default: wti]")] = None,
+    target: Annotated[
+        str | None, typer.Option(help="The price that the sentences speak of. [default: wti]")
+    ] = None,
     currency: options.Currency = None,
-    output: Annotated[Path | None, typer.Option(help="[default: report.html in the store]")] = None,
+    output: Annotated[
+        Path | None, typer.Option(help="The file to write. [default: report.html in the store]")
+    ] = None,
     store: options.StorePath = None,
 ) -> None:
     """Write the forecast and the track record as one HTML file."""
@@ -28,7 +32,7 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port.")] = 8000,
     store: options.StorePath = None,
 ) -> None:
-    """Serve the report, the data and the forecasts, read-only."""
+    """Serve the report, the data and the forecasts, read-only and with no authentication."""
     import uvicorn
 
     from oilcast.pipeline.web import create_app

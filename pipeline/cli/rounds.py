@@ -21,9 +21,14 @@ def round_(
     target: options.Target = "wti",
     on: options.On = None,
     since: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM-DD", help="The cut-off of the last round.")
+        str | None,
+        typer.Option(
+            metavar="YYYY-MM-DD", help="The cut-off day of the last round, to show revisions."
+        ),
     ] = None,
-    average_days: Annotated[int, typer.Option(help="Trading days in the futures' mean.")] = 10,
+    average_days: Annotated[
+        int, typer.Option(help="Average the futures curve over this many trading days.")
+    ] = 10,
     currency: options.Currency = None,
     model: options.Model = None,
     inputs: options.Inputs = "all",
@@ -31,7 +36,11 @@ def round_(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """Fix an oil assumption at a cut-off, beside the last round's, EIA's and our forecast."""
+    """Fix an oil assumption at a cut-off, beside the last round's, EIA's and our forecast.
+
+    The cut-off is --on, by default the last day that the data allow. `Store.round` describes the
+    columns.
+    """
     from oilcast.forecasts.backtest.workspace import Workspace
     from oilcast.pipeline.output.formats import checked_output
     from oilcast.pipeline.report.documents import write_document
@@ -50,11 +59,18 @@ def round_(
 def pass_through(
     series: Annotated[
         list[str] | None,
-        typer.Option(help="A weekly or monthly series. [default: US gasoline and diesel]"),
+        typer.Option(
+            help="A daily, weekly or monthly series of retail prices, which follows crude in "
+            "--currency. It may be repeated. [default: US gasoline and diesel]"
+        ),
     ] = None,
     target: options.Target = "brent",
     weight: Annotated[
-        float | None, typer.Option(metavar="PERCENT", help="The series' share of a price index.")
+        float | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="The series' share of your price index today, for its direct effect on inflation.",
+        ),
     ] = None,
     supply: what_if.Supply = None,
     supply_mbd: what_if.SupplyMbd = None,
@@ -75,7 +91,10 @@ def pass_through(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """What a forecast of crude, or a scenario, means at the pump and for inflation."""
+    """Show what a forecast of crude, or a scenario, means at the pump and for inflation.
+
+    US fuels are in dollars a gallon. `Store.pass_through` describes the columns.
+    """
     from oilcast.pipeline.cli import summaries
     from oilcast.pipeline.report import pump
 

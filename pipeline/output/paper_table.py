@@ -29,22 +29,52 @@ _INPUTS = {
 
 @dataclass(frozen=True, eq=False)
 class PaperTable:
-    """Print it, or take `to_frame()`, `to_latex()` or `to_markdown()`."""
+    """Ratios of mean squared errors to a benchmark's, with models down and horizons across.
 
-    # The long form that it shows, with every column.
+    `Store.paper_table` makes one. Printed, it marks the best ratio of each horizon, and the ratios
+    that differ significantly from 1.
+
+    Attributes:
+        scores: The rows of `Store.evaluate` that it shows, with every column.
+        caption: The target, the sample and the benchmark, in a sentence.
+        notes: What the marks mean, and the limits of the scores.
+
+    Example:
+        >>> paper = store.paper_table("wti", benchmark="last_close", models=["oilcast"])
+        >>> paper.to_frame().loc["oilcast", [1, 3]].round(2).tolist()
+        [1.01, 0.98]
+    """
+
     scores: pd.DataFrame
     caption: str
     notes: tuple[str, ...]
 
     def to_frame(self, column: str = "mspe_ratio") -> pd.DataFrame:
-        """Any column of the scores, by model and horizon."""
+        """Give one `column` of the scores as a DataFrame, with models down and horizons across.
+
+        Example:
+            >>> store.paper_table("wti", horizons=[1, 3]).to_frame("n").loc["oilcast"].tolist()
+            [48, 48]
+        """
         wide = self.scores.pivot(index="model", columns="horizon", values=column)
         return wide.reindex(pd.Index(self.scores["model"].unique(), name="model"))
 
     def to_latex(self) -> str:
+        """Give the table with its caption and notes as LaTeX, which needs the package booktabs.
+
+        Example:
+            >>> "toprule" in store.paper_table("wti", horizons=[1]).to_latex()
+            True
+        """
         return markup.latex(*self._grid(), self.caption, self._notes("Bold"))
 
     def to_markdown(self) -> str:
+        """Give the table with its caption and notes as Markdown.
+
+        Example:
+            >>> "| oilcast" in store.paper_table("wti", horizons=[1]).to_markdown()
+            True
+        """
         return markup.markdown(*self._grid(), self.caption, self._notes("Bold"))
 
     def __repr__(self) -> str:

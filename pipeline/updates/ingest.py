@@ -37,6 +37,22 @@ class NoNetwork(OilcastError):
 
 @dataclass
 class SourceResult:
+    """What an update got from one source.
+
+    Attributes:
+        source: The source's name.
+        downloads: How many of its files came.
+        changed: How many of them had news.
+        releases_added: How many dated values were new.
+        failures: A sentence for each file that failed.
+        warnings: Sentences on lesser faults.
+        unreachable: Whether its last request found no connection.
+        received: The names of the downloads that came.
+        held_back: A sentence for each download with a doubtful value that no earlier one had.
+        waiting: Replies with a jump, which only all sources together can judge. None is left when
+            the update ends.
+    """
+
     source: str
     downloads: int = 0
     changed: int = 0
@@ -44,11 +60,8 @@ class SourceResult:
     failures: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unreachable: bool = False
-    # The names of the downloads that came.
     received: set[str] = field(default_factory=set)
-    # A sentence for each download with a doubtful value that no earlier one had.
     held_back: list[str] = field(default_factory=list)
-    # Replies with a jump, which only all sources together can judge. None is left at the end.
     waiting: list[Reply] = field(default_factory=list, repr=False)
 
 

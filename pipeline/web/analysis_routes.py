@@ -53,7 +53,10 @@ def add(app: FastAPI, service: Service) -> None:
         starts_in: int | None = None,
         currency: Currency = None,
     ) -> Response:
-        """A forecast as the baseline, and its path under a what-if in each admissible model."""
+        """A forecast as the baseline, and what a what-if makes of it, as in `Store.scenario`.
+
+        `path` takes only `eia`, since the service reads no file.
+        """
         paths = partial(
             store.scenario, supply=supply, supply_mbd=supply_mbd, months=months,
             activity=activity, episode=episode, shocks=shocks, price=price, path=path,
@@ -77,7 +80,7 @@ def add(app: FastAPI, service: Service) -> None:
         since: Day = None,
         horizons: Annotated[str, Query(pattern=r"^[0-9]{1,2}(,[0-9]{1,2})*$")] = "1,3,6,12",
     ) -> Response:
-        """What moved the price in the last 12 months, and the forecast since last month."""
+        """What moved the price in 12 months and the forecast in one, as in `Store.explain`."""
         steps = map(int, horizons.split(","))
         parts = partial(
             store.explain, question=question, since=since, horizons=steps, **asdict(base)

@@ -32,7 +32,7 @@ def add(app: FastAPI, service: Service) -> None:
 
     @app.get("/vintages")
     def vintages(reply: Reply) -> Response:
-        """The vintages that have been built."""
+        """The months whose vintages have been built."""
         months = sorted(file.stem for file in service.folder.vintages.glob("*.parquet"))
         return reply.table(service, lambda: pd.DataFrame({"vintage": months}))
 
@@ -40,7 +40,7 @@ def add(app: FastAPI, service: Service) -> None:
     def vintage(
         reply: Reply, vintage: Annotated[str, InPath(pattern=MONTH)], series: str | None = None
     ) -> Response:
-        """A completed vintage, or one series of it."""
+        """All that was known at a month's end, completed to that month, or one series of it."""
 
         def found() -> pd.DataFrame:
             query = "FROM vintages WHERE vintage = ? AND series = coalesce(?, series)"
@@ -58,7 +58,11 @@ def add(app: FastAPI, service: Service) -> None:
 
     @app.get("/revisions/{series}")
     def revisions(reply: Reply, series: str, first: Month = None, last: Month = None) -> Response:
-        """The periods from `first` to `last`, in each vintage whose editions changed them."""
+        """A series' values in each vintage that changed one, with `revision` since the first held.
+
+        `first` and `last` are periods at most 20 years apart, by default the five years to the last
+        one revised, and no assumed value counts.
+        """
         return reply.table(service, lambda: histories.revisions(store, series, first, last))
 
     @app.get("/prices")

@@ -25,7 +25,10 @@ def add(app: FastAPI, service: Service) -> None:
 
     @app.get("/models")
     def models(reply: Reply, inputs: Inputs = "all") -> Response:
-        """What each model is and needs, and the vintages from which it has stored forecasts."""
+        """What each model is and needs, and the vintages from which it has stored forecasts.
+
+        It also says whether the model's record is in sample, or was imported from outside.
+        """
         return reply.table(service, partial(stored_models, store, inputs))
 
     @app.get("/forecasts")
@@ -43,7 +46,7 @@ def add(app: FastAPI, service: Service) -> None:
         spread: Annotated[str | None, Query(description="Such as brent-wti")] = None,
         currency: Currency = None,
     ) -> Response:
-        """One model's forecast from a vintage or a day, with quantiles of the nominal price."""
+        """One model's forecast from a vintage or a day, with its bands, as in `Store.forecast`."""
         forecast = partial(
             store.forecast, target, model=model, vintage=vintage, on=on, frequency=frequency,
             above=above, below=below, inputs=inputs, strict=strict, spread=spread,
@@ -62,7 +65,7 @@ def add(app: FastAPI, service: Service) -> None:
         model: Model = None,
         inputs: Inputs = "all",
     ) -> Response:
-        """The futures assumption, our forecast and EIA's at a cut-off, beside an earlier one's."""
+        """The futures curve, our forecast and EIA's at two cut-off days, as in `Store.round`."""
         made = partial(
             store.round, target, on=on, since=since, average_days=average_days, currency=currency,
             model=model, inputs=inputs,
@@ -79,7 +82,10 @@ def add(app: FastAPI, service: Service) -> None:
         last: Month = None,
         inputs: Inputs = "all",
     ) -> Response:
-        """Every stored forecast of one model. `first` and `last` are vintages."""
+        """Every stored forecast of one model, of the periods that lay wholly ahead.
+
+        `first` and `last` are vintages.
+        """
         asked = target, model or DEFAULT_MODEL, frequency, first, last, inputs
         return reply.table(service, partial(past_forecasts, store, *asked))
 
@@ -95,7 +101,7 @@ def add(app: FastAPI, service: Service) -> None:
         inputs: Inputs = "all",
         strict: bool = False,
     ) -> Response:
-        """Seeded paths of the price, joint across all rows: at most 10,000 over all targets."""
+        """Paths of the price, as in `Store.paths`, but at most 10,000 over all targets."""
         if target is None and count > (most := _MOST_PATHS // len(TARGETS)):
             raise InputError(f"a count above {most} needs a target")
         drawn = partial(
@@ -122,7 +128,10 @@ def add(app: FastAPI, service: Service) -> None:
         window: Annotated[int | None, Query(le=10_000)] = None,
         made_in: int | None = None,
     ) -> Response:
-        """Scores by model and horizon. `first` and `last` are the months forecast."""
+        """Scores by model and horizon, as in `Store.evaluate`.
+
+        `first` and `last` are the months forecast.
+        """
         scores = partial(
             store.evaluate, target, benchmark=benchmark or "no_change", first=first, last=last,
             prices=prices, outcomes=outcomes, frequency=frequency, table=table, inputs=inputs,

@@ -37,7 +37,7 @@ def add(app: FastAPI, service: Service) -> None:
         target: Target | None = None,
         currency: Currency = None,
     ) -> str:
-        """The report of a vintage: by default the latest."""
+        """The report as a web page, by default of the latest vintage, with a choice of others."""
         return service.answer(
             ("report", vintage, model, target, currency),
             lambda: render_report(service.workspace, vintage, model, True, target, currency),
@@ -46,12 +46,18 @@ def add(app: FastAPI, service: Service) -> None:
 
     @app.get("/explore", response_class=HTMLResponse, openapi_extra={"parameters": state})
     def explore() -> str:
-        """Charts of what the other routes answer. The page reads its parameters itself."""
+        """The explorer, a page of charts of the other routes' answers.
+
+        Its address holds every choice.
+        """
         return explorer
 
     @app.get("/health", name="health")
     def state_of_health() -> JSONResponse:
-        """Failing sources, stale prices and missing forecasts. 503 if the forecast has stopped."""
+        """The service's `status`, `last_fetch`, `failing_sources` and `problems`.
+
+        The answer is 503 if the forecast or the updates have stopped.
+        """
         return _health(service.folder)
 
     @app.get("/static/plotly.min.js", include_in_schema=False)

@@ -17,7 +17,24 @@ HORIZONS.setflags(write=False)
 class Target:
     """A monthly mean price, and the market whose daily prices and futures speak for it.
 
-    A target with its market's name is traded there. Any other is published by the month.
+    A model is given one, and mostly needs only its `name` and `market`. A target with its market's
+    name is traded there. Any other is published by the month.
+
+    Attributes:
+        name: `"wti"`, `"brent"` or `"rac"`.
+        market: `"wti"` or `"brent"`.
+        label: Its short name in tables and charts.
+        description: What it is, in words.
+        unit: The unit of its nominal price.
+        publication: How many months after a month its price comes out.
+        codes: Publishers' codes of the monthly price.
+        spot_codes: Publishers' codes of the daily price.
+        follows: If it is not traded, the markets to whose mean it keeps its ratio, if several.
+        survey_months: The publisher's figures for more recent months than this are its estimates.
+
+    Example:
+        >>> oilcast.Target("rac", "wti").is_traded
+        False
     """
 
     name: str
@@ -27,16 +44,14 @@ class Target:
     description: str = ""
     unit: str = "dollars per barrel"
     publication: MonthsLater = field(default_factory=lambda: MonthsLater(0))
-    # Publishers' codes of the monthly price, and of the daily one.
     codes: tuple[str, ...] = ()
     spot_codes: tuple[str, ...] = ()
-    # Of one that is not traded: the markets to whose mean it keeps its ratio, if several.
     follows: tuple[str, ...] = ()
-    # The publisher's figures for more recent months than this are its estimates.
     survey_months: int = 0
 
     @property
     def is_traded(self) -> bool:
+        """Whether it has daily prices and futures of its own."""
         return self.name == self.market
 
     @property

@@ -43,9 +43,20 @@ _GUESSES = {
 
 
 class Snapshot:
-    """What was known at the end of a day, and nothing later. Every answer is a copy.
+    """What was known at the end of a day, and nothing later.
 
-    A series that is absent or stale raises `Unavailable`, which the backtest records as a skip.
+    A model is given one, and `Store.snapshot` makes one. Every answer is a copy. A series that is
+    absent or stale raises `Unavailable`, which the backtest records as a skip.
+
+    In the methods, `name` is a series from the view `catalogue`, which gives its unit. A `market`
+    is `"wti"` or `"brent"`, such as `target.market`. A `target` is one of those, `"rac"` or a
+    `Target`. An array by horizon has 24 values, starting with the month after the vintage. A
+    nowcast is an estimate of a value that was not yet published.
+
+    Example:
+        >>> known = store.snapshot("2018-06")
+        >>> known.month, known.day
+        (Period('2018-06', 'M'), datetime.date(2018, 6, 30))
     """
 
     def __init__(self, vintage: Vintage) -> None:
@@ -56,6 +67,7 @@ class Snapshot:
 
     @property
     def month(self) -> pd.Period:
+        """The month of the vintage."""
         return pd.Period(ordinal=self._vintage.month, freq=_MONTH)
 
     @property
@@ -64,25 +76,50 @@ class Snapshot:
         return self._vintage.day
 
     def has(self, name: str) -> bool:
-        """Whether any value of a stored series was known."""
+        """Whether any value of the stored series `name` was known.
+
+        Example:
+            >>> known.has("cpi")
+            True
+        """
         return self._entry(name).name in self._vintage
 
     def monthly(self, name: str) -> "pd.Series[float]":
-        """A monthly series by month, completed to the vintage month."""
+        """The monthly series `name` in its own unit, completed to the vintage month by nowcasts.
+
+        Example:
+            >>> known.monthly("rac").index[-1]
+            Period('2018-06', 'M')
+        """
         return _by_month(self._vintage.current(self._monthly_name(name)), name)
 
     def latest(self, name: str) -> float:
-        """A monthly series' value in the vintage month."""
+        """The value of the monthly series `name` in the vintage month, which may be a nowcast.
+
+        Example:
+            >>> round(known.latest("wti"), 2)
+            41.91
+        """
         return float(self._vintage.current(self._monthly_name(name)).values[-1])
 
     def statuses(self, name: str) -> "pd.Series[str]":
-        """Whether each month of `monthly` is `measured`, `estimated` or only `carried` on."""
+        """Whether each month of the series `name` is `measured`, `estimated` or only `carried` on.
+
+        Example:
+            >>> known.statuses("cpi").tail(2).tolist()
+            ['measured', 'carried']
+        """
         series = self._vintage.current(self._monthly_name(name))
         words = np.array([mark.status for mark in Mark])[series.marks]
         return pd.Series(words, _index(series), name=name, dtype="str")
 
     def measured(self, name: str) -> "pd.Series[float]":
-        """Any series by date at its own frequency, without nowcasts. It may end long ago."""
+        """Any series `name` by date, at its own frequency and without nowcasts, however old.
+
+        Example:
+            >>> known.measured("cpi").index[-1]
+            Timestamp('2018-05-01 00:00:00')
+        """
         if self._entry(name).frequency in ("daily", "weekly"):
             known = self._vintage.known(name)
             return pd.Series(known.values, pd.DatetimeIndex(known.periods), name=name, copy=True)
@@ -96,31 +133,68 @@ class Snapshot:
         return pd.Series(series.values[present], days, name=name)
 
     def closes(self, market: str) -> "pd.Series[float]":
-        """Positive daily spot prices. Where futures are newer, the last ones are nowcasts."""
+        """The positive daily spot prices of a `market`, in dollars a barrel.
+
+        Where futures prices are newer, the last spot price is carried on by their moves.
+
+        Example:
+            >>> known.closes("wti").index[-1]
+            Timestamp('2018-06-29 00:00:00')
+        """
         closes = self._current_closes(market)
         return pd.Series(closes.values, pd.DatetimeIndex(closes.days), name=market, copy=True)
 
     def last_close(self, market: str) -> float:
-        """The last of `closes`."""
+        """The last of a `market`'s `closes`, in dollars a barrel.
+
+        Example:
+            >>> round(known.last_close("wti"), 2)
+            43.68
+        """
         return float(self._current_closes(market).values[-1])
 
     def carried_days(self, market: str) -> int:
-        """How many of `closes` are nowcasts."""
+        """How many of a `market`'s `closes` are carried on by futures, and so not measured.
+
+        Example:
+            >>> known.carried_days("wti")
+            0
+        """
         return self._current_closes(market).carried
 
     def prices_from(self, market: str) -> date | None:
-        """The day of the last close, however old."""
+        """The day of a `market`'s last close, however old, or None if it has none.
+
+        Example:
+            >>> known.prices_from("wti")
+            datetime.date(2018, 6, 29)
+        """
         closes = self._vintage.markets.closes(_market(market))
         return closes.days[-1].item() if closes else None
 
     def month_left(self, market: str, after: date | None = None) -> float:
-        """The trading days from today, or another day, to the month's end, in months."""
+        """The share of the month's trading days in a `market` that is still to come.
+
+        It counts from the snapshot's day, or from the day `after`.
+
+        Example:
+            >>> round(store.snapshot(on="2018-06-14").month_left("wti"), 2)
+            0.52
+        """
         start, end = last_day(self._vintage.month - 1), last_day(self._vintage.month)
         left = trading_days(_market(market), after or self.day, end)
         return len(left) / len(trading_days(market, start, end))
 
     def curve(self, market: str, closing: bool = False) -> Floats:
-        """Nearby contracts 1 to 24 in the vintage month: their means, or their last closes."""
+        """A `market`'s 24 nearest futures contracts in the vintage month, in dollars a barrel.
+
+        The prices are the month's means, or with `closing` its last closes. Contracts that are not
+        quoted are filled in.
+
+        Example:
+            >>> known.curve("wti")[:3].round(1)
+            array([42.2, 42.7, 43.2])
+        """
         markets = self._vintage.markets
         curves = markets.observed_curves(_market(market), closing)
         if np.isnan(curves.prices[-1]).any():
@@ -135,16 +209,26 @@ class Snapshot:
         return np.array(curves.prices[-1])
 
     def has_curve(self, market: str) -> bool:
-        """Whether there are current futures prices, and more than the front month's."""
+        """Whether a `market` has current futures prices, and more than the nearest contract's.
+
+        Example:
+            >>> known.has_curve("brent")
+            True
+        """
         curves = self._vintage.markets.filled_curves(_market(market), closing=True)
         return bool(
             np.sum(~np.isnan(curves.prices[-1]) & (curves.marks[-1] != Mark.FILLED_FLAT)) > 1
         )
 
     def futures(self, market: str) -> Floats:
-        """By horizon, the last close of the contract that spot oil will trade with in that month.
+        """The futures prices of a `market` by horizon, in dollars a barrel.
 
-        That is the next month's delivery, and nearby contract h once this month's has expired.
+        Each is the last close of the contract that spot oil will trade with in that month. That is
+        the next month's delivery, and nearby contract h once this month's has expired.
+
+        Example:
+            >>> known.futures("wti")[:3].round(1)
+            array([44.2, 44.7, 45.1])
         """
         curve = self.curve(market, closing=True)
         (front,) = front_delivery(market, self._vintage.markets.curve_day(market))
@@ -152,23 +236,43 @@ class Snapshot:
         return np.take(curve, HORIZONS - 1 + unexpired, mode="clip")
 
     def curves(self, market: str, closing: bool = False, filled: bool = True) -> pd.DataFrame:
-        """The curve of every month, a column a maturity. Unfilled, it is NaN where unobserved."""
+        """A `market`'s `curve` in every month, with a column for each contract from 1 to 24.
+
+        `closing` is as in `curve`. Unless `filled`, a contract that was not quoted is NaN.
+
+        Example:
+            >>> known.curves("wti").tail(12).shape
+            (12, 24)
+        """
         markets = self._vintage.markets
         read = markets.filled_curves if filled else markets.observed_curves
         curves = read(_market(market), closing)
         return pd.DataFrame(curves.prices, _index(curves.column(1)), list(MATURITIES), copy=True)
 
     def settlements(self, market: str, maturities: int = 24) -> pd.DataFrame:
-        """Daily settlements of the first nearby contracts, a column a maturity, NaN if unquoted."""
+        """The daily settlement prices of a `market`'s futures, in dollars a barrel.
+
+        There is a column for each of the nearest contracts, as many as `maturities`, up to 36. A
+        contract that was not quoted is NaN.
+
+        Example:
+            >>> list(known.settlements("wti", maturities=3))
+            [1, 2, 3]
+        """
         names = {m: settlement_name(_market(market), m) for m in LISTED_MATURITIES[:maturities]}
         columns = {m: self.measured(name) for m, name in names.items() if m == 1 or self.has(name)}
         return pd.DataFrame(columns).reindex(columns=list(names))
 
     def outlook(self, target: Target | str) -> "pd.Series[float]":
-        """EIA's forecast by month, of a nominal price or of a series of the balance.
+        """EIA's forecast of a `target` by month, in nominal dollars a barrel.
 
-        It is from the Outlook issued in the vintage month. Until that is out or the month is over,
+        A series of the `balance` may take the target's place, in its own unit. The forecast is from
+        the Short-Term Energy Outlook of the vintage month. Until that is out or the month is over,
         the one before serves.
+
+        Example:
+            >>> round(float(known.outlook("wti")["2018-12"]))
+            46
         """
         month = self._vintage.month
         if isinstance(target, str) and target in BALANCE:
@@ -186,10 +290,16 @@ class Snapshot:
         return pd.Series(known.values[issued], months)
 
     def balance(self) -> pd.DataFrame:
-        """Supply, demand and stocks in the newest Outlook, of this month or the one before.
+        """Supply, demand and stocks in EIA's newest Outlook, of this month or the one before.
 
-        There is a row for each `series` and `period`, with its `value` and the `issue`. Its
-        `status` is `measured`, `estimated` or `forecast`.
+        Returns:
+            A row for each `series` and `period`, with its `value` and the month of the `issue`.
+            Flows are in million barrels a day, and stocks in million barrels. The `status` is
+            `measured`, `estimated` or `forecast`.
+
+        Example:
+            >>> list(known.balance())
+            ['series', 'period', 'value', 'status', 'issue']
         """
         parts = []
         for name in BALANCE:
@@ -210,18 +320,36 @@ class Snapshot:
         return pd.concat(parts, ignore_index=True)
 
     def real_prices(self, target: Target | str) -> "pd.Series[float]":
-        """Monthly prices in 1982-84 dollars, completed to the vintage month."""
+        """A `target`'s monthly prices in 1982-84 dollars a barrel, up to the vintage month.
+
+        Example:
+            >>> known.real_prices("wti").tail(2).round(1).tolist()
+            [14.6, 16.0]
+        """
         price, cpi = self._vintage.current(_name(target)), self._vintage.current("cpi")
         real = Monthly(price.first, 100 * price.values / cpi.at(price.months), price.marks)
         return _by_month(real, _name(target)).loc[label(max(price.first, cpi.first)) :]
 
     def real_price(self, target: Target | str) -> float:
-        """The price of the vintage month in 1982-84 dollars."""
+        """A `target`'s price in the vintage month, in 1982-84 dollars a barrel.
+
+        Example:
+            >>> round(known.real_price("wti"), 1)
+            16.0
+        """
         return 100 * self.latest(_name(target)) / self.latest("cpi")
 
     @property
     def expected_inflation(self) -> Floats:
-        """E(h) = (1 + mean monthly log change of the CPI since 1986-07)^h - 1, by horizon."""
+        """The expected rise of the CPI from the vintage month, by horizon, where 0.02 is 2%.
+
+        At horizon h it is (1 + m)^h - 1, where m is the CPI's mean monthly log change since
+        1986-07.
+
+        Example:
+            >>> round(float(known.expected_inflation[11]), 3)
+            0.023
+        """
         cpi = self._vintage.current("cpi").without_nowcasts()
         months = cpi.months[(cpi.months >= _INFLATION_SINCE) & ~np.isnan(cpi.values)]
         if len(months) < 2:
@@ -231,33 +359,64 @@ class Snapshot:
 
     @property
     def price_level(self) -> Floats:
-        """The expected CPI / 100 by horizon: a nominal forecast is the real one times this."""
+        """The expected CPI over 100, by horizon. A nominal forecast is the real one times this.
+
+        Example:
+            >>> real_futures = known.futures("wti") / known.price_level
+        """
         return self.latest("cpi") / 100 * (1 + self.expected_inflation)
 
     @property
     def assumed_share(self) -> float:
-        """Of the values in the revised series read so far, the share that is assumed."""
+        """The share, from 0 to 1, of assumed values in the revised series read so far."""
         return self._vintage.assumed_share(self._vintage.memo.total)
 
     def last_december(self) -> "Snapshot":
-        """The snapshot of the December before, without rea: for a model refitted once a year."""
+        """The snapshot of the December before, for a model that is refitted once a year.
+
+        It lacks `rea`, the index of world activity.
+
+        Example:
+            >>> known.last_december()
+            Snapshot(2017-12, as of 2017-12-31)
+        """
         return Snapshot(self._vintage.last_december())
 
     def random(self, purpose: str) -> np.random.Generator:
-        """A generator that depends on the vintage month and the purpose alone."""
+        """A generator of random numbers that depends on the vintage month and `purpose` alone.
+
+        Example:
+            >>> known.random("my shocks").normal() == known.random("my shocks").normal()
+            True
+        """
         seed = hashlib.sha256(f"{self.month} {purpose}".encode()).digest()
         return np.random.default_rng(int.from_bytes(seed))
 
     def once(self, key: Hashable, compute: Callable[[], _Result]) -> _Result:
-        """Compute something once in this vintage, such as a fit that serves all three targets."""
+        """Call `compute` once in this vintage, and give its result whenever `key` is asked for.
+
+        This lets one fit serve all three targets.
+
+        Example:
+            >>> known.once("my fit", lambda: 1), known.once("my fit", lambda: 2)
+            (1, 1)
+        """
         return self._vintage.memo.get(("once", key), compute)
 
     def reading(self, name: str, value: float) -> None:
-        """Record a figure that the model finds now, for the report. The name includes its unit."""
+        """Record a `value` that the model finds, for the report. Its `name` includes its unit.
+
+        Example:
+            >>> known.reading("half-life in months", 14)
+        """
         self._vintage.memo.record(Usage(readings={str(name): float(value)}))
 
     def note(self, text: str) -> None:
-        """Record a fallback or a caveat beside the forecast being made."""
+        """Record the `text` of a fallback or a caveat beside the forecast being made.
+
+        Example:
+            >>> known.note("fitted to five years only")
+        """
         self._vintage.memo.record(Usage(notes={text}))
 
     def _entry(self, name: str) -> Series:

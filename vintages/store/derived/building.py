@@ -19,17 +19,26 @@ from oilcast.vintages.workers import Progress, Workers
 
 @dataclass(frozen=True)
 class RunCounts:
-    """The vintages asked for, and how many were computed and how many were up to date."""
+    """What `Store.build` or `Store.backtest` did.
+
+    Attributes:
+        first: The first vintage, as `YYYY-MM`.
+        last: The last vintage.
+        computed: How many of these vintages were computed.
+        unchanged: How many were up to date.
+        earlier: How many vintages before the first a backtest ran too, since weights and bands need
+            their errors.
+    """
 
     first: str
     last: str
     computed: int
     unchanged: int
-    # Vintages before the first, which a backtest ran for their errors alone.
     earlier: int = field(default=0, compare=False)
 
     @classmethod
     def over(cls, cutoffs: Sequence[Cutoff], computed: int) -> "RunCounts":
+        """:meta private:"""
         first, last = label(cutoffs[0].month), label(cutoffs[-1].month)
         return cls(first, last, computed, len(cutoffs) - computed)
 

@@ -21,7 +21,15 @@ _STATEMENT = ["period", "edition", "source", "status", "sequence"]
 
 @dataclass(frozen=True)
 class SeriesChange:
-    """Counts of releases. An import removes those, mostly assumed, that it improves on."""
+    """How an import, a retraction or a rebuild changed the releases of one series.
+
+    Attributes:
+        series: The series' name.
+        added: How many releases are new.
+        removed: How many are gone. An import removes those, mostly assumed, that it improves on.
+        first_period: The first period that changed.
+        last_period: The last period that changed.
+    """
 
     series: str
     added: int

@@ -33,12 +33,22 @@ _Read = list[tuple[Payload, pd.DataFrame]]
 
 @dataclass(frozen=True)
 class ImportResult:
+    """What `Store.import_files` did, or in a dry run would do.
+
+    Attributes:
+        files_added: How many files were new.
+        files_already_held: How many the store already had.
+        releases_added: How many dated values were new.
+        warnings: Sentences on what was left out or looks doubtful.
+        changes: The change in each series.
+        understood: After a dry run, lines on how each new file was understood.
+    """
+
     files_added: int
     files_already_held: int
     releases_added: int
     warnings: list[str]
     changes: list[SeriesChange] = field(default_factory=list)
-    # After a dry run, lines on how each new file was understood.
     understood: list[str] = field(default_factory=list, compare=False)
 
 

@@ -20,8 +20,15 @@ from oilcast.vintages.workers import Progress, silent
 
 @dataclass(frozen=True)
 class RebuildResult:
+    """What `Store.rebuild` did.
+
+    Attributes:
+        files_read: How many kept files were read again.
+        changes: How the releases differ from those before, or None if those could not be read.
+        warnings: Sentences on files that could not be read, or were removed.
+    """
+
     files_read: int
-    # How the releases differ from those before; None if these could not be read.
     changes: list[SeriesChange] | None
     warnings: list[str]
 

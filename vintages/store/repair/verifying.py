@@ -15,7 +15,14 @@ _REBUILD, _BACKUP = "run `oilcast rebuild`", "restore it from a backup"
 
 @dataclass(frozen=True)
 class Fault:
-    # Within the store.
+    """A missing or damaged file that `Store.verify` found.
+
+    Attributes:
+        file: Its path within the store.
+        problem: What is wrong with it.
+        remedy: What to do about it.
+    """
+
     file: str
     problem: str
     remedy: str
