@@ -90,6 +90,13 @@ def evaluate(
             "the sample for `fluctuation`]"
         ),
     ] = None,
+    made_in: Annotated[
+        int | None,
+        typer.Option(
+            help="Score quarters or years as forecast in this month of theirs. With an earlier one "
+            "than the last, horizon 0 is the running period. [default: the last]"
+        ),
+    ] = None,
     final: options.Final = False,
     inputs: options.Inputs = "all",
     issued: Annotated[
@@ -120,6 +127,7 @@ def evaluate(
         "benchmark": benchmark, "first": first, "last": last, "prices": prices,
         "outcomes": outcomes, "frequency": frequency, "final": final, "inputs": inputs,
         "issued": issued, "models": models, "horizons": horizons, "window": window,
+        "made_in": made_in,
     }  # fmt: skip
     table = table or ("all" if for_programs else "paper")
     if table == "paper" and for_programs:
