@@ -27,9 +27,7 @@ mutants: $(VENV)/.tools
 results: $(VENV)/.product
 	$(BIN)/python -m benchmarks.results "$(DATA)"
 
-# The first release, which runs beside this one, needs arch.
 speed: $(VENV)/.tools
-	$(PIP) arch
 	$(BIN)/python -m benchmarks.speed "$(DATA)"
 
 lint: $(VENV)/.tools

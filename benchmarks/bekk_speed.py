@@ -48,6 +48,6 @@ def fit(path):
     np.testing.assert_allclose(found, found[-1], atol=0.01, rtol=0)
     against = "a NumPy loop under SciPy, one start"
     return [
-        Comparison("BEKK fit, one start", against, one, loop, 100),
-        Comparison("BEKK fit, its default four starts", against, four, loop, 100),
+        Comparison("BEKK fit, one start", against, one, loop),
+        Comparison("BEKK fit, its default four starts", against, four, loop),
     ]

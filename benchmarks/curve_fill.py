@@ -40,7 +40,7 @@ def fill_table(known):
                 "months": errors.shape[1],
             }
             for name, error in zip(("model", "flat"), errors, strict=True):
-                row[f"{name}, all"] = np.sqrt(np.nanmean(error**2))
-                row[f"{name}, 24"] = np.sqrt(np.nanmean(error[:, -1] ** 2))
+                row[f"{name}, all hidden"] = np.sqrt(np.nanmean(error**2))
+                row[f"{name}, the 24th"] = np.sqrt(np.nanmean(error[:, -1] ** 2))
             rows.append(row)
     return pd.DataFrame(rows)

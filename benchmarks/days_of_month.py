@@ -36,5 +36,5 @@ def _scores(made):
     means = terms.groupby(made["horizon"]).mean()
     return {
         **{f"ratio, h = {h}": means["own"][h] / means["base"][h] for h in (1, 3, 12)},
-        **{f"90% band, h = {h}": means["held"][h] for h in (0, 1, 3, 12)},
+        **{f"inside the 90% band, h = {h}": means["held"][h] for h in (0, 1, 3, 12)},
     }

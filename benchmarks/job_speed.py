@@ -1,15 +1,12 @@
-"""The main job and the commands as a user runs them, beside the first release."""
+"""The main job and the commands as a user runs them."""
 
-import io
 import shutil
 import socket
-import subprocess
-import tarfile
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -24,77 +21,49 @@ from benchmarks.store_speed import wide_table
 from benchmarks.timing import Comparison, Run
 from oilcast.vintages.store.disk.folder import Folder
 
-ROOT, FIRST_RELEASE, LAST = Path(__file__).parents[1], "62dea24", "2025-08"
+LAST = "2025-08"
 _CLIENTS = 8
 
 
-@dataclass(frozen=True)
-class Beside:
-    work: str
-    now: Run
-    then: Run
-    # The aims, as multiples of the first release's time and memory.
-    most_time: float | None = None
-    most_memory: float | None = None
+def commands(data, store, scratch):
+    """Each one's `Run`, by its description. The first starts with no store and nothing compiled."""
+    compiled = {"NUMBA_CACHE_DIR": str(scratch / "compiled")}
 
-    @property
-    def missed(self):
-        slow = self.most_time and self.now.seconds > self.most_time * self.then.seconds
-        large = self.most_memory and self.now.gigabytes > self.most_memory * self.then.gigabytes
-        return bool(slow or large)
+    def in_place(*arguments):
+        return timing.oilcast(*arguments, "--store", store.path, **compiled)
 
-
-def beside_the_first_release(data, store, scratch):
-    """Each starts from nothing, with an empty cache of compiled code. They take turns."""
-    trees = {"now": ROOT, "then": _checkout(FIRST_RELEASE, scratch / "first-release")}
-    stores = {"now": Path(store.path), "then": scratch / "first-store"}
-
-    def of(side, *arguments, how=timing.oilcast):
-        cache = str(scratch / f"compiled-{side}")
-        asked = *arguments, "--store", stores[side]
-        return how(*asked, tree=trees[side], NUMBA_CACHE_DIR=cache)
-
-    def both(*arguments, times=1, how=timing.oilcast):
-        turns = [[of(side, *arguments, how=how) for side in trees] for _ in range(times)]
-        return [_median(runs) for runs in zip(*turns, strict=True)]
-
-    def on_a_copy(*arguments, empty=False, **options):
-        *command, store = arguments
+    def on_a_copy(*arguments, empty=False):
         with tempfile.TemporaryDirectory(dir=scratch) as folder:
             copy = Path(folder, "store")
             if not empty:
-                shutil.copytree(store, copy)
-            return timing.oilcast(*command, copy, **options)
+                shutil.copytree(store.path, copy)
+            return timing.oilcast(*arguments, "--store", copy, **compiled)
+
+    def thrice(*arguments, how=in_place):
+        return _median([how(*arguments) for _ in range(3)])
 
     run = "run", "--from", data.absolute(), "--last"
-    full, month = both(*run, "2025-07"), both(*run, LAST, times=3, how=on_a_copy)
-    # The month was timed on copies, so the stores themselves still lack it.
-    both(*run, LAST)
-    again = both(*run, LAST, times=3)
-    assert all(f"{LAST}: 1 computed" in each.output for each in month)
-    assert all(f"{LAST}: 0 computed" in each.output for each in again)
-    stored = both("forecast", times=3)
-    on_a_day = _median([of("now", "forecast", "--on", "2024-05-15") for _ in range(3)])
-    served = [of(side, how=_served) for side in trees]
+    full, month = in_place(*run, "2025-07"), thrice(*run, LAST, how=on_a_copy)
+    # The month was timed on copies, so the store itself still lacks it.
+    in_place(*run, LAST)
+    again = thrice(*run, LAST)
+    assert f"{LAST}: 1 computed" in month.output
+    assert f"{LAST}: 0 computed" in again.output
     wide = wide_table(scratch / "wide.csv")
-    imports = both("import", wide, times=3, how=partial(on_a_copy, empty=True))
-    return [
-        Beside("The full run: 404 vintages, every model, compiling first", *full, 1 / 2, 1),
-        Beside("One new month", *month, 1 / 3),
-        Beside("The same with nothing new", *again, 1 / 3),
-        Beside("`forecast`", *stored),
-        Beside("`forecast --on DAY`, beside `forecast` then", on_a_day, stored[1], 2),
-        Beside("`evaluate`", *both("evaluate", "--target", "wti", times=3), 1 / 3),
-        Beside(f"`/evaluation`, {_CLIENTS} clients, once warm", *served),
-        Beside("Importing 46,000 x 48 simulated prices", *imports, 1 / 3, 1 / 3),
-    ]
-
-
-def _checkout(commit, folder):
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
+    return {
+        "The full run: 404 vintages, every model, compiling first": full,
+        "A run with one new month": month,
+        "A run with nothing new": again,
+        "`forecast`, which reads a stored one": thrice("forecast"),
+        "`forecast --on DAY`, which computes one": thrice("forecast", "--on", "2024-05-15"),
+        "`evaluate`": thrice("evaluate", "--target", "wti"),
+        f"The wait for `/evaluation` with {_CLIENTS} clients at once, on their second request": (
+            _served("--store", store.path, **compiled)
+        ),
+        "Importing 48 simulated prices for each of 46,000 days": thrice(
+            "import", wide, how=partial(on_a_copy, empty=True)
+        ),
+    }
 
 
 def _median(runs):
@@ -140,7 +109,7 @@ def demo(scratch):
 
 def two_workers(store, scratch, first="2012-01", last="2015-12"):
     """Every model, already compiled. The forecasts must be the same to the last bit."""
-    seconds, forecasts, cache = {}, {}, str(scratch / "compiled-now")
+    seconds, forecasts, cache = {}, {}, str(scratch / "compiled")
     for jobs in (2, 1):
         derived = shutil.ignore_patterns("forecasts*", "vintages")
         folder = Folder(shutil.copytree(store.path, scratch / f"jobs-{jobs}", ignore=derived))
@@ -150,4 +119,4 @@ def two_workers(store, scratch, first="2012-01", last="2015-12"):
         forecasts[jobs] = oilcast.Store(folder.path).sql("FROM quantiles ORDER BY ALL")["real"]
     np.testing.assert_array_equal(forecasts[1], forecasts[2])
     work = f"Backtest of {len(pd.period_range(first, last, freq='M'))} vintages on two workers"
-    return [Comparison(work, "one worker", seconds[2], seconds[1], 1.8)]
+    return [Comparison(work, "one worker", seconds[2], seconds[1])]

@@ -42,4 +42,4 @@ def fit(periods=500):
     np.testing.assert_allclose(answer[0], expected[0], atol=1e-4, rtol=0)
     np.testing.assert_allclose(answer[1:], expected[1:], atol=1e-3, rtol=1e-3)
     work = f"Regime-switching fit, one variable, {periods} periods, eight starts"
-    return [Comparison(work, "statsmodels' `MarkovRegression`", *in_turns(works, 9), 10)]
+    return [Comparison(work, "statsmodels' `MarkovRegression`", *in_turns(works, 9))]

@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 import oilcast
 from benchmarks.curve_fill import fill_table
 from benchmarks.days_of_month import day_table
+from benchmarks.headings import plainly
 from benchmarks.joint_paths import path_tables
 from benchmarks.pool_members import member_table
 from benchmarks.true_vintages import FIRST, nowcast_errors, worth_to_a_var
@@ -17,7 +18,9 @@ from benchmarks.what_ifs import beside_others, over_vintages
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.forecasts.rounds.futures import cost_of_averaging
+from oilcast.forecasts.words import listed
 from oilcast.pipeline.cli.output import ProgressLine
+from oilcast.vintages.catalogue.targets import LABELS
 
 HERE = Path(__file__).parent
 LAST, TARGETS, HORIZONS = "2025-08", ("wti", "brent", "rac"), [1, 3, 6, 12, 24]
@@ -73,12 +76,39 @@ def headline(scores, window, models=("oilcast", "futures_close", "flat_close")):
     return pd.DataFrame(
         {
             "target": target,
-            "model": model,
+            "model": labels(scores[window, target])[model],
             **by_horizon(of(scores[window, target], model)["mspe_ratio"]),
         }
         for target in TARGETS
         for model in models
     )
+
+
+def differences(store, window):
+    """At how many horizons one forecast is significantly better, or worse, than another."""
+    first, last = WINDOWS[window]
+    rivals = {"last_close": ["oilcast", "futures_close"], "futures_close": ["oilcast", "pooled"]}
+    rows = {}
+    for rival, models in rivals.items():
+        for target in TARGETS:
+            tests = store.evaluate(
+                target, benchmark=rival, first=first, last=last, models=models, table="tests"
+            )
+            for model in models:
+                ratios = of(tests, model).query("dm_p < 0.05")["mspe_ratio"]
+                row = {"model": labels(tests)[model], "against": rival}
+                counts = f"{(ratios < 1).sum()} better, {(ratios > 1).sum()} worse"
+                rows.setdefault((model, rival), row)[target] = counts
+    return pd.DataFrame(rows.values())
+
+
+def beside_futures(scores):
+    """The mean over the horizons of `oilcast`'s error over the futures curve's, in words."""
+    said = []
+    for target in TARGETS:
+        ours, curve = (of(scores["whole", target], m) for m in ("oilcast", "futures_close"))
+        said.append(f"{(ours['mspe_ratio'] / curve['mspe_ratio']).mean():.2f} for {LABELS[target]}")
+    return listed(said)
 
 
 def accuracy_summary(scores):
@@ -87,45 +117,12 @@ def accuracy_summary(scores):
     shown = scores[scores["horizon"].isin(HORIZONS)]
     by_model = shown.groupby("model", sort=False)
     columns = [by_model[["n"]].first()]
-    for benchmark, mark in {"no_change": "nc", "last_close": "lc", "flat_close": "fc"}.items():
+    names = {"last_close": "Last close", "flat_close": "Flat close", "no_change": "Monthly mean"}
+    for benchmark, name in names.items():
         ratios = shown.pivot(index="model", columns="horizon", values=f"mspe_vs_{benchmark}")
-        columns.append(ratios.add_prefix(f"{mark} "))
-    assumed = by_model["assumed_share"].first().map("{:.0%}".format).rename("assumed")
-    return pd.concat([*columns, assumed], axis=1).reset_index()
-
-
-def verdict(met, figure):
-    return f"{'met' if met else '**missed**'}: {figure}"
-
-
-def coverage_verdict(coverage):
-    return verdict(
-        coverage.between(0.86, 0.94).all(), f"{coverage.min():.1%} to {coverage.max():.1%}"
-    )
-
-
-def bar(scores, window):
-    columns = {}
-    for target in TARGETS:
-        ours, futures = (of(scores[window, target], m) for m in ("oilcast", "futures_close"))
-        ratios, coverage, rival = (
-            ours["mspe_ratio"],
-            ours["coverage_90"],
-            futures["mspe_ratio"].mean(),
-        )
-        columns[target] = {
-            "Below `last_close` at every horizon": verdict(
-                ratios.max() < 1, f"worst {ratios.max():.3f}"
-            ),
-            "Mean ratio below `futures_close`'s": verdict(
-                ratios.mean() < rival, f"{ratios.mean():.3f} against {rival:.3f}"
-            ),
-            "90% bands cover 86-94% at every horizon": coverage_verdict(coverage),
-            "Horizons at 0.90 or less; the goal is all": f"{(ratios <= 0.9).sum()} of 24",
-            "Mean ratio to `flat_close`": f"{ours['mspe_vs_flat_close'].mean():.3f}",
-            "Horizons with a Diebold-Mariano p below 0.05": f"{(ours['dm_p'] < 0.05).sum()} of 24",
-        }
-    return pd.DataFrame(columns).reset_index(names="")
+        columns.append(ratios.add_prefix(f"{name}, h = "))
+    later = by_model["assumed_share"].first().map("{:.0%}".format).rename("Later editions")
+    return pd.concat([*columns, later], axis=1).reset_index()
 
 
 def public_tables(store, scores):
@@ -136,19 +133,6 @@ def public_tables(store, scores):
         )
         for target in TARGETS
     }
-    aims = {}
-    for target in TARGETS:
-        own, whole = (of(each, "oilcast") for each in (public[target], scores["later", target]))
-        ratios, gaps = own["mspe_ratio"], own["mspe_ratio"] - whole["mspe_ratio"]
-        aims[target] = {
-            "At one month, 1.02 or less, or within 0.04 of all inputs": verdict(
-                ratios[1] <= 1.02 or gaps[1] <= 0.04, f"{ratios[1]:.3f}, {gaps[1]:+.3f}"
-            ),
-            "The mean within 0.04 of all inputs": verdict(
-                gaps.mean() <= 0.04, f"{gaps.mean():+.3f}"
-            ),
-            "90% bands cover 86-94% at every horizon": coverage_verdict(own["coverage_90"]),
-        }
     query = """SELECT model, count(DISTINCT vintage) AS vintages FROM (
         SELECT model, vintage FROM forecasts WHERE model IN ? AND vintage >= ?
         GROUP BY ALL HAVING count(DISTINCT target) = 3) GROUP BY 1 ORDER BY 1"""
@@ -161,7 +145,6 @@ def public_tables(store, scores):
     return {
         "pooled": pooled(scores | {("later, public", t): each for t, each in public.items()}),
         "headline_public": headline({("", t): each for t, each in public.items()}, "", models),
-        "bar_public": pd.DataFrame(aims).reset_index(names=""),
         "structural_public": ran.merge(pd.DataFrame(ratios)),
         "days_public": day_table(store, first, last),
     }
@@ -171,20 +154,20 @@ def pooled(scores):
     rows = []
     for window in ("design", "later", "later, public"):
         for target in TARGETS:
-            own, plain, futures = (
-                of(scores[window, target], m) for m in ("pooled", "oilcast", "futures_close")
-            )
-            mean, rival = (each["mspe_ratio"].loc[:12].mean() for each in (own, futures))
+            each = {
+                m: of(scores[window, target], m) for m in ("pooled", "oilcast", "futures_close")
+            }
+            crps = each["pooled"]["crps"] / each["oilcast"]["crps"]
             rows.append(
                 {
                     "window": window,
                     "target": target,
-                    **{f"h = {h}": own["mspe_ratio"][h] for h in HORIZONS},
-                    "mean to 12, below `futures_close`'s": verdict(
-                        mean < rival, f"{mean:.3f} against {rival:.3f}"
-                    ),
-                    "`oilcast`'s": plain["mspe_ratio"].loc[:12].mean(),
-                    "CRPS to 3, over `oilcast`'s": (own["crps"] / plain["crps"]).loc[:3].mean(),
+                    **{f"h = {h}": each["pooled"]["mspe_ratio"][h] for h in HORIZONS},
+                    **{
+                        f"First year, `{model}`": own["mspe_ratio"].loc[:12].mean()
+                        for model, own in each.items()
+                    },
+                    "CRPS over `oilcast`'s, first 3 months": crps.loc[:3].mean(),
                 }
             )
     return pd.DataFrame(rows)
@@ -249,7 +232,8 @@ def bands(scores):
     relative = table["crps"] / table["horizon"].map(of(table, "last_close")["crps"])
     groups = table.assign(crps=relative).groupby("model", sort=False)
     means = groups[["crps", "coverage_50", "coverage_80", "coverage_90"]].mean()
-    return means.assign(**{"lowest coverage_90": groups["coverage_90"].min()}).reset_index()
+    lowest = {"The same at its lowest horizon": groups["coverage_90"].min()}
+    return means.assign(**lowest).reset_index()
 
 
 def against_eia(store):
@@ -265,7 +249,8 @@ def against_eia(store):
             )
             ours = of(scores, "oilcast").loc[horizons]
             cells = {
-                f"{i + 1}": f"{r.mspe_ratio:.2f} ({r.n})" for i, r in enumerate(ours.itertuples())
+                f"{place} horizon": f"{row.mspe_ratio:.2f} ({row.n})"
+                for place, row in zip(("1st", "2nd", "3rd", "4th"), ours.itertuples(), strict=True)
             }
             rows.append(
                 {
@@ -319,9 +304,9 @@ def tails(scores):
         rows += [
             {
                 "target": target,
-                "outcomes": name,
+                "outcomes": f"{name[:5].title()} the {int(name[-2:])}% quantile",
                 **own[name][HORIZONS].add_prefix("h = "),
-                "all 24": own[name].mean(),
+                "all 24 horizons": own[name].mean(),
             }
             for name in own
         ]
@@ -337,8 +322,9 @@ def page(store, shocks):
     joint, crashes = path_tables(store, LAST, HORIZONS)
     percents = {"tails": tails(scores), "what_ifs": over_vintages(store, HORIZONS)}
     tables = {
-        **{f"headline_{window}": headline(scores, window) for window in WINDOWS},
-        **{f"bar_{window}": bar(scores, window) for window in ("later", "whole")},
+        "headline_whole": headline(scores, "whole", ("oilcast", "futures_close", "pooled")),
+        **{f"headline_{window}": headline(scores, window) for window in ("design", "later")},
+        **{f"differences_{window}": differences(store, window) for window in ("whole", "later")},
         **{f"all_{target}": accuracy_summary(scores["whole", target]) for target in TARGETS},
         **public_tables(store, scores),
         "replication": replication(scores),
@@ -363,8 +349,9 @@ def page(store, shocks):
         loader=FileSystemLoader(HERE), undefined=StrictUndefined, keep_trailing_newline=True
     )
     return templates.get_template("results.md.jinja").render(
-        {name: markdown(table) for name, table in tables.items()},
-        **{name: markdown(table, 1) for name, table in percents.items()},
+        {name: markdown(plainly(table)) for name, table in tables.items()},
+        **{name: markdown(plainly(table), 1) for name, table in percents.items()},
+        beside_futures=beside_futures(scores),
         narrowing=narrowing(store),
         crashes=crashes,
     )

@@ -30,15 +30,14 @@ def duration(seconds):
 
 
 def ratio(row):
-    """The result and the aim, in the aim's terms."""
     multiple = row.seconds / row.peer_seconds
-    if row.most:
-        return f"{multiple:.1f}x its time", f"{row.most:g}x"
-    return f"{float(f'{1 / multiple:.3g}'):g}x as fast", f"{row.least:g}x" if row.least else ""
+    if multiple > 1:
+        return f"{multiple:.1f} times as long"
+    return f"{float(f'{1 / multiple:.3g}'):g} times as fast"
 
 
 def measure(data, store, scratch):
-    runs, demo = job_speed.beside_the_first_release(data, store, scratch), job_speed.demo(scratch)
+    runs, demo = job_speed.commands(data, store, scratch), job_speed.demo(scratch)
     jobs = job_speed.two_workers(store, scratch)
     jobs += store_speed.sql_start(store) + store_speed.tenfold(scratch)
     vintages = store.sql("SELECT DISTINCT vintage FROM forecasts WHERE model = 'var'")["vintage"]

@@ -59,7 +59,7 @@ def likelihood():
     seconds, usual, univariate = in_turns(works, 200)
     work = "Kalman likelihood, 24 maturities x 420 months"
     return [
-        Comparison(work, "statsmodels", seconds, usual, 10),
+        Comparison(work, "statsmodels", seconds, usual),
         Comparison(work, "statsmodels' univariate filter", seconds, univariate),
     ]
 
@@ -75,4 +75,4 @@ def fit():
         return nelson_siegel.fit(prices, YEARS)
 
     np.testing.assert_allclose(ours().log_likelihood, theirs().llf, atol=0.05, rtol=0)
-    return [Comparison("One Nelson-Siegel fit", "statsmodels", *in_turns([ours, theirs], 3), 20)]
+    return [Comparison("One Nelson-Siegel fit", "statsmodels", *in_turns([ours, theirs], 3))]

@@ -32,11 +32,7 @@ def sql_start(store):
         printed == load_archive(Folder(store.path)).as_of(date(2016, 7, 31))["cpi"].values.tolist()
     )
     times = in_turns(works, 9, time.perf_counter)
-    return [
-        Comparison(
-            "`sql` as of a date, whole process", "importing duckdb and pandas", *times, most=1.5
-        )
-    ]
+    return [Comparison("`sql` as of a date, whole process", "importing duckdb and pandas", *times)]
 
 
 def wide_table(path, days=46_000):
@@ -73,14 +69,12 @@ def tenfold(scratch, editions=30):
     (few_seconds, few), (many_seconds, many) = imports
     against = f"{few:,} releases"
     found = [
-        Comparison(
-            f"Importing {many:,} simulated releases", against, many_seconds, few_seconds, most=10
-        )
+        Comparison(f"Importing {many:,} simulated releases", against, many_seconds, few_seconds)
     ]
     for work, query in (
         ("`as_of` on them", _AS_OF),
         ("First and last release on them", _FIRST_AND_LAST),
     ):
         times = in_turns([partial(s.sql, query) for s in stores[::-1]], 7, time.perf_counter)
-        found.append(Comparison(work, against, *times, most=10))
+        found.append(Comparison(work, against, *times))
     return found

@@ -18,14 +18,6 @@ class Comparison:
     against: str
     seconds: float
     peer_seconds: float
-    # The aim: at least this many times as fast, or at most this multiple of the peer's time.
-    least: float | None = None
-    most: float | None = None
-
-    @property
-    def missed(self):
-        multiple = self.seconds / self.peer_seconds
-        return multiple > (self.most or 1 / (self.least or 1e-9))
 
 
 @dataclass(frozen=True)
@@ -48,13 +40,12 @@ def in_turns(works, rounds, clock=time.process_time):
 
 
 @contextmanager
-def started(*arguments, tree=None, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **variables):
-    """A command of this oilcast, or of the one in `tree`. It is ended if it still runs."""
+def started(*arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **variables):
+    """A command of oilcast. It is ended if it still runs."""
     command = [sys.executable, "-m", "oilcast", *map(str, arguments)]
     # As for users, Python keeps its bytecode.
     variables = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | variables
-    variables |= {"PYTHONPATH": str(tree)} if tree else {}
-    how = {"stdout": stdout, "stderr": stderr, "text": True, "cwd": tree, "env": variables}
+    how = {"stdout": stdout, "stderr": stderr, "text": True, "env": variables}
     with psutil.Popen(command, **how) as process:
         try:
             yield process

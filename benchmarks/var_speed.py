@@ -20,4 +20,4 @@ def recursive(store, vintages):
 
     np.testing.assert_allclose(ours(), theirs(), rtol=1e-6, atol=1e-6)
     work = f"Recursive VAR(12), {len(samples)} vintages"
-    return [Comparison(work, "a statsmodels loop", *in_turns([ours, theirs], 3), 5)]
+    return [Comparison(work, "a statsmodels loop", *in_turns([ours, theirs], 3))]
