@@ -25,6 +25,12 @@ _QUANTITIES = {
     ],
     "activity": [("rea", "The index of world activity, from freight rates,", "points", 1.0)],
 }
+SUBJECTS = {
+    "price": "the price",
+    "curve": "the futures curve",
+    **{part: f"world {part}" for part in ("supply", "demand", "activity")},
+    "stocks": "OECD stocks",
+}
 _CURVE_HORIZON = 12
 # A year's change would hide a last month that moved by over this share.
 _SHARP_MONTH = 0.02
@@ -86,7 +92,7 @@ def _quantity(span: Span, part: str) -> _Fact:
             sentence = f"{name} {moved(before, after, form)} {unit} between {when}."
             step = after - values[last - 1]
             if last - 1 > span.first and unit != "points" and abs(step) > _SHARP_MONTH * after:
-                sentence += f" In the last month alone the change was {step:+,.1f}."
+                sentence += f" In the last month alone the change was {step:+,.1f} {unit}."
             return {"before": before, "after": after, "unit": unit, "sentence": sentence}
     raise Unavailable(f"no figure is known for a month after {span.first}")
 

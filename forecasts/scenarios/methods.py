@@ -57,7 +57,9 @@ def by_var(conditions: Conditions, what_if: WhatIf) -> Effects:
     mix = "the likeliest mix of shocks"
     means = mix if len(first) == len(SHOCKS) else f"{' and '.join(first)} shocks alone"
     means = f"supply shocks for production, and {mix} for the rest" if then else means
-    through = f"In the VAR, where each month surprises traders, it comes about by {means}"
+    through = (
+        f"In Kilian and Murphy's VAR, where each month surprises traders, it comes about by {means}"
+    )
     notes = [*_beyond_the_sample(shocks, past[kept]), *notes]
     return Effects(moved, through * bool(conditions.fixed), notes)
 

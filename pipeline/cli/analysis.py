@@ -17,19 +17,34 @@ if TYPE_CHECKING:
     from oilcast.pipeline.api.store import Store
 
 SupplyBound = Annotated[
-    float | None, typer.Option(help="The bound on the elasticity of supply. [default: 0.0258]")
+    float | None,
+    typer.Option(
+        help="In Kilian and Murphy's VAR, the most that production may rise within a month, in "
+        "percent, when demand raises the price by 1%. [default: 0.0258]"
+    ),
 ]
 DemandBound = Annotated[
-    float | None, typer.Option(help="That on demand in use, without its sign. [default: 0.8]")
+    float | None,
+    typer.Option(
+        help="In that VAR, the most that the use of oil may fall within a month, in percent, when "
+        "a loss of supply raises the price by 1%. [default: 0.8]"
+    ),
 ]
 SignMonths = Annotated[
-    int | None, typer.Option(help="How long a supply shock's signs must hold. [default: 24]")
+    int | None,
+    typer.Option(
+        help="For how many months a loss of supply must lower production and activity, and raise "
+        "the price, in that VAR. [default: 24]"
+    ),
 ]
-Lags = Annotated[int | None, typer.Option(help="Of the VAR, in months. [default: 24]")]
+Lags = Annotated[
+    int | None, typer.Option(help="How many past months that VAR looks at. [default: 24]")
+]
 _WAYS = {
-    "kilian_murphy": "By Kilian and Murphy's VAR",
-    "storage": "By the storage model",
+    "kilian_murphy": "Kilian and Murphy's vector autoregression (VAR)",
+    "storage": "the storage model",
 }
+_VERSIONS = "90% of versions"
 
 
 def scenario(
@@ -56,8 +71,21 @@ def scenario(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """What if supply, activity or the price changed, or a past episode came again?"""
+    """What if supply, activity or the price changed, or a past episode came again?
+
+    A scenario fixes a path for world crude production, the index of world activity, the price or
+    OECD crude stocks. A model of the oil market says what that does to the price, and the effect
+    is added to the baseline, which is the forecast of --model. By default that model is Kilian
+    and Murphy's vector autoregression (VAR), in which each month surprises traders; with --method
+    storage they know the whole path.
+
+    For each of the next 24 months it prints the baseline and the scenario's price in nominal
+    money a barrel, the range over the versions of the model that fit the data, and a 90% band
+    that adds the baseline's own risk. It needs no backtest. For example, `oilcast scenario
+    --supply -2` is a lasting loss of 2% of world production.
+    """
     from oilcast.pipeline.cli import summaries
+    from oilcast.pipeline.output.names import in_words
 
     opened = options.open_store(store)
     frame = opened.scenario(
@@ -71,25 +99,38 @@ def scenario(
     _write(opened, frame, form, lambda: _print_scenario(frame))
     if form != "table":
         say(wrapped(first["assumption"]))
-    over = "the elasticities of demand" if method == "storage" else "the models"
+    versions = "that fit the data"
+    if method == "storage":
+        versions = "in which demand responds more or less to the price"
     legend = (
-        f"{_subject(frame)} The baseline is {first['model']}, and the scenario is the median over "
-        f"{over}. The last band adds the baseline's risk, from {first['risk_from']}."
+        f"{_subject(frame)} The baseline is the forecast of {first['model']}. The scenario is the "
+        f"median over versions of {_WAYS.get(method, _WAYS['kilian_murphy'])} {versions}, and the "
+        "first range holds nine in ten of them. The 90% band adds the baseline's risk, from "
+        f"{first['risk_from']}."
     )
     say(wrapped(legend))
     summaries.describe_currency(frame)
     for notes in frame["note"].dropna().unique():
-        for note in notes.split("; "):
+        for note in in_words(notes).split("; "):
             say(f"warning: {note}")
 
 
 def explain(
     target: options.Target = "wti",
     question: Annotated[
-        Literal["price", "forecast", "facts"] | None, typer.Option(help="Only this one.")
+        Literal["price", "forecast", "facts"] | None,
+        typer.Option(
+            help="Answer only one: what moved the `price`, what moved the `forecast`, or "
+            "the `facts` that were measured. [default: all three; CSV and JSON leave out the facts]"
+        ),
     ] = None,
     since: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM-DD", help="Explain both changes from this day.")
+        str | None,
+        typer.Option(
+            metavar="YYYY-MM-DD",
+            help="Explain the changes in the price and in the forecast since this day, in "
+            "place of the last 12 months and the last month.",
+        ),
     ] = None,
     vintage: options.Vintage = None,
     on: options.On = None,
@@ -102,7 +143,18 @@ def explain(
     form: options.Format = "table",
     store: options.StorePath = None,
 ) -> None:
-    """What moved the price in the last 12 months, and the forecast since last month."""
+    """What moved the price in the last 12 months, and the forecast since last month.
+
+    It first gives the facts: how the price, the futures curve, supply, demand and stocks changed.
+    Two models of the oil market, Kilian and Murphy's vector autoregression (VAR) and the storage
+    model, then split the change in the price among shocks, which are changes that the model did
+    not expect. A cause is named only if nine in ten versions of the model agree on its direction.
+    Last, the change in the forecast of --model is split among the last close, the futures curve
+    and all else.
+
+    All amounts are nominal dollars a barrel. It needs no backtest. For example, `oilcast explain
+    --target brent --on 2020-04-30 --since 2020-01-31` explains the fall of early 2020.
+    """
     opened = options.open_store(store)
     ask = partial(
         opened.explain, target, vintage=vintage, on=on, model=model, inputs=inputs, since=since,
@@ -111,16 +163,33 @@ def explain(
     )  # fmt: skip
     frame = ask(question=question)
     lead = ask(question="facts") if form == "table" and question in (None, "price") else frame[:0]
-    lacking = lead.dropna(subset="note").groupby("note", sort=False)["part"].agg(", ".join)
-    noted = frame[["method", "note"]].dropna().drop_duplicates().to_numpy()
-    notes = [f"{parts}: {note}" for note, parts in lacking.items()]
-    notes += [f"{method}: {note}" for method, note in noted]
+    notes = _notes(lead, frame)
     if frame["after"].isna().all() and lead["after"].isna().all():
         raise Unavailable("\n".join(["nothing can be explained", *notes]))
     _write(opened, frame, form, lambda: _print_explanation(lead, frame))
-    say(_subject(frame))
+    ranges = (
+        " A shock is a change that the model did not expect. Many versions of each model fit the "
+        "data: the dollars are their mean, and the range holds nine in ten of them."
+    )
+    say(wrapped(_subject(frame) + ranges * bool(frame["low"].notna().any())))
     for note in notes:
-        say(wrapped(note, "note: "))
+        say(wrapped(note))
+
+
+def _notes(facts: "pd.DataFrame", frame: "pd.DataFrame") -> list[str]:
+    from oilcast.forecasts.attribution.facts import SUBJECTS
+    from oilcast.forecasts.words import listed
+    from oilcast.pipeline.output.names import in_words
+
+    about: dict[str, list[str]] = {}
+    for row in [*facts.itertuples(), *frame.itertuples()]:
+        subjects = {"facts": SUBJECTS.get(str(row.part)), "price": _WAYS.get(str(row.method))}
+        if isinstance(row.note, str):
+            about.setdefault(row.note, []).append(subjects.get(str(row.question)) or "the forecast")
+    return [
+        f"Note on {listed(dict.fromkeys(subjects))}: {in_words(note)}."
+        for note, subjects in about.items()
+    ]
 
 
 def _write(
@@ -145,9 +214,9 @@ def _print_scenario(frame: "pd.DataFrame") -> None:
         "month": frame["period"].dt.strftime("%b %Y"),
         "baseline": frame["baseline"],
         "scenario": frame["nominal"],
-        "90% of models": [*map(_span, frame["q05"], frame["q95"])],
-        "90% band with all risk": [*map(_span, frame["total_q05"], frame["total_q95"])],
-        "production, million b/d": frame["production_mbd"],
+        _VERSIONS: [*map(_span, frame["q05"], frame["q95"])],
+        "90% band": [*map(_span, frame["total_q05"], frame["total_q95"])],
+        "supply gap, million barrels a day": frame["production_mbd"],
     }
     write_table(list(columns), zip(*columns.values(), strict=True), "table", "z.2f")
 
@@ -158,15 +227,18 @@ def _print_explanation(*frames: "pd.DataFrame") -> None:
     for frame in frames:
         said = frame.dropna(subset="sentence")
         for (question, method), rows in said.groupby(["question", "method"], sort=False):
-            titles = {"facts": "What is measured", "price": _WAYS.get(str(method))}
-            print(titles.get(str(question)) or f"The forecast of {method}")
+            titles = {
+                "facts": "What is measured",
+                "price": f"What moved the price, by {_WAYS.get(str(method))}",
+            }
+            print(titles.get(str(question), f"What moved the forecast of {method}"))
             print(
                 *(wrapped(each, "- ") for each in rows["sentence"].unique()), sep="\n", end="\n\n"
             )
             if question == "price":
                 parts = rows[["part", "dollars", "low", "high"]].to_numpy()
                 cells = [(PARTS[part], size, _span(*ends)) for part, size, *ends in parts if size]
-                write_table(["part", "dollars", "90% of draws"], cells, "table", "z.2f")
+                write_table(["cause", "dollars", _VERSIONS], cells, "table", "z.2f")
                 print()
 
 
@@ -176,5 +248,6 @@ def _subject(frame: "pd.DataFrame") -> str:
 
     target, vintage = frame[["target", "vintage"]].iloc[0]
     return (
-        f"{LABELS[target]} in nominal {money_of(frame)} a barrel, from the data of {vintage:%B %Y}."
+        f"Prices are of {LABELS[target]}, in nominal {money_of(frame)} a barrel, from the data of "
+        f"{vintage:%B %Y}."
     )

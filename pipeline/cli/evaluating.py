@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from oilcast.pipeline.cli import options
-from oilcast.pipeline.cli.output import say, write_frame, write_table
+from oilcast.pipeline.cli.output import say, wrapped, write_frame, write_table
 from oilcast.vintages.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,6 +16,15 @@ _ONLY_IN_FILES = [
     *("first_period", "last_period", "outside", "in_sample"),
     *("score_q01", "score_q05", "score_q95", "score_q99"),
 ]
+_COLUMNS = {
+    "n": "the number of forecasts",
+    "mspe_ratio": "their mean squared prediction error (MSPE) over the benchmark's",
+    "success_ratio": "the share that called the direction of the change",
+    "dm_p": "the p-value of the Diebold-Mariano test of equal accuracy",
+    "crps": "the error of the whole distribution",
+    "coverage_90": "the share of outcomes inside the 90% band",
+    "assumed_share": "the part of a model's revised inputs that come from later editions",
+}
 
 
 def evaluate(
@@ -141,14 +150,18 @@ def evaluate(
         print({"latex": paper.to_latex, "markdown": paper.to_markdown}.get(form, paper.__repr__)())
         frame = paper.scores
         if with_coverage:
-            _print_coverage(frame, issued)
+            _print_coverage(frame, paper.period, issued)
     else:
         frame = in_column_order(
             summaries.labelled(opened, opened.evaluate(target, table=table, **asked))
         )
         (write_frame if for_programs else _print_scores)(frame, form)
         whose = ", made with all inputs" if inputs == "public" else ""
-        say(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}")
+        say(wrapped(f"The benchmark is {benchmark}{whose}. {summaries.BENCHMARK_NOTE}"))
+        if "eia" in {benchmark, *frame["model"]}:
+            say(summaries.EIA_NOTE)
+        if meanings := [f"{name} is {text}" for name, text in _COLUMNS.items() if name in frame]:
+            say(wrapped(f"{'; '.join(meanings)}."))
     if not issued:
         summaries.warn_if_unreliable(opened, inputs, {benchmark, *frame["model"]})
 
@@ -163,9 +176,10 @@ def _print_scores(scores: "pd.DataFrame", form: str) -> None:
         say(IN_SAMPLE_NOTE)
 
 
-def _print_coverage(scores: "pd.DataFrame", issued: bool) -> None:
+def _print_coverage(scores: "pd.DataFrame", period: str, issued: bool) -> None:
     from oilcast.forecasts.evaluation.marks import labels
     from oilcast.pipeline.cli.track_record import FEWEST_SCORED
+    from oilcast.pipeline.output.paper_table import horizon_heading
 
     enough = scores[scores["n"] >= FEWEST_SCORED].dropna(subset="coverage_90")
     if enough.empty:
@@ -174,7 +188,12 @@ def _print_coverage(scores: "pd.DataFrame", issued: bool) -> None:
     shares = 100 * enough.pivot(index="model", columns="horizon", values="coverage_90")
     rows = [[name, *shares.loc[model]] for model, name in labels(enough).items()]
     print("\nPercent of outcomes inside the 90% band\n")
-    write_table(["model", *(f"h={horizon}" for horizon in shares)], rows, "table", ".0f")
+    write_table(
+        ["Model", *(horizon_heading(h, period) for h in map(int, shares.columns))],
+        rows,
+        "table",
+        ".0f",
+    )
     print(f"\nNone is shown for fewer than {FEWEST_SCORED} forecasts.")
     if not issued:
         print("Coverage is in sample: the bands were designed with outcomes to 2025 in view.")

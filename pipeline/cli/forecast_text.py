@@ -8,7 +8,7 @@ from oilcast.forecasts.bands.periods import Frequency
 from oilcast.forecasts.tables.spread_table import label_of
 from oilcast.pipeline.cli.output import wrapped, write_table
 from oilcast.pipeline.output.remarks import money_of
-from oilcast.vintages.catalogue.targets import LABELS
+from oilcast.vintages.catalogue.targets import LABELS, TARGETS
 
 # How many periods ahead the short table shows of each frequency.
 SHORT: dict[Frequency, int] = {"monthly": 3, "quarterly": 4, "annual": 2}
@@ -90,6 +90,11 @@ def _chances(heading: str, chances: "pd.Series[float]") -> Column:
 
 
 def _legend(shown: pd.DataFrame, prices: Mapping[str, float]) -> Iterator[str]:
+    if shown["q05"].notna().any():
+        yield "The 90% band should hold nine outcomes in ten."
+    for name in shown["target"].unique():
+        if name in TARGETS and not TARGETS[name].is_traded:
+            yield f"{LABELS[name]} is the {TARGETS[name].description}."
     if (shown["horizon"] == 0).any():
         yield "* Includes the part of the period that is already over."
     for side, price in prices.items():

@@ -11,11 +11,13 @@ from oilcast.forecasts.registry.lineup import Lineup
 from oilcast.forecasts.registry.roster import name_of
 from oilcast.forecasts.stored import age, lookup
 from oilcast.forecasts.tables.currency import convention
-from oilcast.forecasts.words import listed
+from oilcast.forecasts.tables.spread_table import label_of
+from oilcast.forecasts.words import day_name, listed
 from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.cli import forecast_text
 from oilcast.pipeline.cli.output import say, wrapped
 from oilcast.pipeline.output import remarks
+from oilcast.pipeline.output.names import later_editions
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.inputs import Inputs
 from oilcast.vintages.catalogue.months import first_day, last_day, month_of, parse_day, parse_month
@@ -31,9 +33,9 @@ if TYPE_CHECKING:
 _NAMES_SHOWN = 4
 BENCHMARK_NOTE = (
     "A monthly mean is stale, so beating no_change takes no skill; beating both last_close and "
-    "flat_close does.\n"
-    "assumed_share is the part of a model's revised inputs that no edition of the time vouches for."
+    "flat_close does."
 )
+EIA_NOTE = "eia is EIA's Outlook, whose forecast is about three weeks older than the others."
 
 
 def labelled(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
@@ -87,7 +89,8 @@ def describe_skips(store: Store, work: RunCounts, plan: "Plan") -> None:
     if len(counts):
         each = ", ".join(f"{model} {n}" for model, n in counts.to_numpy())
         view = "`skipped`" + ", under `sql --inputs public`," * (plan.inputs == "public")
-        say(wrapped(f"Vintages with a skip, by model: {each}. The view {view} has the reasons."))
+        said = f"Months in which a model could not forecast every price: {each}."
+        say(wrapped(f"{said} The SQL view {view} has the reasons."))
 
 
 def print_not_run(store: Store, vintage: str, plan: "Plan") -> None:
@@ -109,9 +112,9 @@ def _as_asked(skips: pd.DataFrame, store: Store, plan: "Plan") -> pd.DataFrame:
 
 def title(what: str, store: Store, frame: pd.DataFrame, on: str | None, inputs: Inputs) -> str:
     vintage, model = frame[["vintage", "model"]].iloc[0]
-    source = f" as of {parse_day(on)}" if on else ""
+    source = f"as of {day_name(parse_day(on))}" if on else f"from the data of {vintage:%B %Y}"
     source += ", on public inputs" * (inputs == "public")
-    return f"{mark(store)}{what} of {model} from the vintage {vintage:%Y-%m}{source}"
+    return f"{mark(store)}{what} of {model} {source}"
 
 
 def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, as_todays: bool) -> None:
@@ -119,22 +122,21 @@ def describe_forecast(store: Store, frame: pd.DataFrame, on: str | None, as_toda
     vintage, today = frame["vintage"].iloc[0], clock.today()
     day = parse_day(on) if on else min(last_day(month_of(vintage)), today)
     if day < last_day(month_of(vintage)) or day == today:
-        say(f"The vintage {vintage:%Y-%m} is provisional: the month is not over.")
+        say(f"This forecast is provisional, as {vintage:%B %Y} is not over.")
     day = today if as_todays and not (on or store.simulated) else day
     for stamp, rows in frame.groupby("prices_from"):
         since, targets = parse_day(stamp), rows["target"].unique()
-        say(f"Prices of {', '.join(targets)} are from {since}.")
+        say(f"The last prices of {listed(map(label_of, targets))} are from {day_name(since)}.")
         market = TARGETS[targets[0].split("-")[0]].market
         noted = rows["note"].str.contains(age.OLD, na=False).any()
         if not noted and (warning := age.age_on(day, market, since)):
             say(f"warning: {warning}")
     if (assumed := frame["assumed_share"].max()) > 0:
-        share = f"{assumed:.0%}" if assumed >= 0.01 else "Under 1%"
-        say(f"{share} of the revised inputs are assumed: they come from later editions.")
+        say(wrapped(later_editions(assumed)))
     if frame["strict"].any():
         say("The forecast was made with --strict.")
     for note in remarks.notes(frame):
-        say(f"{'warning:' if age.OLD in note else 'note on'} {note}")
+        say(f"warning: {note}" if age.OLD in note else wrapped(f"Note on {note}."))
 
 
 def describe_currency(frame: pd.DataFrame) -> None:

@@ -8,7 +8,7 @@ from oilcast.forecasts.about import IN_SAMPLE_NOTE
 from oilcast.forecasts.evaluation.marks import labels
 from oilcast.pipeline.api.store import Store
 from oilcast.pipeline.cli.output import wrapped, write_table
-from oilcast.pipeline.cli.summaries import mark
+from oilcast.pipeline.cli.summaries import EIA_NOTE, mark
 from oilcast.vintages.catalogue.months import label, parse_month
 from oilcast.vintages.catalogue.targets import LABELS
 from oilcast.vintages.errors import Unavailable
@@ -18,8 +18,10 @@ FEWEST_SCORED = 12
 _HORIZONS = (1, 3, 12)
 # The second is for a store with no daily prices.
 _BENCHMARKS = {
-    "last_close": "Skill is beating both last_close and flat_close.",
-    "no_change": "A monthly mean is stale, so beating no_change takes no skill.",
+    "last_close": "last_close is the last daily price, rising with expected inflation, and "
+    "flat_close is the same held flat. It takes skill to beat both. futures_close is the futures "
+    "curve.",
+    "no_change": "no_change is the last monthly mean, which is stale: beating it takes no skill.",
 }
 
 
@@ -48,7 +50,7 @@ def _scores(store: Store, target: str, first: str) -> pd.DataFrame | None:
 
 def _print_table(store: Store, benchmark: str, scores: pd.DataFrame) -> None:
     span = f"{scores['first_period'].min():%Y-%m} to {scores['last_period'].max():%Y-%m}"
-    print(f"\n{mark(store)}Track record of real prices, {span}, by months ahead")
+    print(f"\n{mark(store)}Track record of prices after inflation, {span}, by months ahead")
     print(f"Mean squared error as a ratio to that of {benchmark}: below 1 is better\n")
     cases = list(dict.fromkeys(zip(scores["target"], scores["horizon"], strict=True)))
     # Only its first column names a target, so that the table fits the terminal.
@@ -62,13 +64,14 @@ def _print_table(store: Store, benchmark: str, scores: pd.DataFrame) -> None:
         counts = "-".join(dict.fromkeys(map(str, (own["n"].min(), own["n"].max()))))
         assumed = f"{own['assumed_share'].max():4.0%}"
         rows.append([names[str(model)], *map(ratios.get, cases), counts, assumed])
-    write_table(["model", *map(str, headings), "n", "assumed"], rows, "table", ".2f")
-    print(
-        wrapped(
-            f"{_BENCHMARKS[benchmark]} n: the forecasts behind a ratio; none is shown for fewer "
-            f"than {FEWEST_SCORED}. assumed: the share of revised inputs that come from later "
-            "editions. `oilcast evaluate` has every horizon, with tests."
-        )
-    )
-    if "in_sample" in scores:
-        print(wrapped(IN_SAMPLE_NOTE))
+    write_table(["model", *map(str, headings), "forecasts", "later data"], rows, "table", ".2f")
+    notes = [
+        _BENCHMARKS[benchmark],
+        *[EIA_NOTE] * ("eia" in names),
+        f"A ratio is shown only if it rests on {FEWEST_SCORED} forecasts or more. Later data is "
+        "the share of a model's revised inputs that come from a later edition, as the one of the "
+        "time is not held.",
+        *[IN_SAMPLE_NOTE] * ("in_sample" in scores),
+        "`oilcast models` describes each model, and `oilcast evaluate` tests it at every horizon.",
+    ]
+    print("", *map(wrapped, notes), sep="\n")

@@ -13,6 +13,8 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "\u201c": "``",
+    "\u201d": "''",
 }
 # An underscore inside a word is no emphasis.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
@@ -34,7 +36,9 @@ Rows = Sequence[Sequence[Cell]]
 def latex(columns: Sequence[str], rows: Rows, caption: str = "", notes: Sequence[str] = ()) -> str:
     """A `table` that needs only booktabs."""
     head, *body = (" & ".join(map(_in_latex, row)) + r" \\" for row in (columns, *rows))
-    sides = "".join("r" if right else "l" for right in _hold_figures(columns, rows))
+    # Marks would push the digits out of line in a column that is set right.
+    marked = any(isinstance(cell, Figure) and cell.marks for row in rows for cell in row)
+    sides = "".join("r" if right and not marked else "l" for right in _hold_figures(columns, rows))
     lines = [r"\begin{table}", r"\centering"]
     lines += [rf"\caption{{{_in_latex(caption)}}}"] if caption else []
     lines += [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", head, r"\midrule", *body]

@@ -5,7 +5,14 @@ import re
 import pandas as pd
 
 from oilcast.forecasts.tables.currency import name_of_currency
+from oilcast.forecasts.tables.spread_table import label_of
+from oilcast.forecasts.words import listed
+from oilcast.pipeline.output.names import in_words
 
+QUANTILES = (
+    "A column headed by a percentage is a quantile: 5% of outcomes should fall below the price in "
+    "the column 5%."
+)
 _REMEDIES = {
     r"futures|settle|curve": "oilcast update --source yahoo, or import a licensed futures curve",
     r"copper": "oilcast update --source yahoo",
@@ -19,10 +26,12 @@ _REMEDIES = {
 
 
 def notes(forecast: pd.DataFrame) -> list[str]:
-    noted = forecast[["target", "note"]].dropna().drop_duplicates()
-    return [
-        f"{', '.join(rows['target'])}: {note}" for note, rows in noted.groupby("note", sort=False)
-    ]
+    """Each point once, after the prices that it is about."""
+    about: dict[str, list[str]] = {}
+    for target, note in forecast[["target", "note"]].dropna().drop_duplicates().to_numpy():
+        for point in in_words(note).split("; "):
+            about.setdefault(point, []).append(label_of(target))
+    return [f"{listed(targets)}: {point}" for point, targets in about.items()]
 
 
 def with_remedies(skipped: pd.DataFrame) -> pd.DataFrame:

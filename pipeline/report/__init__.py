@@ -58,7 +58,9 @@ def render_report(
                 "Supply, demand and speculation (Kilian and Murphy's VAR)",
                 partial(causes.kilian_murphy, context),
             ),
-            attempted("Storage and expectations (storage)", partial(causes.storage, context)),
+            attempted(
+                "Storage and expectations (the storage model)", partial(causes.storage, context)
+            ),
         ],
         readings=readings.section(context),
         record=track_record.section(context),

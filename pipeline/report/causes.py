@@ -10,6 +10,7 @@ from oilcast.forecasts.attribution.price_change import by_kilian_murphy, by_stor
 from oilcast.forecasts.attribution.span import Span
 from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
 from oilcast.forecasts.words import between, figure
+from oilcast.pipeline.output.names import in_words
 from oilcast.pipeline.report.charts import Chart, draw_bars
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
@@ -45,5 +46,8 @@ def _part(context: ReportContext, title: str, rows: pd.DataFrame) -> Part:
     texts = [figure(v, "+.1f") + span for v, span in zip(bars, [*ranges, ""], strict=True)]
     name = "Change in twelve months, dollars"
     chart = Chart(name, "", context.simulated, partial(draw_bars, bars, texts))
-    key = "Means over the draws, with their middle 90%. A cause is named where nine in ten agree."
-    return Part(title, text, chart, notes=[key + f" Note: {note}." * bool(note)])
+    key = (
+        "Many versions of the model fit the data. Each bar is their mean, and the brackets hold "
+        "nine in ten of them. A cause is named where nine in ten agree."
+    )
+    return Part(title, text, chart, notes=[key + f" Note: {in_words(note)}." * bool(note)])

@@ -8,6 +8,7 @@ from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import model_names
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options
 from oilcast.forecasts.words import listed, period_name
+from oilcast.pipeline.output.names import in_words
 from oilcast.pipeline.report.context import ReportContext, mean_over
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.errors import InputError
@@ -61,7 +62,7 @@ def _reasons(context: ReportContext, period: pd.Period) -> str:
         return untraced
     if rows["dollars"].isna().all() or not (causes := pushes(rows)):
         return untraced
-    notes = "".join(f" ({note})" for note in rows["note"].dropna().unique())
+    notes = "".join(f" ({in_words(note)})" for note in rows["note"].dropna().unique())
     return f"For {period_name(period)}, {causes}{notes}."
 
 

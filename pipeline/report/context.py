@@ -9,7 +9,7 @@ import pandas as pd
 from oilcast.forecasts.backtest.baselines import Baselines
 from oilcast.forecasts.backtest.workspace import Workspace
 from oilcast.forecasts.bands.periods import MONTHS_IN, Frequency
-from oilcast.forecasts.evaluation.marks import labels, marked
+from oilcast.forecasts.evaluation.marks import marked
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.forecasts.stored import lookup
 from oilcast.forecasts.stored.age import old_prices
@@ -18,6 +18,7 @@ from oilcast.forecasts.tables.currency import Currency
 from oilcast.forecasts.tables.forecast_table import forecast_table
 from oilcast.forecasts.tables.model_forecast import ModelForecast, find_forecast
 from oilcast.pipeline.output import remarks
+from oilcast.pipeline.output.names import model_title, model_titles
 from oilcast.pipeline.updates.health import health
 from oilcast.vintages.catalogue.targets import TARGETS, Target, one_or_all
 from oilcast.vintages.errors import Unavailable
@@ -150,7 +151,7 @@ class ReportContext:
                 raise Unavailable(". Try: ".join(filter(None, skip[["reason", "remedy"]])))
         query = "FROM runs WHERE vintage = ? AND model = ?"
         if self.sql(query, [self.first_day, model]).empty:
-            raise Unavailable(f"{model} was not among the models run on this vintage")
+            raise Unavailable("this model has not been run for this month")
 
     @cached_property
     def label(self) -> str:
@@ -159,11 +160,11 @@ class ReportContext:
     @property
     def mark(self) -> str:
         """What its label adds to the model's name."""
-        return self.label.removeprefix(self.model)
+        return self.label.removeprefix(model_title(self.model))
 
     def labels(self, models: pd.DataFrame) -> dict[str, str]:
-        """The models' names, marked where they are in sample or from outside."""
-        return labels(marked(models, self.folder.ledger(), "no_change"))
+        """The models' titles, marked where they are in sample or from outside."""
+        return model_titles(marked(models, self.folder.ledger(), "no_change"))
 
     @cached_property
     def by_period(self) -> dict[tuple[str, pd.Period], "pd.Series[float]"]:

@@ -8,6 +8,8 @@ from oilcast.forecasts.tables.model_forecast import ModelForecast
 from oilcast.forecasts.tables.spread_table import label_of
 from oilcast.forecasts.words import day_name, period_name
 from oilcast.pipeline.output.document import Lines, Section
+from oilcast.pipeline.output.names import in_words, model_title
+from oilcast.pipeline.output.remarks import QUANTILES
 
 
 def forecast_sections(found: ModelForecast, table: pd.DataFrame) -> list[Section]:
@@ -30,12 +32,12 @@ def forecast_sections(found: ModelForecast, table: pd.DataFrame) -> list[Section
         months = cells[rows["frequency"] == "monthly"].set_index("First day").to_period("M")
         lines = Lines(name, unit, months[["Forecast", "5%", "95%"]].dropna(axis=1, how="all"))
         said = (
-            "Each period's mean price and its quantiles, by the model "
-            f"{found.model}. Real prices are in today's money."
+            f"{model_title(found.model)}: each period's mean price. {QUANTILES} Real prices are in "
+            "today's money."
         )
         notes = [
             found.currency.convention,
-            *(f"Note: {note}." for note in rows["note"].dropna().unique()),
+            *(f"Note: {in_words(note)}." for note in rows["note"].dropna().unique()),
         ]
         chart = lines if len(months) and not sections else None
         sections.append(

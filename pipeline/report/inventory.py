@@ -9,6 +9,13 @@ from oilcast.forecasts.combinations.definitions import COMBINATIONS
 from oilcast.forecasts.registry.lineup import own_combinations
 from oilcast.forecasts.registry.roster import name_of
 from oilcast.forecasts.words import listed
+from oilcast.pipeline.output.names import (
+    capital,
+    in_words,
+    later_editions,
+    model_title,
+    series_title,
+)
 from oilcast.pipeline.report.charts import BLUE, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.vintages.catalogue.targets import LABELS
@@ -20,7 +27,14 @@ from oilcast.vintages.snapshot.rows import tabulate
 from oilcast.vintages.store.derived.releases import load_archive
 from oilcast.vintages.store.disk.folder import Folder
 
-_ORIGINS = ["published", "assumed", "derived", "backcast", "filled", "nowcast"]
+_ORIGINS = {
+    "published": "As published then",
+    "assumed": "From a later edition",
+    "derived": "Computed from other data",
+    "backcast": "Extended backward",
+    "filled": "Gaps filled",
+    "nowcast": "Latest months estimated",
+}
 
 
 @dataclass(frozen=True)
@@ -52,12 +66,7 @@ def _text(context: ReportContext, is_stale: "pd.Series[bool]") -> str:
     share = context.forecast["assumed_share"].max()
     if "outside" in context.mark:
         return f"{said} The store can't tell what data an outside forecast was made from."
-    if not share > 0:
-        return said
-    return (
-        f"{said} Of this forecast's revised inputs, up to {max(share, 0.01):.0%} are assumed: we "
-        "hold no edition of their time, so they come from a later one and may carry its revisions."
-    )
+    return f"{said} {later_editions(share)}" if share > 0 else said
 
 
 def _skips(context: ReportContext) -> list[str]:
@@ -69,8 +78,8 @@ def _skips(context: ReportContext) -> list[str]:
         bearing += [member for member in map(name_of, members) if member not in bearing]
     skips = context.skipped[context.skipped["model"].isin(bearing)]
     return [
-        f"{row.model} did not run for {_labels(str(row.targets))}: {row.reason}."
-        + f" Try: {row.remedy}." * bool(row.remedy)
+        f"{model_title(str(row.model))} did not run for {_labels(str(row.targets))}: "
+        f"{in_words(str(row.reason))}." + f" Try: {row.remedy}." * bool(row.remedy)
         for row in skips.itertuples()
     ]
 
@@ -83,22 +92,28 @@ def _freshness(held: pd.DataFrame, archive: Archive) -> pd.DataFrame:
     codes = held["frequency"].map({"monthly": "M", "quarterly": "Q"}).fillna("D")
     return pd.DataFrame(
         {
-            "Series": held["series"],
+            "Series": [_title(archive, name) for name in held["series"]],
             "Last period": [
                 str(pd.Period(*each)) for each in zip(held["last"], codes, strict=True)
             ],
-            "State": held["state"],
-            "Description": [archive.catalogue[name].description for name in held["series"]],
+            "State": held["state"].replace({"stale": "out of date"}),
         }
     ).set_index("Series")
 
 
+def _title(archive: Archive, name: str) -> str:
+    """A user's series keeps the name that they gave it."""
+    series = archive.catalogue[name]
+    return name if series.own else capital(in_words(series.description))
+
+
 def _origins(rows: pd.DataFrame) -> pd.DataFrame:
     """Counts of values, with a curve's maturities taken together."""
-    names = rows["series"].str.replace(r"_\d\d$", " (curve)", regex=True).rename("Series")
-    counts = pd.crosstab(names, rows["origin"]).reindex(columns=_ORIGINS, fill_value=0)
-    touched = counts[counts[_ORIGINS[1:]].sum(axis=1) > 0]
-    return touched.rename(columns=str.title)
+    names = rows["series"].str.replace(r"(?<=_futures|.._close)_\d\d$", "", regex=True)
+    counts = pd.crosstab(names, rows["origin"]).reindex(columns=list(_ORIGINS), fill_value=0)
+    touched = counts[counts.drop(columns="published").sum(axis=1) > 0].rename_axis("Series")
+    titles = {name: capital(text) for name in touched.index if (text := series_title(name)) != name}
+    return touched.rename(index=titles, columns=_ORIGINS)
 
 
 def revisions_chart(folder: Folder, name: str, triangle: pd.DataFrame) -> Chart:

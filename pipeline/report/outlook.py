@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from oilcast.forecasts.registry.roster import DEFAULT_MODEL
 from oilcast.forecasts.words import between, figure, listed, period_name
 from oilcast.pipeline.output import remarks
+from oilcast.pipeline.output.names import outlook_age
 from oilcast.pipeline.report import rivals
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, RED, Chart, mark_years
 from oilcast.pipeline.report.context import ReportContext, mean_over
@@ -39,7 +40,11 @@ def section(context: ReportContext, changes: dict[tuple[str, pd.Period], float])
         f"{' a barrel' * (period == context.periods[0])} in {period_name(period)}"
         for period in context.periods
     )
-    who = "We expect" if context.model == DEFAULT_MODEL else f"The model {context.label} expects"
+    who = (
+        "We expect"
+        if context.model == DEFAULT_MODEL
+        else f"The model \u201c{context.label}\u201d expects"
+    )
     return Outlook(
         f"{who} {LABELS[context.lead]} to average {listed(prices)}",
         _ranges(context),
@@ -69,7 +74,9 @@ def _ranges(context: ReportContext) -> str:
         for period, row in rows.items()
         if pd.notna(row["q05"])
     ]
-    said = f"The 90% band is {listed(bands)}." if bands else "This forecast has no band."
+    said = "This forecast has no band."
+    if bands:
+        said = f"The 90% band, which should hold nine outcomes in ten, is {listed(bands)}."
     if lacking := [period_name(period) for period in context.wanted if period not in rows]:
         said += f" It does not cover all of {' or '.join(lacking)}."
     return said
@@ -93,7 +100,10 @@ def _others(context: ReportContext, futures: Rival, eia: Rival) -> str:
     name, scaled = LABELS[context.lead], "scaled" in futures.label
     market = LABELS[TARGETS[context.lead].market]
     curve = f"The {market} futures curve, scaled to {name}," if scaled else "The futures curve"
-    outlook = eia.label.replace("EIA,", "EIA's Outlook of")
+    outlook = ""
+    if eia.released:
+        age = outlook_age(eia.released, context.known.day)
+        outlook = f"EIA's Outlook of {eia.released:%B %Y}, {age} than our forecast,"
     return " ".join(
         [
             view(

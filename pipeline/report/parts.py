@@ -7,6 +7,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from oilcast.models.errors import FitError
+from oilcast.pipeline.output.names import in_words
 from oilcast.pipeline.report.charts import Chart
 from oilcast.vintages.errors import Unavailable
 
@@ -30,4 +31,4 @@ def attempted(title: str, make: Callable[[str], Part]) -> Part:
     try:
         return make(title)
     except (Unavailable, FitError) as error:
-        return Part(title, f"Not available: {str(error).rstrip('.')}.")
+        return Part(title, f"Not available: {in_words(str(error)).rstrip('.')}.")

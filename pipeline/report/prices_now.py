@@ -3,6 +3,7 @@
 import pandas as pd
 
 from oilcast.forecasts.words import day_name, dollars, listed
+from oilcast.pipeline.output.names import in_words
 from oilcast.vintages.catalogue.contracts import are_old
 from oilcast.vintages.catalogue.markets import MARKETS
 from oilcast.vintages.catalogue.targets import LABELS, TARGETS
@@ -66,7 +67,7 @@ def _monthly(known: Snapshot, target: str) -> str:
     try:
         measured, latest = known.measured(target), known.latest(target)
     except Unavailable as error:
-        return f"{name} has no current price: {error}."
+        return f"{name} has no current price: {in_words(str(error))}."
     month = known.month.strftime("%B %Y")
     estimate = f"We estimate that {name} averaged {dollars(latest, 2)} in {month}."
     if measured.empty:

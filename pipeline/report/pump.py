@@ -7,18 +7,19 @@ import pandas as pd
 from oilcast.forecasts.pass_through.table import SCORED_HORIZONS
 from oilcast.forecasts.words import listed, months_ahead
 from oilcast.pipeline.output.document import Change, Section
+from oilcast.pipeline.output.names import in_words
 from oilcast.vintages.catalogue.downstream import FUELS
 from oilcast.vintages.catalogue.targets import LABELS
 
 _DIRECT = (
-    "A direct effect counts the fuel's own share of the index, and nothing that it does to other "
-    "prices or to wages."
+    "A direct effect counts the fuel's own share of the consumer price index (CPI), and nothing "
+    "that it does to other prices or to wages. Points are percentage points of inflation."
 )
 _COLUMNS = {
     "baseline": "Baseline",
     "value": "Price",
-    "q05": "5%",
-    "q95": "95%",
+    "q05": "90% band, from",
+    "q95": "90% band, to",
     "direct_effect_on_level": "Direct effect on the index, %",
     "direct_effect_on_rate": "On its 12-month rate, points",
     "direct_contribution_to_rate": "Direct part of 12-month inflation, points",
@@ -46,7 +47,9 @@ def section(table: pd.DataFrame, horizons: list[int] | None = None) -> Section:
     said = [" ".join(_sentences(rows, is_scenario)) for rows in groups]
     said = [*table.get("assumption", pd.Series()).unique(), *said]
     notes = [*map(_score, groups), *[_DIRECT] * bool(table["direct_effect_on_level"].notna().any())]
-    notes += [f"Warning: {note}." for note in table.get("note", pd.Series()).dropna().unique()]
+    notes += [
+        f"Warning: {in_words(note)}." for note in table.get("note", pd.Series()).dropna().unique()
+    ]
     return Section("Pump prices", "From crude to the pump", said, cells, notes)
 
 
@@ -79,7 +82,7 @@ def _score(rows: pd.DataFrame) -> str:
         else f"{first['pass_through']:.3g}"
     )
     unit = "dollar" if first["series"] in FUELS else "unit of currency"
-    said = f"{name}: a lasting {unit} on a barrel of {crude} adds {through}."
+    said = f"{name}: a lasting rise of one {unit} a barrel in {crude} adds {through}."
     if scores.empty:
         return f"{said} There are too few earlier forecasts to score this one."
     return (

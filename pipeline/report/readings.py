@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from oilcast.forecasts.registry.roster import model_names
 from oilcast.forecasts.words import chance, dollars, figure
+from oilcast.pipeline.output.names import in_words
 from oilcast.pipeline.report.charts import BLUE, RED, Chart, draw_bars, mark_years
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part, attempted
@@ -34,15 +35,14 @@ def section(context: ReportContext) -> list[Part]:
     ) -> Part:
         if model not in set(current["model"]):
             context.require_run(model)
-            raise Unavailable(f"{model} stored no readings; run `oilcast backtest`")
+            raise Unavailable("this model stored no readings; run `oilcast backtest`")
         rows = readings[readings["model"] == model]
         history = rows.pivot(index="vintage", columns="name", values="value").asfreq("MS")
         made = make(title, context, history.loc[:, history.iloc[-1].notna()])
-        return replace(made, notes=[f"Note: {notes[model]}."] if model in notes else [])
+        return replace(made, notes=[f"Note: {in_words(notes[model])}."] if model in notes else [])
 
     parts = [
-        attempted(f"{title} ({model})", partial(part, model, make))
-        for model, (title, make) in _MODELS.items()
+        attempted(title, partial(part, model, make)) for model, (title, make) in _MODELS.items()
     ]
     others = [model for model in current["model"].unique() if model not in model_names()]
     return parts + [part(model, _listed, f"Readings of {model}") for model in others]
@@ -129,4 +129,4 @@ def _lines(context: ReportContext, name: str, history: pd.DataFrame) -> Chart:
         axes.plot(history.iloc[-1:, 0], "o", color=BLUE, markersize=5, zorder=4)
         mark_years(axes)
 
-    return Chart(name, "As each vintage saw it", context.simulated, draw)
+    return Chart(name, "As estimated at the time", context.simulated, draw)

@@ -1,6 +1,7 @@
 """What others expected on the same day: the futures market and EIA."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ class Rival:
     label: str
     # Nominal, by month; empty if there is none.
     path: "pd.Series[float]"
+    released: date | None = None
 
 
 def futures(context: ReportContext, target: str) -> Rival:
@@ -36,5 +38,8 @@ def futures(context: ReportContext, target: str) -> Rival:
 def eia(context: ReportContext, target: str) -> Rival:
     rows = others.eia(context.folder, target, context.known.day)
     rows = rows[rows["month"] > context.month.start_time]
-    label = f"EIA, {rows['released'].iloc[0]:%b %Y}" if len(rows) else "EIA"
-    return Rival(label, context.currency.rate * rows.set_index("month")["value"])
+    path = context.currency.rate * rows.set_index("month")["value"]
+    if rows.empty:
+        return Rival("EIA", path)
+    released = rows["released"].iloc[0].date()
+    return Rival(f"EIA, {released:%b %Y}", path, released)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.backtest.workspace import Workspace
@@ -28,6 +27,14 @@ from oilcast.forecasts.tables.model_forecast import find_forecast
 from oilcast.forecasts.words import day_name, listed, months_ahead, period_name
 from oilcast.models.errors import FitError
 from oilcast.pipeline.output.document import Change, Lines, Percent, Section
+from oilcast.pipeline.output.names import (
+    in_words,
+    later_editions,
+    model_title,
+    outlook_age,
+    quoted_title,
+)
+from oilcast.pipeline.output.remarks import QUANTILES
 from oilcast.pipeline.report import pump, scenarios
 from oilcast.vintages.catalogue.downstream import FUELS
 from oilcast.vintages.catalogue.inputs import Inputs
@@ -135,7 +142,9 @@ class Round:
         return {p: rows[source, p] for p in self._periods if (source, p) in rows}
 
     def _name(self, source: str) -> str:
-        return {FUTURES: "Futures", EIA: "EIA", DEFAULT_MODEL: "Our forecast"}.get(source, source)
+        return {FUTURES: "Futures", EIA: "EIA", DEFAULT_MODEL: "Our forecast"}.get(
+            source, model_title(source)
+        )
 
     def _prices(self, source: str) -> str:
         amount = self._currency.amount
@@ -152,7 +161,7 @@ class Round:
                 "There is no futures curve for this day; the forecast puts "
                 f"{name} at {self._prices(self._lead)}."
             )
-        return f"The futures assumption puts {name} at {self._prices(FUTURES)}."
+        return f"The futures curve puts {name} at {self._prices(FUTURES)}."
 
     def _revision(self) -> str:
         rows = {p: row for p, row in self._of(self._lead).items() if pd.notna(row["earlier"])}
@@ -178,14 +187,15 @@ class Round:
     def _others(self) -> str:
         model, amount, said = self.now.forecast.model, self._currency.amount, []
         for period, row in [*self._of(model).items()][-1:]:
-            who = "Our forecast" if model == DEFAULT_MODEL else f"The forecast of {model}"
+            who = (
+                "Our forecast" if model == DEFAULT_MODEL else f"The forecast {quoted_title(model)}"
+            )
             said.append(f"{who} for {period_name(period)} is {amount(row['value'], 1)}")
             if pd.notna(row["q05"]):
                 said[0] += f", with a 90% band of {amount(row['q05'])} to {amount(row['q95'])}"
             if (eia := self._of(EIA).get(period)) is not None:
-                issue = f"{self.now.dates[EIA][1]:%B %Y}"
-                said.append(f"EIA's Outlook of {issue} has {amount(eia['value'], 1)}")
-        return "; ".join(said or [f"The forecast of {model} covers neither period"]) + "."
+                said.append(f"{_outlook(self.now)}, has {amount(eia['value'], 1)}")
+        return "; ".join(said or [f"{self._name(model)} covers neither period"]) + "."
 
     def _glance(self) -> pd.DataFrame:
         month = self.now.forecast.known.month
@@ -235,19 +245,25 @@ class Round:
             )
         if FUTURES in self.now.paths:
             yield self._convention()
+        if self.table["q05"].notna().any():
+            yield "The 90% band should hold nine outcomes in ten."
+        if issues := [
+            f"{which} has {_outlook(cut)}."
+            for which, cut in (("This round", self.now), ("The earlier one", self.then))
+            if cut and EIA in cut.paths
+        ]:
+            yield " ".join(["EIA is the US Energy Information Administration.", *issues])
         for when, cut in (("", self.now), (" in the earlier round", self.then)):
             for source, reason in cut.absent.items() if cut else ():
-                yield f"{self._name(source)}{when}: {reason}."
+                yield f"{self._name(source)}{when}: {in_words(reason)}."
         if note := forecast.results[target.name].note:
-            yield f"Note on the forecast: {note}."
+            yield f"Note on the forecast: {in_words(note)}."
 
     def _convention(self) -> str:
         known, market = self.now.forecast.known, self.now.target.market
         first, last = self.now.dates[FUTURES]
         if pd.isna(last):
-            return (
-                "No daily futures prices are held, so the futures are the vintage's stand-in curve."
-            )
+            return "No daily futures prices are held, so a monthly curve stands in for them."
         said = (
             f"Futures are the mean {LABELS[market]} curve of the trading days from "
             f"{day_name(first)} to {day_name(last)}"
@@ -277,7 +293,7 @@ class Round:
             **{f"{level:.0%}": rows[band] for band, level in BANDS.items()},
             "Basis": rows["basis"],
         }
-        notes = [f"{basis.title()}: {meaning}." for basis, meaning in _BASES.items()]
+        notes = [QUANTILES, *(f"{basis.title()}: {meaning}." for basis, meaning in _BASES.items())]
         title = f"Every month, quarter and year, in {self._unit}"
         return Section(
             "Detail", title, table=pd.DataFrame(columns).dropna(axis=1, how="all"), notes=notes
@@ -321,7 +337,7 @@ class Round:
             )
             about = {
                 FUTURES: f"Settlements of {LABELS[cut.target.market]} futures",
-                cut.forecast.model: f"The model {cut.forecast.model}, from the last close",
+                cut.forecast.model: self._name(cut.forecast.model),
                 EIA: "EIA's Short-Term Energy Outlook",
             }
             rows += [
@@ -346,16 +362,24 @@ class Round:
         )
         said = [f"Each round uses what was known at the end of its day, from {inputs}."]
         if (share := self.now.forecast.results[self.now.target.name].assumed_share or 0) > 0:
+            said.append(later_editions(share))
+        if EIA in self.now.paths:
             said.append(
-                "Of the forecast's revised inputs, "
-                f"{np.fmax(share, 0.01):.0%} come from later editions."
+                "EIA publishes its Outlook early in the month. An issue that names only its month "
+                "counts here from that month's end."
             )
         table = pd.DataFrame(rows, columns=["Round", "Source", "From", "To"], dtype=object)
         return Section("Sources", "Sources and their dates", said, table)
+
+
+def _outlook(cut: CutOff) -> str:
+    released = cut.dates[EIA][1]
+    age = outlook_age(released, cut.forecast.cutoff.day)
+    return f"EIA's Outlook of {released:%B %Y}, {age} than our forecast"
 
 
 def _attempted(name: str, make: Callable[[], Section]) -> Section:
     try:
         return make()
     except (Unavailable, FitError) as error:
-        return Section(name, name, [f"Not available: {error}."])
+        return Section(name, name, [f"Not available: {in_words(str(error))}."])

@@ -13,6 +13,7 @@ from oilcast.forecasts.scenarios.what_if import WhatIf
 from oilcast.forecasts.structural.figure_style import COLOURS
 from oilcast.forecasts.structural.kilian_murphy.estimates import Shrunk
 from oilcast.forecasts.words import between, figure, period_name
+from oilcast.pipeline.output.names import in_words
 from oilcast.pipeline.report.charts import BLUE, GREEN, GREY, PINK, RED, Chart
 from oilcast.pipeline.report.context import ReportContext
 from oilcast.pipeline.report.parts import Part
@@ -34,12 +35,13 @@ _WHAT_IFS = {
 _HORIZONS = [3, 12]
 _PRICES = ["nominal", "q05", "q95"]
 KEY = (
-    "Supply is world crude production, and activity an index of the world's business cycle from "
-    "freight rates. In Kilian and Murphy's VAR each month comes as a surprise. Rows that are known "
-    "to all are from the storage model, in which traders foresee the whole path. Each price is a "
-    "median over models."
+    "Supply is world crude production, and activity is an index of the world's business cycle, "
+    "made from freight rates. Most rows are from Kilian and Murphy's vector autoregression (VAR), "
+    "a statistical model of the oil market in which each month comes as a surprise. Rows that are "
+    "known to all are from the storage model, in which traders foresee the whole path. Each price "
+    "is the median over the versions of the model that fit the data."
 )
-_BRACKETS = "Their middle 90%, in brackets, comes on top of the forecast's band."
+_BRACKETS = "The brackets hold nine in ten of those; the forecast's own band comes on top."
 
 
 def moved(
@@ -94,10 +96,10 @@ def _sentence(
 ) -> str:
     middle, low, high = (context.currency.amount(paths[_LOSS][name][horizon]) for name in _PRICES)
     text = (
-        f"By Kilian and Murphy's VAR, a lasting loss of 2% of world supply would put "
+        f"By Kilian and Murphy's model, a lasting loss of 2% of world supply would put "
         f"{LABELS[context.lead]} at about {middle} in {period_name(context.month + horizon)}, in "
         f"place of {context.currency.amount(forecast['nominal'][horizon])}; "
-        f"nine in ten of its models give {low} "
+        f"nine in ten of its versions give {low} "
         f"to {high}."
     )
     if (foreseen := paths.get(_FORESEEN.format(_LOSS))) is not None:
@@ -110,7 +112,7 @@ def _warnings(notes: dict[str, list[str]]) -> list[str]:
     about: dict[str, list[str]] = {}
     for name, own in notes.items():
         for warning in own:
-            about.setdefault(warning, []).append(name)
+            about.setdefault(in_words(warning), []).append(name)
     grouped: dict[str, list[str]] = {}
     for warning, names in about.items():
         which = "All scenarios" if len(names) == len(notes) else ", ".join(names)

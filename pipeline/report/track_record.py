@@ -29,7 +29,10 @@ _RIVALS = {
     "futures_close": "the futures curve",
     "no_change": "the monthly mean",
 }
-_TO_BEAT = ("last_close", "flat_close", "futures_close")
+_FUTURES = "futures_close"
+_TO_BEAT = (_FUTURES, "last_close", "flat_close")
+# Mean squared errors within this share of each other are called about equal.
+_ABOUT_EQUAL = 0.05
 _TOO_SHORT = (
     f"This forecast has too short a record in this store to be judged: it takes {LEAST_ERRORS} "
     "earlier forecasts whose outcomes were known."
@@ -55,20 +58,65 @@ def section(context: ReportContext) -> TrackRecord:
     designed = None if context.simulated else about(context.model).designed_up_to
     later = {name: rows[rows["period"] > designed] for name, rows in scored.items() if designed}
     unseen = bool(later) and all(len(_long_enough(context.model, rows)) for rows in later.values())
-    scored = later if unseen else scored
+    whole, scored = scored, later if unseen else scored
     mark = " (in sample)" if designed and not unseen else context.mark
     scores = {name: _scores(context, name, rows) for name, rows in scored.items()}
     lead, rows = next(iter(scored.items()))
     own = rows[rows["model"] == context.model]
-    span = f"{own['period'].min():%B %Y} to {own['period'].max():%B %Y}"
+    span, overall = _span(own), scores
+    if unseen:
+        overall = {name: _accuracy(context.model, rows) for name, rows in whole.items()}
+    comparisons = [_against(each, lead, scores[lead]) for each in _TO_BEAT if each in scores[lead]]
+    before, opening, after, told = "", f"In a test on {span}{mark},", "", scores[lead]
+    if _FUTURES in overall[lead]:
+        record = _long_enough(context.model, whole[lead])
+        years, standing = (
+            _span(record),
+            beside_futures(_mean_ratio(record, whole[lead]), overall[lead]),
+        )
+        before = f"Over its whole record, {years}{mark}, this forecast was {standing}. "
+        if unseen:
+            comparisons.append(
+                f"The whole record, {years}, includes the years on which the forecast was "
+                f"designed. {_against(_FUTURES, lead, overall[lead])}"
+            )
+        else:
+            opening, told = "In those months", told.drop(columns=_FUTURES)
+    elif context.model != _FUTURES:
+        after = " The futures curve, a harder rival, has too short a record here to compare."
+    summary = before + _summary(opening, lead, told, context.simulated) + after
     return TrackRecord(
-        _summary(f"In a backtest from {span}{mark},", lead, scores[lead], context.simulated),
-        [_against(rival, lead, scores[lead]) for rival in _TO_BEAT if rival in scores[lead]],
+        summary,
+        comparisons,
         _doubts(context, span, designed, unseen),
         _charts(context, lead, rows, mark),
-        {f"{LABELS[name]}{mark}": _table(table) for name, table in scores.items()},
+        {
+            f"{LABELS[name]}{mark}": _table(table, overall[name] if unseen else pd.DataFrame())
+            for name, table in scores.items()
+        },
         _every_model(context, scored, unseen),
     )
+
+
+def _span(rows: pd.DataFrame) -> str:
+    return f"{rows['period'].min():%B %Y} to {rows['period'].max():%B %Y}"
+
+
+def _mean_ratio(own: pd.DataFrame, scored: pd.DataFrame) -> float:
+    """To the futures curve, over every horizon: those shown lean to the short ones."""
+    curve = scored.loc[scored["model"] == _FUTURES, ["vintage", "horizon", "forecast"]]
+    pairs = own.merge(curve.rename(columns={"forecast": "base"}))
+    squares = pairs[["forecast", "base"]].sub(pairs["outcome"], axis=0) ** 2
+    sums = squares.groupby(pairs["horizon"]).sum()
+    return float((sums["forecast"] / sums["base"]).mean())
+
+
+def beside_futures(mean_ratio: float, scores: pd.DataFrame) -> str:
+    if abs(mean_ratio - 1) <= _ABOUT_EQUAL:
+        return "about as accurate as the futures curve"
+    ratios = scores[_FUTURES].dropna()
+    luck = _luck(ratios, scores.loc[ratios.index, f"{_FUTURES} p"])
+    return f"{'more' if mean_ratio < 1 else 'less'} accurate than the futures curve; {luck}"
 
 
 def by_horizon(
@@ -100,20 +148,28 @@ def _long_enough(model: str, scored: pd.DataFrame) -> pd.DataFrame:
     return own[own.groupby("horizon")["vintage"].transform("size") >= LEAST_ERRORS]
 
 
-def _scores(context: ReportContext, target: str, scored: pd.DataFrame) -> pd.DataFrame:
-    """A row a horizon. Each rival has a column of MSPE ratios, and one of their p-values."""
-    own = _long_enough(context.model, scored)
+def _shown(model: str, scored: pd.DataFrame) -> pd.DataFrame:
+    own = _long_enough(model, scored)
     shown = [h for h in _HORIZONS if h in set(own["horizon"])] or [own["horizon"].min()]
-    own = own[own["horizon"].isin(shown)]
+    return own[own["horizon"].isin(shown)]
+
+
+def _scores(context: ReportContext, target: str, scored: pd.DataFrame) -> pd.DataFrame:
+    own = with_quantiles(context.folder, Scope(target), _shown(context.model, scored))
+    bands = density_scores(own, context.model).set_index("horizon")
+    return _accuracy(context.model, scored).join(bands[["coverage_50", "coverage_90"]])
+
+
+def _accuracy(model: str, scored: pd.DataFrame) -> pd.DataFrame:
+    """A row a horizon. Each rival has a column of MSPE ratios, and one of their p-values."""
+    own = _shown(model, scored)
     misses = (own["forecast"] / own["outcome"] - 1).abs().groupby(own["horizon"])
     scores = pd.DataFrame({"n": misses.size(), "miss": misses.median()})
-    bands = density_scores(with_quantiles(context.folder, Scope(target), own), context.model)
-    scores = scores.join(bands.set_index("horizon")[["coverage_50", "coverage_90"]])
     for rival in _RIVALS:
         base = scored.loc[scored["model"] == rival, ["vintage", "horizon", "forecast"]]
         for _, pairs in own.merge(base.rename(columns={"forecast": "base"})).groupby("horizon"):
             ours, theirs = ((pairs[name] - pairs["outcome"]) ** 2 for name in ("forecast", "base"))
-            if rival != context.model and len(pairs) >= LEAST_ERRORS and theirs.any():
+            if rival != model and len(pairs) >= LEAST_ERRORS and theirs.any():
                 horizon = int(pairs["horizon"].iloc[0])
                 test = diebold_mariano((ours - theirs).to_numpy(), horizon)
                 scores.loc[horizon, rival] = ours.sum() / theirs.sum()
@@ -129,7 +185,7 @@ def _summary(opening: str, target: str, scores: pd.DataFrame, simulated: bool) -
     )
     if pd.notna(held):
         said += f", and the 90% band held {held:.0%} of outcomes"
-        said += " (in sample)" * ("in sample" not in opening and not simulated)
+        said += ", though it was designed with those in view" * (not simulated)
     rivals = [rival for rival in ("last_close", "futures_close") if rival in scores]
     return " ".join([f"{said}.", *(verdict(rival, scores) for rival in rivals)])
 
@@ -185,24 +241,30 @@ def _doubts(context: ReportContext, span: str, designed: str | None, unseen: boo
     )
     mark = context.mark
     doubts = {
-        f"{design}, so only later months count here.": unseen,
+        f"{design}, so later months are the test of it.": unseen,
         f"{design}, so this record is in sample, and optimistic.": designed and not unseen,
         IN_SAMPLE_NOTE: "in sample" in mark,
         "These forecasts come from outside, and we can't tell what they knew.": "outside" in mark,
-        f"The backtest covers {span}, and is scored on real prices as last revised.": True,
+        "A backtest makes the forecast again for each past month, from what was known then. This "
+        f"one covers {span}, and is scored on prices after inflation, as last revised.": True,
     }
     return [text for text, applies in doubts.items() if applies]
 
 
-def _table(scores: pd.DataFrame) -> pd.DataFrame:
+def _table(scores: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:
+    def ratios(table: pd.DataFrame, rival: str) -> "pd.Series[str]":
+        stars = (table[f"{rival} p"] < _LEVEL).map({True: "*", False: ""})
+        return (stars + table[rival].map(partial(figure, spec=".2f"))).reindex(scores.index)
+
     rows = {
         "Forecasts scored": scores["n"].map(str),
         "Median miss": scores["miss"].map(partial(figure, spec=".0%")),
     }
     for rival, name in _RIVALS.items():
         if rival in scores:
-            stars = (scores[f"{rival} p"] < _LEVEL).map({True: "*", False: ""})
-            rows[f"Ratio to {name}"] = stars + scores[rival].map(partial(figure, spec=".2f"))
+            rows[f"Ratio to {name}"] = ratios(scores, rival)
+        if rival == _FUTURES and rival in whole:
+            rows["The same over the whole record"] = ratios(whole, rival)
     for band in (50, 90):
         shares = scores[f"coverage_{band}"].astype(float)
         rows[f"Inside the {band}% band"] = shares.map(partial(figure, spec=".0%"))
@@ -227,7 +289,7 @@ def _every_model(
     names = context.labels(in_order(table.index.to_frame(index=False)))
     for name in names:
         if about(name).designed_up_to and not (unseen or context.simulated):
-            names[name] = f"{name} (in sample)"
+            names[name] += " (in sample)"
     return table.loc[list(names)].rename(index=names).rename_axis("Months ahead")
 
 

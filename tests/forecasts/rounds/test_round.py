@@ -159,7 +159,8 @@ def test_the_workbook_can_be_sent(run, table):
     assert pytest.approx(year["value"]) in next(
         row for row in sheets["Round"] if row[0] == "Futures"
     )
-    assert type(sheets["Detail"][-5][2]) in (date, datetime)
+    assert type(sheets["Detail"][-6][2]) in (date, datetime)
+    assert "older than our forecast" in sheets["Round"][4][0]
     assert "xl/charts/chart1.xml" in zipfile.ZipFile("round.xlsx").namelist()
     assert not any("Not available" in str(sheets[name]) for name in sheets)
 

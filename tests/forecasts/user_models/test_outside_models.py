@@ -39,7 +39,7 @@ def test_a_record_is_scored_straight_after_its_import(short, desk):
     assert set(scores.index[scores["outside"]]) == {("desk", 1), ("desk", 3)}
     assert scores["caveat"].str.startswith("outside;").equals(scores["outside"])
     paper = short.paper_table("wti", benchmark="desk")
-    assert "desk (outside)" in paper.to_latex() and "vouch" in paper.to_latex()
+    assert "desk (outside)" in paper.to_latex() and "inputs are unknown" in paper.to_latex()
     assert "outside benchmark" in paper.to_frame("caveat").loc["no_change", 1]
     assert short.backtest("2016-01", "2016-03", models=[], jobs=1).computed == 0
 

@@ -19,7 +19,7 @@ def test_the_demo_says_that_it_is_simulated_on_every_output(simulated_store, run
     assert code == 0
     assert "0 new" in err
     assert "No track record of WTI, Brent, RAC" in out
-    assert "[simulated] Forecast of futures_close from the vintage 2015-03" in out
+    assert "[simulated] Forecast of futures_close from the data of March 2015" in out
     for command in (
         ["forecast", "--model", "last_close"],
         ["evaluate", "--target", "rac"],
@@ -47,7 +47,7 @@ def test_run_names_the_models_that_it_could_not_run(run):
     code, out, _ = run("run", "--from", "in", "--first", "2010-11", "--models", "oilcast,equal_six")
     assert code == 0
     assert "no wti_spot was known" in out
-    assert "Forecast of equal_six from the vintage 2010-12" in out
+    assert "Forecast of equal_six from the data of December 2010" in out
     assert "81.00" in out
     assert Path("oilcast-data/store.json").exists()
 
@@ -151,7 +151,7 @@ def test_a_forecast_names_the_day_of_its_prices_and_warns_if_they_are_old(simula
     ask = ("forecast", "--store", simulated_store.path, "--target", "wti", "--model", "storage")
     code, out, err = run(*ask, "--on", "2016-09-04", "--inputs", "public", "--format", "json")
     assert [row["horizon"] for row in json.loads(out)] == list(range(25))
-    assert "Prices of wti are from 2016-09-02." in err
+    assert "The last prices of WTI are from 2 September 2016." in err
     assert "carried by futures from 2016-08-29" in err
     assert "warning" not in err
     code, out, err = run(*ask, "--on", "2025-01-09")

@@ -88,7 +88,7 @@ def test_only_the_skips_that_were_asked_about(ask):
     def said(first, last, model):
         return ask("backtest", "--first", first, "--last", last, "--models", model)[1]
 
-    assert "by model: eia 2." in said("2015-11", "2016-02", "eia")
+    assert "every price: eia 2." in said("2015-11", "2016-02", "eia")
     assert "skip" not in said("2016-01", "2016-02", "eia")
     assert "skip" not in said("2015-11", "2016-02", MODEL)
 

@@ -27,7 +27,7 @@ def paper():
 
 
 def test_no_mark_flatters(paper):
-    cells = dict(line.split()[:2] for line in str(paper).splitlines()[4:11])
+    cells = dict(line.split()[:2] for line in str(paper).split("\n\n")[1].splitlines()[2:])
     assert cells == {
         "no_change": "1.000",
         "good_one": "[0.800]**",
@@ -38,15 +38,32 @@ def test_no_mark_flatters(paper):
         "eia_next_issue": "0.100(***)",
     }
     assert paper.caption == (
-        "Real Brent, 2001-01 to 2025-12: MSPE ratio to no_change, h quarters ahead; n = 100."
+        "Accuracy of forecasts of the real price of Brent, January 2001 to December 2025, by "
+        "quarters ahead. The benchmark is \u201cNo change from the monthly mean\u201d."
     )
-    for words in ("(nested, later information)", "final data", "last_close or flat_close", "25%"):
-        assert words in str(paper)
+    said = " ".join(str(paper).split())
+    assert "special case of the other, or the forecast was made later" in said
+    for words in (
+        "final data",
+        "No forecast of \u201cLast close\u201d or",
+        "25%",
+        "has 100 forecasts",
+    ):
+        assert words in said
+
+
+def test_a_paper_gets_readable_names_and_the_terminal_a_key_to_them(paper):
+    for text in (paper.to_latex(), paper.to_markdown()):
+        assert "EIA's next Outlook" in text and "mean squared prediction error (MSPE)" in text
+        assert "eia" not in text and "_change" not in text
+    assert paper.to_latex().isascii()
+    assert "eia_next_issue = EIA's next Outlook" in " ".join(str(paper).split())
+    assert paper.to_frame().index[0] == "no_change"
 
 
 def test_latex_and_markdown_have_the_same_marks(paper):
     assert r"good\_one & \textbf{0.800}$^{**}$ & 100 \\" in paper.to_latex().splitlines()
-    assert r"\begin{tabular}{lrr}" in paper.to_latex()
+    assert r"\begin{tabular}{lll}" in paper.to_latex()
     assert r"| good_one | **0.800** \*\* | 100 |" in paper.to_markdown().splitlines()
 
 

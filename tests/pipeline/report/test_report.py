@@ -2,6 +2,7 @@
 
 import base64
 import html
+import itertools
 import re
 import shutil
 from datetime import date
@@ -85,10 +86,17 @@ def test_the_first_screen_gives_the_forecast_beside_futures_and_eia(run, page):
     ) in said
     # Brent's contracts are quoted for only 16 months.
     assert re.search(r"Brent, 2018(\|[^|]+){3}\|\u2013\|", said)
-    assert f"Jun 2017 has ${known.outlook('wti')['2017-07':'2017-09'].mean():.0f} for Q3" in said
+    eia = known.outlook("wti")["2017-07":"2017-09"].mean()
+    assert f"June 2017, about three weeks older than our forecast, has ${eia:.0f} for Q3" in said
     real = quarter.real * known.latest("cpi") / 100
     assert f"{quarter.q95:.0f}|{real:.1f}|" in text_of(page, "periods")
     assert "/explore" not in page
+
+
+def test_the_page_has_no_code_names_and_no_words_of_the_trade(page):
+    sections = re.findall(r'<section id="(\w+)">', page)
+    said = " ".join(text_of(page, each) for each in sections)
+    assert re.findall(r"(?i)\w+_\w+|vintage|assumed|mspe|nowcast", said) == []
 
 
 def test_the_change_is_split_as_explain_splits_it(run, page):
@@ -112,7 +120,7 @@ def test_risks_scenarios_and_causes_are_the_apis(run, page):
     loss = run.scenario("wti", supply=-2).iloc[11]
     assert (
         f"about ${loss.nominal:.0f} in June 2018, in place of ${loss.baseline:.0f}; "
-        f"nine in ten of its models give ${loss.q05:.0f} to ${loss.q95:.0f}. The storage model "
+        f"nine in ten of its versions give ${loss.q05:.0f} to ${loss.q95:.0f}. The storage model "
         f"gives ${run.scenario(supply=-2, method='storage').nominal[11]:.0f}."
     ) in said
     assert loss.note.split("; ")[0] in said
@@ -154,6 +162,11 @@ def test_months_of_the_design_are_left_out_or_marked(designed_up_to, span, run, 
     monkeypatch.setattr(ReportContext, "simulated", False)
     record = track_record.section(ReportContext.of(run._workspace, None, None, "wti"))
     assert span in record.summary
+    assert record.summary.startswith("Over its whole record, February 2015 to May 2017")
+    if "in sample" not in span:
+        asked = {"benchmark": "futures_close", "last": "2017-05", "table": "accuracy"}
+        ratio = run.evaluate("wti", models="oilcast", horizons=[1], **asked)["mspe_ratio"].item()
+        assert record.tables["WTI"][1]["The same over the whole record"].endswith(f"{ratio:.2f}")
     titles = [
         *record.tables,
         *(chart.title for chart in record.charts),
@@ -175,6 +188,19 @@ def test_months_of_the_design_are_left_out_or_marked(designed_up_to, span, run, 
 def test_a_lead_is_claimed_only_as_far_as_the_test_bears_it_out(ratios, p_values, claim):
     scores = pd.DataFrame({"futures_close": ratios, "futures_close p": p_values}, [1, 12])
     assert track_record.verdict("futures_close", scores).endswith(claim)
+
+
+@pytest.mark.parametrize(
+    ("mean_ratio", "claim"),
+    [
+        (0.96, "about as accurate as the futures curve"),
+        (0.9, "more accurate than the futures curve; the gap could be luck"),
+        (1.06, "less accurate than the futures curve; the gap could be luck"),
+    ],
+)
+def test_the_whole_record_is_set_beside_the_futures_curve(mean_ratio, claim):
+    scores = pd.DataFrame({"futures_close": [mean_ratio], "futures_close p": [0.3]}, [1])
+    assert track_record.beside_futures(mean_ratio, scores) == claim
 
 
 def test_a_carried_or_old_close_is_called_so(run, store, add):
@@ -223,7 +249,7 @@ def test_a_short_outside_record_is_marked_everywhere(copy):
     copy.import_forecasts(pd.DataFrame(rows).assign(target="rac", nominal=50.0), "desk")
     page = render_report(copy._workspace, model="desk")
     said = text_of(page, "summary")
-    assert "desk (outside) expects RAC to average $50 a barrel in July 2017" in said
+    assert "desk (outside)\u201d expects RAC to average $50 a barrel in July 2017" in said
     assert "does not cover all of Q3 2017 or 2018" in said
     assert "April 2017 (outside)" in said
     assert "RAC (outside)" in text_of(page, "record")
@@ -278,4 +304,25 @@ def test_the_summary_fits_the_first_screen_and_the_first_page_without_scripts(ru
         assert box["y"] + box["height"] <= 1017
         widths = [table.bounding_box() for table in tab.locator("table").all()]
         assert max(box["x"] + box["width"] for box in widths) <= 688.5
+        browser.close()
+
+
+@pytest.mark.slow
+def test_no_table_of_a_first_screen_is_cut_off_on_a_phone(run):
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or pytest.skip("chromium is not on the PATH")
+    files = [Path(name).absolute() for name in ("report.html", "round.html")]
+    write_report(run._workspace, path=files[0])
+    table = run.round("brent", on="2017-06-14", since="2017-03-14", output=files[1])
+    year = table.query("source == 'oilcast' and frequency == 'annual'").iloc[-1]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+        for file, width in itertools.product(files, (360, 390, 800, 1280)):
+            tab = browser.new_page(viewport={"width": width, "height": 800})
+            tab.goto(file.as_uri())
+            first = tab.locator("section").first
+            boxes = [each.bounding_box() for each in first.locator("table:visible").all()]
+            assert boxes and max(box["x"] + box["width"] for box in boxes) <= width - 14
+            assert file == files[0] or f"{year['value']:.2f}" in first.inner_text()
         browser.close()

@@ -31,7 +31,7 @@ def run(*models):
     arguments = ["run", "--first", "2025-08", "--jobs", "1", "--models", ",".join(models)]
     done = CliRunner().invoke(app, arguments, catch_exceptions=False)
     assert done.exit_code == 0, done.output
-    assert "Forecast of oilcast from the vintage 2025-08" in done.stdout
+    assert "Forecast of oilcast as of " in done.stdout
     return done, oilcast.Store("oilcast-data")
 
 

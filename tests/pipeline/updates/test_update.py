@@ -46,7 +46,7 @@ def test_a_keyless_run_reaches_a_forecast_and_its_record_stands(server, monkeypa
         server.routes[f"/eia/dnav/pet/hist_xls/RCLC{number}d.xls"] = futures
     command = ["run", "--first", NOW - 1, "--models", "equal_six,futures_close,oilcast"]
     done, store = oilcast(*command), api.Store("oilcast-data")
-    assert f"Forecast of oilcast from the vintage {NOW}" in done.stdout
+    assert "Forecast of oilcast as of " in done.stdout
     assert "oilcast update --source yahoo" in done.stdout
     assert [line for line in done.stderr.splitlines() if "FAILED" in line] == [
         "FAILED: dallas_fed: igrea.xlsx: 127.0.0.1 answered HTTP 404 Not Found"
