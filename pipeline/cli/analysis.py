@@ -216,7 +216,7 @@ def _print_scenario(frame: "pd.DataFrame") -> None:
         "scenario": frame["nominal"],
         _VERSIONS: [*map(_span, frame["q05"], frame["q95"])],
         "90% band": [*map(_span, frame["total_q05"], frame["total_q95"])],
-        "supply gap, million barrels a day": frame["production_mbd"],
+        "supply change, million barrels a day": frame["production_mbd"],
     }
     write_table(list(columns), zip(*columns.values(), strict=True), "table", "z.2f")
 

@@ -64,11 +64,11 @@ def _print_table(store: Store, benchmark: str, scores: pd.DataFrame) -> None:
         counts = "-".join(dict.fromkeys(map(str, (own["n"].min(), own["n"].max()))))
         assumed = f"{own['assumed_share'].max():4.0%}"
         rows.append([names[str(model)], *map(ratios.get, cases), counts, assumed])
-    write_table(["model", *map(str, headings), "forecasts", "later data"], rows, "table", ".2f")
+    write_table(["model", *map(str, headings), "n", "later data"], rows, "table", ".2f")
     notes = [
         _BENCHMARKS[benchmark],
         *[EIA_NOTE] * ("eia" in names),
-        f"A ratio is shown only if it rests on {FEWEST_SCORED} forecasts or more. Later data is "
+        f"n counts the forecasts; no ratio is shown for fewer than {FEWEST_SCORED}. Later data is "
         "the share of a model's revised inputs that come from a later edition, as the one of the "
         "time is not held.",
         *[IN_SAMPLE_NOTE] * ("in_sample" in scores),

@@ -161,7 +161,7 @@ class Round:
                 "There is no futures curve for this day; the forecast puts "
                 f"{name} at {self._prices(self._lead)}."
             )
-        return f"The futures curve puts {name} at {self._prices(FUTURES)}."
+        return f"The futures assumption puts {name} at {self._prices(FUTURES)}."
 
     def _revision(self) -> str:
         rows = {p: row for p, row in self._of(self._lead).items() if pd.notna(row["earlier"])}
@@ -265,8 +265,8 @@ class Round:
         if pd.isna(last):
             return "No daily futures prices are held, so a monthly curve stands in for them."
         said = (
-            f"Futures are the mean {LABELS[market]} curve of the trading days from "
-            f"{day_name(first)} to {day_name(last)}"
+            f"The futures assumption is the mean {LABELS[market]} futures curve of the trading "
+            f"days from {day_name(first)} to {day_name(last)}"
         )
         said += "." if self.now.target.is_traded else f", scaled to {self.now.target.label}."
         try:
