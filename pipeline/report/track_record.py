@@ -69,11 +69,8 @@ def section(context: ReportContext) -> TrackRecord:
     comparisons = [_against(each, lead, scores[lead]) for each in _TO_BEAT if each in scores[lead]]
     before, opening, after, told = "", f"In a test on {span}{mark},", "", scores[lead]
     if _FUTURES in overall[lead]:
-        record = _long_enough(context.model, whole[lead])
-        years, standing = (
-            _span(record),
-            beside_futures(_mean_ratio(record, whole[lead]), overall[lead]),
-        )
+        pairs = _with_futures(context.model, whole[lead])
+        years, standing = _span(pairs), beside_futures(_mean_ratio(pairs), overall[lead])
         before = f"Over its whole record, {years}{mark}, this forecast was {standing}. "
         if unseen:
             comparisons.append(
@@ -102,10 +99,13 @@ def _span(rows: pd.DataFrame) -> str:
     return f"{rows['period'].min():%B %Y} to {rows['period'].max():%B %Y}"
 
 
-def _mean_ratio(own: pd.DataFrame, scored: pd.DataFrame) -> float:
-    """To the futures curve, over every horizon: those shown lean to the short ones."""
+def _with_futures(model: str, scored: pd.DataFrame) -> pd.DataFrame:
     curve = scored.loc[scored["model"] == _FUTURES, ["vintage", "horizon", "forecast"]]
-    pairs = own.merge(curve.rename(columns={"forecast": "base"}))
+    return _long_enough(model, scored).merge(curve.rename(columns={"forecast": "base"}))
+
+
+def _mean_ratio(pairs: pd.DataFrame) -> float:
+    """Over every horizon, since those that are shown lean to the short ones."""
     squares = pairs[["forecast", "base"]].sub(pairs["outcome"], axis=0) ** 2
     sums = squares.groupby(pairs["horizon"]).sum()
     return float((sums["forecast"] / sums["base"]).mean())
