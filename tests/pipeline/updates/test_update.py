@@ -51,7 +51,7 @@ def test_a_keyless_run_reaches_a_forecast_and_its_record_stands(server, monkeypa
     assert [line for line in done.stderr.splitlines() if "FAILED" in line] == [
         "FAILED: dallas_fed: igrea.xlsx: 127.0.0.1 answered HTTP 404 Not Found"
     ]
-    assert "raw_materials is a proxy" in done.stderr
+    assert "raw materials index is a proxy" in done.stderr
     assert "provisional" in done.stderr
     assert set(store.skipped(str(NOW))["model"]) == {"futures_spread", "futures_close"}
 
