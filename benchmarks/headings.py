@@ -20,7 +20,7 @@ _HEADINGS = {
     "bias_p": "p-value of the bias",
 }
 _TARGET = re.compile(rf"^({'|'.join(LABELS)})\b")
-_HORIZON = re.compile(r"\bh = (\d+)")
+_HORIZON = re.compile(r"\bh = (\d+(?:-\d+)?)")
 
 
 def plainly(frame):
