@@ -225,7 +225,7 @@ class Store:
         _warn_of(results)
         return results
 
-    def held_back(self) -> pd.DataFrame:
+    def held(self) -> pd.DataFrame:
         """List the downloaded values that are in doubt, and so not in use.
 
         Returns:
@@ -234,7 +234,7 @@ class Store:
             value first came.
 
         Example:
-            >>> store.held_back().empty
+            >>> store.held().empty
             True
         """
         from oilcast.pipeline.updates import screening

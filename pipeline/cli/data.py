@@ -38,7 +38,7 @@ def update(
 
 def held(form: options.Format = "table", store: options.StorePath = None) -> None:
     """List the downloaded values that are held back as doubtful."""
-    write_frame(options.open_store(store).held_back(), form, ".10g")
+    write_frame(options.open_store(store).held(), form, ".10g")
 
 
 def confirm(

@@ -112,9 +112,9 @@ def test_a_bad_print_stays_out_through_a_rebuild_until_the_source_corrects_it(up
     assert (str(spot_of(store).index[-1].date()), alarms(store)) == ("2025-07-18", [said])
     # A repeat is still out, and no news.
     assert (update("2025-07-23", wrong).held_back, BAD in spot_of(store)) == ([], False)
-    assert len(alarms(store)) == len(store.held_back()) == 1
+    assert len(alarms(store)) == len(store.held()) == 1
     update("2025-07-24", CALM)
-    assert (spot_of(store)[BAD], alarms(store), len(store.held_back())) == (CALM[BAD], [], 0)
+    assert (spot_of(store)[BAD], alarms(store), len(store.held())) == (CALM[BAD], [], 0)
 
 
 def test_the_operator_confirms_a_value_for_good(update, store):
@@ -132,7 +132,7 @@ def test_the_operator_confirms_a_value_for_good(update, store):
 def test_a_jump_is_judged_once_all_sources_are_in(sources, update, store):
     update("2025-07-14", CALM)
     update(BAD, changed(CALM, 0.55), changed(CALM, 0.6), sources)
-    assert store.held_back().empty
+    assert store.held().empty
 
 
 @pytest.mark.slow
