@@ -245,11 +245,11 @@ class Store:
         """Let in values that are held back, since you know that they are right.
 
         Args:
-            series: The series, as `held_back` names it.
+            series: The series, as `held` names it.
             period: The day or month of one value. The default is all of the series' values.
 
         Returns:
-            The rows of `held_back` that were let in.
+            The rows of `held` that were let in.
 
         Example:
             >>> oilcast.Store("oilcast-data").confirm("wti_spot", "2020-04-20")  # doctest: +SKIP
