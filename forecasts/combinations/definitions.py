@@ -43,7 +43,9 @@ COMBINATIONS = {
     "equal_four": Combination(("var", "raw_materials", "futures_spread", "product_spread")),
     "inverse_mspe": Combination(SIX, learned=True),
     **{f"inverse_mspe_{n}": Combination(SIX, learned=True, window=n) for n in (36, 24, 12)},
-    "structural": Combination(STRUCTURAL, mean_quantiles=True),
+    "structural": Combination(
+        STRUCTURAL, mean_quantiles=True, about=About(needs="any member", in_sample=True)
+    ),
     "pooled": Combination(
         tuple(_POOL),
         given=tuple(point for point, _ in _POOL.values()),

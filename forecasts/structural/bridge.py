@@ -3,8 +3,9 @@
 import numpy as np
 
 from oilcast.forecasts.forecast import Forecast
+from oilcast.forecasts.starting_point import from_last_close
 from oilcast.models.arrays import Floats
-from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.catalogue.targets import HORIZONS, TARGETS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.spacing import evenly_spaced
 from oilcast.vintages.snapshot.view import Snapshot
@@ -15,13 +16,20 @@ _SAMPLE_MONTHS, _LEAST_MONTHS = 120, 24
 
 
 def bridged(
-    known: Snapshot, target: Target, wti_paths: Floats, wti_point: Floats | None = None
+    known: Snapshot, target: Target, wti_paths: Floats, start: float | None = None
 ) -> Forecast:
-    """Both arguments are WTI's monthly means in 1982-84 dollars; the paths have a row each.
+    """The paths are WTI's monthly means in 1982-84 dollars, a row each.
 
-    The point forecast is the mean of the paths unless one is given.
+    `start` is the real price that they grew from, and gives way to the last close. Paths that grew
+    from the futures' own last closes have none. The point forecast is the median: the mean of
+    exponentiated paths rises with their variance, and rests on the few highest.
     """
-    point = wti_paths.mean(axis=0) if wti_point is None else wti_point
+    if start is not None:
+        try:
+            wti_paths = from_last_close(known, TARGETS[MODELLED], wti_paths, start)
+        except Unavailable as error:
+            known.note(f"not started from the last close, as {error}")
+    point = np.median(wti_paths, axis=0)
     if target.name == MODELLED:
         return Forecast(point, wti_paths)
     ratios = np.exp(spread_paths(known, target, len(wti_paths)))

@@ -1,9 +1,10 @@
 """The options of a fit. A paper declares its own as fields, for `Store.fit` and the command."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin, get_type_hints
 
 from oilcast.vintages.errors import InputError, unknown
 
@@ -18,9 +19,25 @@ class Option:
 
 
 @dataclass(frozen=True)
+class Published:
+    """A paper's sample, and the options that it sets otherwise than our defaults."""
+
+    first: str | None = None
+    last: str | None = None
+    options: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class FitOptions:
+    # What `paper` sets, of all that the user doesn't.
+    IN_THE_PAPER: ClassVar[Published] = Published()
+
     first: date | None = None
     last: date | None = None
+    paper: Annotated[
+        bool,
+        Option("Use the paper's sample, data and steps, where no other option says otherwise."),
+    ] = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.first and self.last and self.first > self.last:
@@ -37,8 +54,8 @@ class FitOptions:
 
     @classmethod
     def declared(cls) -> dict[str, tuple[Any, Option]]:
-        """The paper's own fields, each with its type."""
+        """The fields that are options, each with its type."""
         hints = get_type_hints(cls, include_extras=True)
         return {
-            name: get_args(hint) for name, hint in hints.items() if name not in ("first", "last")
+            name: get_args(hint) for name, hint in hints.items() if get_origin(hint) is Annotated
         }

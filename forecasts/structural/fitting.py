@@ -27,6 +27,10 @@ def checked_options(
     kind: type[FitOptions] = tables_of(paper).Options
     for name in own.keys() - kind.declared().keys():
         raise unknown(f"{paper} option", name, kind.declared())
+    if own.get("paper"):
+        published = kind.IN_THE_PAPER
+        first, last = first or published.first, last or published.last
+        own = {**published.options, **own}
     return kind(parse_bound(first), parse_bound(last, end=True), **own)
 
 
@@ -36,6 +40,9 @@ def fit(paper: str, known: Snapshot, options: FitOptions, banner: str | None) ->
         report: FitReport = tables_of(paper).report(known, options)
     share = f"{known.assumed_share:.0%} of the revised inputs are assumed"
     summary = [f"{paper}, vintage {known.month}; {share}", *report.summary]
+    if options.paper and options.last and options.last > known.day:
+        early = f"this vintage ends before the sample does, on {options.last}"
+        report = replace(report, warnings=[early, *report.warnings])
     if banner is None:
         return replace(report, summary=summary)
     for figure in report.figures.values():

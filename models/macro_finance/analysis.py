@@ -9,7 +9,6 @@ from oilcast.models.arrays import Floats
 from oilcast.models.macro_finance.dynamics import real_world, risk_neutral
 from oilcast.models.macro_finance.parameters import (
     INFLATION,
-    LONGEST,
     PRICE,
     RATE,
     YIELD,
@@ -31,22 +30,22 @@ class PricesOfRisk:
 
 def futures_curve(parameters: Parameters) -> Curve:
     """Log real futures prices, up to the last contract."""
-    return affine_curve(risk_neutral(parameters, real_world(parameters)), LONGEST)
+    return affine_curve(risk_neutral(parameters, real_world(parameters)), parameters.grid.longest)
 
 
-def impulse_responses(parameters: Parameters, months: int) -> Floats:
-    """(0 to `months`, states, shocks): the response to a shock of one standard deviation."""
-    if months < 0:
-        raise ValueError(f"responses can't run for {months} months")
+def impulse_responses(parameters: Parameters, steps: int) -> Floats:
+    """(0 to `steps`, states, shocks): the response to a shock of one standard deviation."""
+    if steps < 0:
+        raise ValueError(f"responses can't run for {steps} steps")
     real = real_world(parameters)
     responses = [real.shocks]
-    for _ in range(months):
+    for _ in range(steps):
         responses.append(real.transition @ responses[-1])
     return np.array(responses)
 
 
 def variance_shares(responses: Floats) -> Floats:
-    """Each shock's share of the forecast error variance, 1, 2, ... months ahead."""
+    """Each shock's share of the forecast error variance, 1, 2, ... steps ahead."""
     variances = np.cumsum(responses**2, axis=0)
     return np.asarray(variances / variances.sum(axis=-1, keepdims=True))
 
@@ -60,9 +59,9 @@ def cut_links(parameters: Parameters) -> list[Parameters]:
     return variants
 
 
-def transmission(parameters: Parameters, months: int) -> Floats:
+def transmission(parameters: Parameters, steps: int) -> Floats:
     """Inflation's response to the interest rate shock, a column for each of `cut_links`."""
-    paths = [impulse_responses(cut, months)[:, INFLATION, RATE] for cut in cut_links(parameters)]
+    paths = [impulse_responses(cut, steps)[:, INFLATION, RATE] for cut in cut_links(parameters)]
     return np.column_stack(paths)
 
 
@@ -77,12 +76,13 @@ def prices_of_risk(parameters: Parameters) -> PricesOfRisk:
 
 def risk_premia(parameters: Parameters) -> Curve:
     """log E(spot price at expiry) - log futures price: what a buyer expects to gain by then."""
-    futures, expected = futures_curve(parameters), affine_curve(real_world(parameters), LONGEST)
+    futures = futures_curve(parameters)
+    expected = affine_curve(real_world(parameters), parameters.grid.longest)
     return Curve(expected.intercepts - futures.intercepts, expected.loadings - futures.loadings)
 
 
 def expected_returns(parameters: Parameters) -> Curve:
-    """The expected log nominal return on holding a contract for a month; NaN at zero steps."""
+    """The expected log nominal return on holding a contract for a step; NaN at zero steps."""
     real, futures = real_world(parameters), futures_curve(parameters)
     exposures = futures.loadings[:-1] + np.eye(8)[INFLATION]
     intercepts = exposures @ real.intercept - np.diff(futures.intercepts)

@@ -96,8 +96,9 @@ def chain(
         by_intercept[_Z] + by_intercept[_M] @ loadings, by_intercept[_M] @ pull
     )
     by_sds = (by_shocks * impacts).sum(axis=0)
+    by_q = by_q_intercepts, by_q_lags
     return Parameters(
-        by_intercepts, by_lags, by_impacts, by_sds, by_q_intercepts, by_q_lags, by_error_sds
+        by_intercepts, by_lags, by_impacts, by_sds, *by_q, by_error_sds, parameters.grid
     )
 
 

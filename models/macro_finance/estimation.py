@@ -11,16 +11,15 @@ from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
 from oilcast.models.kalman import States
 from oilcast.models.macro_finance.dynamics import largest_root
+from oilcast.models.macro_finance.grid import MONTHLY, Grid
 from oilcast.models.macro_finance.likelihood import Likelihood
 from oilcast.models.macro_finance.parameters import (
-    CONTRACTS,
     LOGGED,
-    NAMES,
-    PENALTY_SDS,
-    SIZES,
-    WITH_ERROR,
     Parameters,
     flatten,
+    names,
+    penalty_sds,
+    sizes,
     starting_values,
     unflatten,
 )
@@ -29,12 +28,10 @@ from oilcast.models.macro_finance.sample import ECONOMY, Sample
 LEAST_MONTHS, LEAST_FAR_MONTHS, LEAST_OBSERVATIONS = 120, 12, 24
 # The curve can load on r - pi* with either sign, and the likelihood has a mode for each.
 _STARTS: tuple[dict[str, float], ...] = ({}, {"vQ[delta,r]": 3, "Phi[delta,r]": 2, "d[pi*]": 6e-4})
-# The optimiser moves in units of roughly one standard error.
-_UNITS = SIZES / 20
 _MOST_ITERATIONS = 1500
 # What one more Newton step may still gain at an optimum, in log-likelihood.
 _LARGEST_GAIN = 1e-3
-# Beyond this root a deviation grows by more than 60% in two years.
+# Beyond this monthly root a deviation grows by more than 60% in two years.
 _EXPLOSIVE_ROOT = 1.02
 # A standard deviation this far below its typical size has, in effect, reached zero.
 _VANISHED = 1 / 30
@@ -45,12 +42,16 @@ class MacroFinanceFit:
     parameters: Parameters
     # The states s and s* are log real prices less this: the mean of the one-step contract.
     anchor: float
-    # Of the estimates, in the order of NAMES: the inverse Hessian of the penalised likelihood.
+    # Of the estimates, in the order of `names`: the inverse Hessian of the penalised likelihood.
     covariance: Floats
     log_likelihood: float
     penalty: float
     # The penalised log-likelihood that each start reached.
     modes: tuple[float, ...]
+
+    @property
+    def grid(self) -> Grid:
+        return self.parameters.grid
 
     @property
     def standard_errors(self) -> Floats:
@@ -60,13 +61,14 @@ class MacroFinanceFit:
     def penalty_shares(self) -> Floats:
         """Each estimate's variance over its penalty's. Near 1, the data say nothing about it."""
         scale = np.where(LOGGED, flatten(self.parameters), 1)
-        return np.asarray((self.standard_errors / scale / PENALTY_SDS) ** 2)
+        return np.asarray((self.standard_errors / scale / penalty_sds(self.grid)) ** 2)
 
     @property
     def caveats(self) -> list[str]:
         """Where the estimates lie on an edge of the parameter space."""
-        vanished = LOGGED & (flatten(self.parameters) < _VANISHED * flatten(starting_values()))
-        caveats = [f"{name} ends near its bound of zero" for name in np.array(NAMES)[vanished]]
+        least = _VANISHED * flatten(starting_values(grid=self.grid))
+        vanished = np.array(names(self.grid))[LOGGED & (flatten(self.parameters) < least)]
+        caveats = [f"{name} ends near its bound of zero" for name in vanished]
         if (root := largest_root(self.parameters)) >= 1:
             caveats.append(f"P has a root of {root:.4f}, so the variables do not revert to trend")
         return caveats
@@ -81,7 +83,8 @@ class MacroFinanceFit:
         """Standard errors of any function of the parameters, by the delta method."""
         estimates, steps = flatten(self.parameters), 1e-4 * self.standard_errors
         changes = [
-            function(unflatten(estimates + step)) - function(unflatten(estimates - step))
+            function(unflatten(estimates + step, self.grid))
+            - function(unflatten(estimates - step, self.grid))
             for step in np.diag(steps)
         ]
         slopes = np.stack(changes, axis=-1) / (2 * steps)
@@ -90,31 +93,31 @@ class MacroFinanceFit:
 
 def fit(sample: Sample) -> MacroFinanceFit:
     _check_identified(sample)
-    anchor = float(np.nanmean(sample.futures[:, ~WITH_ERROR]))
-    objective = _Objective(Likelihood(sample.relative_to(anchor)))
-    climbs = [objective.minimum(starting_values(changes)) for changes in _STARTS]
+    anchor, grid = float(np.nanmean(sample.one_step_contract)), sample.grid
+    objective = _Objective(Likelihood(sample.relative_to(anchor)), grid)
+    climbs = [objective.minimum(starting_values(changes, grid)) for changes in _STARTS]
     loss, point = min(climbs, key=lambda climb: climb[0])
     if not np.isfinite(loss):
         raise FitError("the macro-finance likelihood is not finite at any start")
     covariance = objective.covariance(point)
-    parameters, penalty = unflatten(objective.values(point)), objective.penalty(point)
-    if (root := largest_root(parameters)) > _EXPLOSIVE_ROOT:
+    parameters, penalty = unflatten(objective.values(point), grid), objective.penalty(point)
+    if (root := largest_root(parameters)) > _EXPLOSIVE_ROOT**grid.months:
         raise FitError(f"the macro-finance dynamics are explosive, with a root of {root:.3f}")
     modes = tuple(-loss for loss, _ in climbs)
     return MacroFinanceFit(parameters, anchor, covariance, penalty - loss, penalty, modes)
 
 
-def far_months(futures: Floats) -> int:
-    """How many months have a contract from 9 up."""
-    return int(np.sum(~np.isnan(futures[:, CONTRACTS >= 9]).all(axis=1)))
+def far_months(futures: Floats, grid: Grid = MONTHLY) -> int:
+    """How many rows have a contract from 9 up."""
+    return int(np.sum(~np.isnan(futures[:, grid.contracts >= 9]).all(axis=1)))
 
 
 def _check_identified(sample: Sample) -> None:
-    if len(sample) < LEAST_MONTHS:
-        raise FitError(f"the macro-finance model needs {LEAST_MONTHS} months, not {len(sample)}")
-    if (count := far_months(sample.futures)) < LEAST_FAR_MONTHS:
+    if (months := len(sample) * sample.grid.months) < LEAST_MONTHS:
+        raise FitError(f"the macro-finance model needs {LEAST_MONTHS} months, not {months}")
+    if (count := far_months(sample.futures, sample.grid)) < LEAST_FAR_MONTHS:
         raise FitError(f"the model needs far contracts in {LEAST_FAR_MONTHS} months, not {count}")
-    columns = [*sample.economy.T, sample.futures[:, ~WITH_ERROR]]
+    columns = [*sample.economy.T, sample.one_step_contract]
     for name, column in zip([*ECONOMY, "one-step contract"], columns, strict=True):
         observed = column[~np.isnan(column)]
         if len(observed) < LEAST_OBSERVATIONS or np.ptp(observed) == 0:
@@ -124,23 +127,25 @@ def _check_identified(sample: Sample) -> None:
 class _Objective:
     """Minus the penalised log-likelihood, at a point that is zero at the starting values."""
 
-    def __init__(self, likelihood: Likelihood) -> None:
-        self._likelihood = likelihood
-        self._origin = _with_logs(starting_values())
-        self._weights = (_UNITS / PENALTY_SDS) ** 2
+    def __init__(self, likelihood: Likelihood, grid: Grid) -> None:
+        self._likelihood, self._grid = likelihood, grid
+        self._origin = _with_logs(starting_values(grid=grid))
+        # The optimiser moves in units of roughly one standard error.
+        self._units = sizes(grid) / 20
+        self._weights = (self._units / penalty_sds(grid)) ** 2
 
     def __call__(self, point: Floats) -> tuple[float, Floats]:
         # A line search may try wild points, which the filter answers with -inf.
         with np.errstate(all="ignore"):
             values = self.values(point)
-            likelihood, derivatives = self._likelihood.score(unflatten(values))
-            gradient = self._weights * point - flatten(derivatives) * _slopes(values)
+            likelihood, derivatives = self._likelihood.score(unflatten(values, self._grid))
+            gradient = self._weights * point - flatten(derivatives) * self._slopes(values)
         if not (np.isfinite(likelihood) and np.isfinite(gradient).all()):
             return np.inf, np.zeros_like(point)
         return self.penalty(point) - likelihood, gradient
 
     def values(self, point: Floats) -> Floats:
-        values: Floats = self._origin + _UNITS * point
+        values: Floats = self._origin + self._units * point
         values[LOGGED] = np.exp(values[LOGGED])
         return values
 
@@ -148,7 +153,7 @@ class _Objective:
         return float(self._weights @ point**2 / 2)
 
     def minimum(self, start: Parameters) -> tuple[float, Floats]:
-        point = (_with_logs(start) - self._origin) / _UNITS
+        point = (_with_logs(start) - self._origin) / self._units
         with np.errstate(invalid="ignore"):
             found = minimize(
                 self, point, jac=True, method="BFGS",
@@ -168,16 +173,15 @@ class _Objective:
         gradient = self(point)[1]
         if (gain := gradient @ inverse @ gradient / 2) > _LARGEST_GAIN:
             raise FitError(f"the macro-finance fit did not converge: it could gain {gain:.2g} more")
-        slopes = _slopes(self.values(point))
+        slopes = self._slopes(self.values(point))
         return np.asarray(inverse * np.outer(slopes, slopes))
+
+    def _slopes(self, values: Floats) -> Floats:
+        """The derivative of each parameter by the optimiser's coordinate."""
+        return np.asarray(self._units * np.where(LOGGED, values, 1))
 
 
 def _with_logs(parameters: Parameters) -> Floats:
     values = flatten(parameters)
     values[LOGGED] = np.log(values[LOGGED])
     return values
-
-
-def _slopes(values: Floats) -> Floats:
-    """The derivative of each parameter by the optimiser's coordinate."""
-    return np.asarray(_UNITS * np.where(LOGGED, values, 1))

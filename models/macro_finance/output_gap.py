@@ -1,4 +1,6 @@
-"""The one-sided Hodrick-Prescott filter."""
+"""The Hodrick-Prescott filter, one-sided and two-sided."""
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,6 +14,19 @@ _DIFFUSE = 1e8
 
 def one_sided_gap(log_output: Floats, smoothing: float = QUARTERLY_SMOOTHING) -> Floats:
     """In each period, the last value of the HP cycle of the data up to that period."""
+    return _gap(log_output, smoothing, kalman.filter_states)
+
+
+def two_sided_gap(log_output: Floats, smoothing: float = QUARTERLY_SMOOTHING) -> Floats:
+    """The usual HP cycle. Each period's draws on later ones, so no forecast may use it."""
+    return _gap(log_output, smoothing, kalman.smooth_states)
+
+
+def _gap(
+    log_output: Floats,
+    smoothing: float,
+    states_of: Callable[[kalman.StateSpace, Floats], kalman.States],
+) -> Floats:
     values = as_floats(log_output)
     if values.ndim != 1 or np.isnan(values).all() or np.isinf(values).any():
         raise ValueError("log output must be one series of finite values, NaN where missing")
@@ -29,4 +44,4 @@ def one_sided_gap(log_output: Floats, smoothing: float = QUARTERLY_SMOOTHING) ->
         initial_mean=np.zeros(4),
         initial_covariance=np.diag([_DIFFUSE, _DIFFUSE, 0, 0]),
     )
-    return values - kalman.filter_states(smooth_trend, values[:, None]).means[:, 0]
+    return values - states_of(smooth_trend, values[:, None]).means[:, 0]

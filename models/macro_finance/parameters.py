@@ -1,29 +1,20 @@
 """The model's 79 parameters: their names, typical sizes, starting values and penalties."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from oilcast.models.arrays import Floats, as_floats
+from oilcast.models.macro_finance.grid import MONTHLY, Grid
 
 STATES = ("delta*", "s*", "pi*", "delta", "s", "g", "pi", "r")
 YIELD_TREND, PRICE_TREND, INFLATION_TREND, YIELD, PRICE, GAP, INFLATION, RATE = range(8)
 TRENDS = 3
 
-# Nearby contracts. At a month's end spot oil and contract 1 are for the same delivery month, so
-# contract n becomes the month-end spot price after n - 1 steps.
-CONTRACTS = np.array([1, 2, 3, 6, 9, 12, 18, 24])
-STEPS = CONTRACTS - 1
-LONGEST = int(STEPS[-1])
-# The one-step contract defines the convenience yield, and so has no error of its own.
-WITH_ERROR = STEPS != 1
-
-# Round orders of magnitude: how far each state ranges, and how large its monthly shock is.
-STATE_SIZES = np.array([0.01, 0.5, 0.002, 0.02, 0.5, 0.015, 0.002, 0.003])
-_SHOCK_SIZES = np.array([0.005, 0.05, 0.0002, 0.01, 0.08, 0.004, 0.0004, 0.0004])
 _ERROR_SIZE = 0.005
-# The penalty's sd on a macroeconomic price of risk, as a monthly Sharpe ratio.
+# The penalty's sd on a macroeconomic price of risk, as a Sharpe ratio a step.
 _MACRO_SHARPE_RATIO = 0.02
 
 
@@ -42,15 +33,16 @@ class Parameters:
     # differences from P. The row of s follows from the absence of arbitrage.
     q_intercepts: Floats
     q_lags: Floats
-    # Indexed as CONTRACTS.
+    # By the grid's contracts.
     error_sds: Floats
+    grid: Grid = MONTHLY
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            array, shape = as_floats(getattr(self, field.name)), _SHAPES[field.name]
+        for name, shape in _SHAPES.items():
+            array = as_floats(getattr(self, name))
             if array.shape != shape:
-                raise ValueError(f"{field.name} has shape {array.shape}; expected {shape}")
-            object.__setattr__(self, field.name, array)
+                raise ValueError(f"{name} has shape {array.shape}; expected {shape}")
+            object.__setattr__(self, name, array)
 
 
 _SHAPES = {
@@ -60,7 +52,7 @@ _SHAPES = {
     "shock_sds": (8,),
     "q_intercepts": (8,),
     "q_lags": (8, 8),
-    "error_sds": CONTRACTS.shape,
+    "error_sds": (8,),
 }
 
 
@@ -77,36 +69,38 @@ class Entry:
     penalty_sd: float = np.inf
 
 
-def _real_world() -> Iterator[Entry]:
+def _real_world(grid: Grid) -> Iterator[Entry]:
     yield Entry("xi", "lags", (YIELD_TREND, YIELD_TREND), 0.8, 0.5)
     for i in range(TRENDS):
-        yield Entry(f"kappa[{STATES[i]}]", "intercepts", (i,), 0, _SHOCK_SIZES[i])
+        yield Entry(f"kappa[{STATES[i]}]", "intercepts", (i,), 0, grid.shock_sizes[i])
     # The long-run levels of delta, s and pi would trade off exactly against their trends.
     # The other two are penalised mildly, because a root near one leaves them undetermined.
     for i in (GAP, RATE):
-        yield Entry(f"phi[{STATES[i]}]", "intercepts", (i,), 0, STATE_SIZES[i], STATE_SIZES[i])
+        size = grid.state_sizes[i]
+        yield Entry(f"phi[{STATES[i]}]", "intercepts", (i,), 0, size, size)
     economy = (PRICE, GAP, INFLATION, RATE)
     causes = {YIELD: (YIELD, PRICE, RATE), PRICE: (YIELD, *economy)}
     for i in range(TRENDS, 8):
         for j in causes.get(i, economy):
             start = 0 if i != j else 0.3 if i == YIELD else 0.9
-            yield Entry(f"Phi[{_pair(i, j)}]", "lags", (i, j), start, _slope_size(i, j))
+            yield Entry(f"Phi[{_pair(i, j)}]", "lags", (i, j), start, _slope_size(grid, i, j))
 
 
-def _volatilities() -> Iterator[Entry]:
+def _volatilities(grid: Grid) -> Iterator[Entry]:
     below = [(i, j) for i in (GAP, INFLATION, RATE) for j in range(PRICE, i)]
     for i, j in [(PRICE, YIELD), *below]:
-        yield Entry(f"c[{_pair(i, j)}]", "impacts", (i, j), 0, _SHOCK_SIZES[i] / _SHOCK_SIZES[j])
+        size = grid.shock_sizes[i] / grid.shock_sizes[j]
+        yield Entry(f"c[{_pair(i, j)}]", "impacts", (i, j), 0, size)
     # A latent variance can run to zero, where its log has no optimum: hence the mild penalties.
-    for i, size in enumerate(_SHOCK_SIZES):
+    for i, size in enumerate(grid.shock_sizes):
         yield Entry(f"d[{STATES[i]}]", "shock_sds", (i,), size, 1, 1)
-    for i in np.flatnonzero(WITH_ERROR).tolist():
-        yield Entry(f"q[{CONTRACTS[i]}]", "error_sds", (i,), _ERROR_SIZE, 1, 1)
+    for i in np.flatnonzero(grid.with_error).tolist():
+        yield Entry(f"q[{grid.contracts[i]}]", "error_sds", (i,), _ERROR_SIZE, 1, 1)
 
 
-def _oil_pricing() -> Iterator[Entry]:
+def _oil_pricing(grid: Grid) -> Iterator[Entry]:
     for i in (YIELD_TREND, PRICE_TREND, YIELD):
-        size = _SHOCK_SIZES[i]
+        size = grid.shock_sizes[i]
         yield Entry(f"kQ[{STATES[i]}]", "q_intercepts", (i,), 0, size / 5, size)
     for i, j, start in (
         (YIELD_TREND, YIELD_TREND, 0.8),
@@ -115,17 +109,17 @@ def _oil_pricing() -> Iterator[Entry]:
         (YIELD, PRICE, 0.02),
         (YIELD, RATE, 0.0),
     ):
-        yield Entry(f"vQ[{_pair(i, j)}]", "q_lags", (i, j), start, _slope_size(i, j) / 5)
+        yield Entry(f"vQ[{_pair(i, j)}]", "q_lags", (i, j), start, _slope_size(grid, i, j) / 5)
 
 
-def _macro_pricing() -> Iterator[Entry]:
+def _macro_pricing(grid: Grid) -> Iterator[Entry]:
     """Oil futures see these only through the expected interest rate, so all are shrunk to 0."""
     columns = (PRICE_TREND, INFLATION_TREND, PRICE, GAP, INFLATION, RATE)
     for i in (INFLATION_TREND, GAP, INFLATION, RATE):
-        sd = _MACRO_SHARPE_RATIO * _SHOCK_SIZES[i]
+        sd = _MACRO_SHARPE_RATIO * grid.shock_sizes[i]
         yield Entry(f"kQ-k[{STATES[i]}]", "q_intercepts", (i,), 0, 20 * sd, sd)
         for j in (i,) if i == INFLATION_TREND else columns:
-            sd = _MACRO_SHARPE_RATIO * _slope_size(i, j)
+            sd = _MACRO_SHARPE_RATIO * _slope_size(grid, i, j)
             yield Entry(f"vQ-v[{_pair(i, j)}]", "q_lags", (i, j), 0, 20 * sd, sd)
 
 
@@ -133,34 +127,49 @@ def _pair(row: int, column: int) -> str:
     return f"{STATES[row]},{STATES[column]}"
 
 
-def _slope_size(row: int, column: int) -> float:
-    return float(_SHOCK_SIZES[row] / STATE_SIZES[column])
+def _slope_size(grid: Grid, row: int, column: int) -> float:
+    return float(grid.shock_sizes[row] / grid.state_sizes[column])
 
 
-ENTRIES = (*_real_world(), *_volatilities(), *_oil_pricing(), *_macro_pricing())
-NAMES = tuple(entry.name for entry in ENTRIES)
-LOGGED = np.array([entry.field.endswith("_sds") for entry in ENTRIES])
-SIZES = np.array([entry.size for entry in ENTRIES])
-PENALTY_SDS = np.array([entry.penalty_sd for entry in ENTRIES])
+@cache
+def entries(grid: Grid) -> tuple[Entry, ...]:
+    groups = _real_world, _volatilities, _oil_pricing, _macro_pricing
+    return tuple(entry for group in groups for entry in group(grid))
+
+
+def names(grid: Grid) -> tuple[str, ...]:
+    return tuple(entry.name for entry in entries(grid))
+
+
+def penalty_sds(grid: Grid) -> Floats:
+    return np.array([entry.penalty_sd for entry in entries(grid)])
+
+
+def sizes(grid: Grid) -> Floats:
+    return np.array([entry.size for entry in entries(grid)])
+
+
+# The standard deviations, which are in the same places on every grid.
+LOGGED = np.array([entry.field.endswith("_sds") for entry in entries(MONTHLY)])
 
 
 def flatten(parameters: Parameters) -> Floats:
-    """The free parameters, in the order of NAMES."""
-    return np.array([getattr(parameters, entry.field)[entry.index] for entry in ENTRIES])
+    """The free parameters, in the order of `names`."""
+    return np.array([getattr(parameters, e.field)[e.index] for e in entries(parameters.grid)])
 
 
-def unflatten(values: Floats) -> Parameters:
-    if np.shape(values) != (len(ENTRIES),):
-        raise ValueError(f"the model has {len(ENTRIES)} parameters, not {np.shape(values)}")
+def unflatten(values: Floats, grid: Grid = MONTHLY) -> Parameters:
+    if np.shape(values) != LOGGED.shape:
+        raise ValueError(f"the model has {len(LOGGED)} parameters, not {np.shape(values)}")
     arrays = {name: np.zeros(shape) for name, shape in _SHAPES.items()}
-    for entry, value in zip(ENTRIES, values, strict=True):
+    for entry, value in zip(entries(grid), values, strict=True):
         arrays[entry.field][entry.index] = value
-    return Parameters(**arrays)
+    return Parameters(**arrays, grid=grid)
 
 
-def starting_values(changes: dict[str, float] | None = None) -> Parameters:
+def starting_values(changes: dict[str, float] | None = None, grid: Grid = MONTHLY) -> Parameters:
     """Round values that depend on no sample, with `changes` by name."""
-    values = {entry.name: entry.start for entry in ENTRIES} | (changes or {})
-    if unknown := values.keys() - set(NAMES):
+    values = {entry.name: entry.start for entry in entries(grid)} | (changes or {})
+    if unknown := values.keys() - set(names(grid)):
         raise ValueError(f"there is no parameter {', '.join(sorted(unknown))}")
-    return unflatten(np.array(list(values.values())))
+    return unflatten(np.array(list(values.values())), grid)

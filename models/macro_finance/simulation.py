@@ -1,11 +1,13 @@
 """Simulated samples, and simulated prices for a forecast. Both follow P, never Q."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 
 from oilcast.models.arrays import Floats
 from oilcast.models.macro_finance.dynamics import NOMINAL, Dynamics, real_world, risk_neutral
-from oilcast.models.macro_finance.parameters import INFLATION, LONGEST, PRICE, STEPS, Parameters
+from oilcast.models.macro_finance.parameters import INFLATION, PRICE, Parameters
 from oilcast.models.macro_finance.pricing import affine_curve
 from oilcast.models.macro_finance.sample import Sample
 
@@ -18,12 +20,21 @@ def simulate(
         raise ValueError(f"a simulated sample needs 3 months, not {months}")
     real = real_world(parameters)
     states = _walk(real, np.zeros(8), rng.standard_normal((months, 8)))[1:]
-    futures = affine_curve(risk_neutral(parameters, real), LONGEST).at(states)[:, STEPS]
+    grid = parameters.grid
+    futures = affine_curve(risk_neutral(parameters, real), grid.longest).at(states)[:, grid.steps]
     futures += parameters.error_sds * rng.standard_normal(futures.shape)
     economy = states[:, PRICE:].copy()
     if quarterly:
         economy[np.arange(months) % 3 != 1, 1:3] = np.nan
-    return Sample(economy, futures), states
+    return Sample(economy, futures, grid), states
+
+
+def with_volatility_of(parameters: Parameters, states: Floats) -> Parameters:
+    """All shocks scaled alike, to the size of the nominal price's surprises along these states."""
+    real = real_world(parameters)
+    surprises = (states[1:] - real.intercept - states[:-1] @ real.transition.T) @ NOMINAL
+    ratio = np.mean(surprises**2) / (NOMINAL @ real.covariance @ NOMINAL)
+    return replace(parameters, shock_sds=np.sqrt(ratio) * parameters.shock_sds)
 
 
 def price_paths(

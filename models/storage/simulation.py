@@ -23,10 +23,6 @@ class PriceForecast:
     # Prices in levels, a row a path.
     paths: Floats
 
-    @property
-    def means(self) -> Floats:
-        return np.exp(self.log_means + self.log_variances / 2)
-
 
 def simulate(
     calibration: Calibration,
@@ -60,7 +56,9 @@ def forecast(
 ) -> PriceForecast:
     """From the sample's last month, with the error in its state but not that in the parameters.
 
-    If `lead` months of it are still to come, each variance is that of a horizon so much longer.
+    The model takes monthly means for a random walk's steps, of which they have 2/3 of the variance
+    (Working 1960). Its variance at horizon h is thus scaled by (3/2) (h - 2/3 + lead) / h, to that
+    of a month's mean seen from a close `lead` months before the sample's end.
     """
     if steps < 1 or paths < 1:
         raise ValueError(f"steps and paths must be at least 1, not {steps} and {paths}")
@@ -68,15 +66,17 @@ def forecast(
     mean, covariance = filtered.means[-1], filtered.covariances[-1]
     last = rng.multivariate_normal(mean, covariance, paths, method="eigh")
     logs = _draw(system, last, steps + 1, rng)[1][:, 1:, SPOT]
-    loading, moments = system.design[SPOT], np.empty((2, steps + int(np.ceil(lead))))
-    for step in range(moments.shape[1]):
+    loading, moments = system.design[SPOT], np.empty((2, steps))
+    for step in range(steps):
         mean = system.transition @ mean
         covariance = system.transition @ covariance @ system.transition.T + system.state_covariance
         moments[:, step] = loading @ mean, loading @ covariance @ loading
-    means, variances = moments[0, :steps], moments[1] + system.observation_variance[SPOT]
-    wider = np.interp(np.arange(steps) + lead, np.arange(len(variances)), variances)
-    logs += (logs - means) * (np.sqrt(wider / variances[:steps]) - 1)
-    return PriceForecast(level + means, wider, np.exp(level + logs))
+    means, variances = moments[0], moments[1] + system.observation_variance[SPOT]
+    horizons = np.arange(1, steps + 1)
+    factors = 1.5 * (horizons - 2 / 3 + lead) / horizons
+    # Centring keeps the simulation's own error out of the median.
+    logs = means + (logs - np.median(logs, axis=0)) * np.sqrt(factors)
+    return PriceForecast(level + means, factors * variances, np.exp(level + logs))
 
 
 def _draw(system: StateSpace, first: Floats, months: int, rng: Generator) -> tuple[Floats, Floats]:

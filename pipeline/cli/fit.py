@@ -37,10 +37,16 @@ app = typer.Typer(
 )
 
 
+def _is_given(context: typer.Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
+
+
 def _command(paper: str) -> Any:
     from oilcast.forecasts.structural.fitting import tables_of
 
     def command(
+        context: typer.Context,
         vintage: Vintage = None,
         first: First = None,
         last: Last = None,
@@ -50,6 +56,8 @@ def _command(paper: str) -> Any:
         **own: object,
     ) -> None:
         folder = output or Path("oilcast-fit", paper)
+        # An option left at its default must give way to --paper.
+        own = {name: value for name, value in own.items() if _is_given(context, name)}
         report = options.open_store(store).fit(
             paper, vintage=vintage, first=first, last=last, strict=strict, output=folder, **own
         )
@@ -61,7 +69,7 @@ def _command(paper: str) -> Any:
     *shared, _ = inspect.signature(command).parameters.values()
     kind = tables_of(paper).Options
     own = [
-        shared[0].replace(
+        shared[1].replace(
             name=name,
             default=getattr(kind, name),
             annotation=Annotated[hint, typer.Option(help=option.help)],

@@ -21,6 +21,7 @@ _PETROLEUM = {
     "EER_EPD2F_PF4_Y35NY_DPG": ("pri/spt", "heating_oil_spot"),
     "WCESTUS1": ("stoc/wstk", "us_weekly_crude_stocks"),
     **{fuel.eia_code: ("pri/gnd", name) for name, fuel in FUELS.items()},
+    "WCSSTUS1": ("stoc/wstk", "us_weekly_strategic_reserve"),
     **_FUTURES,
 }
 _REVIEW = {

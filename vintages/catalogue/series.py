@@ -241,6 +241,10 @@ def _quantities() -> Iterator[Series]:
         "us_weekly_crude_stocks", "Weekly US crude stocks, without the strategic reserve", _STOCK,
         "weekly", weekly, {"WCESTUS1": 0.001},
     )  # fmt: skip
+    yield Series(
+        "us_weekly_strategic_reserve", "Weekly crude stocks in the US strategic reserve", _STOCK,
+        "weekly", weekly, {"WCSSTUS1": 0.001},
+    )  # fmt: skip
 
 
 _LEAD_NOWCASTS = (

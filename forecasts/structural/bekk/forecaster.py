@@ -26,10 +26,9 @@ def bekk(known: Snapshot, target: Target) -> Forecast:
     """P(day) = F(day) exp(sum of returns to that day), averaged by month and deflated.
 
     F is the last close of the contract that will then be the front month. Returns follow a VAR
-    with BEKK errors and no drift. The forecast is the median: under GARCH, P has no stable mean.
+    with BEKK errors and no drift, and count for less while that contract is distant.
     """
-    paths = known.once(__name__, lambda: _wti_paths(known))
-    return bridged(known, target, paths, np.median(paths, axis=0))
+    return bridged(known, target, known.once(__name__, lambda: _wti_paths(known)))
 
 
 def _wti_paths(known: Snapshot) -> Floats:
@@ -42,15 +41,15 @@ def _wti_paths(known: Snapshot) -> Floats:
                 f"{lacking} {market} returns of the last year lack contract 2, and are left out"
             )
     ahead, mean = days_ahead(known), fit_outlier_var(returns)
-    days, averaging = ahead.days, ahead.averaging
-    centre = ahead.futures * np.exp(_expected_returns(mean, returns, len(days)).cumsum() / 100)
-    noise = mean.propagate(_shocks(known, mean, len(days)))[:, :, 0].cumsum(axis=1)
-    prices = np.exp(noise / 100) @ (centre[:, None] * averaging)
+    days, expected = ahead.days, _expected_returns(mean, returns, len(ahead.days))
+    centre = ahead.monthly_means(expected / 100)
+    noise = mean.propagate(_shocks(known, mean, len(days)))[:, :, 0]
+    prices = ahead.monthly_means((expected + noise) / 100)
     # Centring keeps the simulation's own error out of the point forecast.
     deviations = np.log(prices / np.median(prices, axis=0))
     day_counts = np.searchsorted(months_of(days), known.month.ordinal + HORIZONS, "right")
     deviations *= _narrowing(known, deviations, returns["wti"].to_numpy() / 100, day_counts)
-    return np.asarray(centre @ averaging * np.exp(deviations) / known.price_level)
+    return np.asarray(centre * np.exp(deviations) / known.price_level)
 
 
 def _shocks(known: Snapshot, mean: OutlierVarFit, steps: int) -> Floats:

@@ -13,10 +13,10 @@ from oilcast.models.arrays import Floats
 from oilcast.models.macro_finance.analysis import cut_links
 from oilcast.models.macro_finance.dynamics import largest_root
 from oilcast.models.macro_finance.estimation import MacroFinanceFit
-from oilcast.models.macro_finance.parameters import CONTRACTS, STATES, TRENDS
+from oilcast.models.macro_finance.grid import Grid
+from oilcast.models.macro_finance.parameters import STATES, TRENDS
 
 OBSERVED = STATES[TRENDS:]
-FUTURES = tuple(f"contract_{contract}" for contract in CONTRACTS)
 CUTS = ("none", "r_to_delta", "and_delta_to_s", "and_s_to_pi")
 
 _TITLES = {
@@ -28,10 +28,14 @@ _TITLES = {
     "g": "Output gap",
     "pi": "Inflation",
     "r": "Interest rate",
-} | {name: name.replace("contract_", "Contract ") for name in FUTURES}
+} | {f"contract_{n}": f"Contract {n}" for n in range(1, 25)}
 _IN_LOGS = ("s", "s*", "g")
 _NORMAL_95TH = 1.645
 _DASHES = ("--", "-.", ":")
+
+
+def futures_names(grid: Grid) -> list[str]:
+    return [f"contract_{contract}" for contract in grid.contracts]
 
 
 def draw(
@@ -39,24 +43,24 @@ def draw(
 ) -> dict[str, Figure]:
     dollars = f"{data.months[-1]} dollars a barrel"
     responses, errors = made["impulse_responses"], made["impulse_response_errors"]
-    shares = made["variance_decomposition"]
+    shares, grid = made["variance_decomposition"], model.grid
     return {
         "futures_prices": _futures_prices(data, dollars),
         "observed_variables": _observed(data, made["states"], dollars),
         "latent_trends": _trends(data, made["states"], dollars),
-        "loadings": _loadings(made["loadings"]),
-        "responses_to_observed_shocks": _responses(responses, errors, OBSERVED),
-        "responses_to_trend_shocks": _responses(responses, errors, STATES[:TRENDS]),
+        "loadings": _loadings(made["loadings"], grid),
+        "responses_to_observed_shocks": _responses(responses, errors, OBSERVED, grid),
+        "responses_to_trend_shocks": _responses(responses, errors, STATES[:TRENDS], grid),
         "monetary_transmission": _transmission(made["monetary_transmission"], model),
         "variance_of_states": _shares(shares, OBSERVED, 3),
-        "variance_of_futures": _shares(shares, FUTURES, 4),
+        "variance_of_futures": _shares(shares, futures_names(grid), 4),
         "risk_premia": _premia(made["risk_premia"]),
     }
 
 
 def _futures_prices(data: MacroData, dollars: str) -> Figure:
     figure, (panel,) = panels("Real WTI futures prices at the month's end")
-    for contract, prices in zip(CONTRACTS, data.sample.futures.T, strict=True):
+    for contract, prices in zip(data.sample.grid.contracts, data.sample.futures.T, strict=True):
         panel.plot(_years(data.months), np.exp(prices), linewidth=0.8, label=str(contract))
     panel.set_ylabel(dollars)
     figure.legend(title="Contract", loc="outside right center", frameon=False)
@@ -68,7 +72,9 @@ def _observed(data: MacroData, states: pd.DataFrame, dollars: str) -> Figure:
     figure.set_size_inches(9, 11)
     for panel, name, values in zip(axes, OBSERVED, data.sample.variables.T, strict=True):
         _band(panel, data, states, name, dollars)
-        panel.plot(_years(data.months), _level(name, values), "k.", markersize=2, label="Observed")
+        panel.plot(
+            _years(data.months), _level(data, name, values), "k.", markersize=2, label="Observed"
+        )
     axes[1].legend(frameon=False)
     return figure
 
@@ -82,7 +88,7 @@ def _trends(data: MacroData, states: pd.DataFrame, dollars: str) -> Figure:
         values = data.sample.variables[:, OBSERVED.index(variable)]
         seen = ~np.isnan(values)
         panel.plot(
-            _years(data.months)[seen], _level(name, values[seen]),
+            _years(data.months)[seen], _level(data, name, values[seen]),
             color=COLOURS[1], linewidth=0.6, label=_TITLES[variable],
         )  # fmt: skip
         panel.legend(frameon=False)
@@ -92,30 +98,32 @@ def _trends(data: MacroData, states: pd.DataFrame, dollars: str) -> Figure:
 def _band(panel: Axes, data: MacroData, states: pd.DataFrame, name: str, dollars: str) -> None:
     mean, width = states[name].to_numpy(), _NORMAL_95TH * states[f"sd_{name}"].to_numpy()
     years = _years(data.months)
-    panel.plot(years, _level(name, mean), linewidth=1, label="Smoothed, with a 90% band")
-    low, high = _level(name, mean - width), _level(name, mean + width)
+    panel.plot(years, _level(data, name, mean), linewidth=1, label="Smoothed, with a 90% band")
+    low, high = _level(data, name, mean - width), _level(data, name, mean + width)
     panel.fill_between(years, low, high, color=COLOURS[0], alpha=0.2, linewidth=0)
     unit = {"s": dollars, "s*": dollars, "g": "% of trend"}.get(name, "% a year")
     panel.set(title=_TITLES[name], ylabel=unit)
 
 
-def _loadings(loadings: pd.DataFrame) -> Figure:
+def _loadings(loadings: pd.DataFrame, grid: Grid) -> Figure:
     figure, axes = panels("Loadings of futures prices on the states", 2, 4)
     for panel, name in zip(axes, STATES, strict=True):
-        panel.plot(loadings["contract"], 100 * loadings[name] / _scale(name))
+        panel.plot(loadings["contract"], 100 * loadings[name] / _scale(name, grid))
         unit = "% per 1%" if name in _IN_LOGS else "% per point a year"
         panel.set(title=_TITLES[name], xlabel="Contract", ylabel=unit, xticks=[1, 6, 12, 18, 24])
     return figure
 
 
-def _responses(responses: pd.DataFrame, errors: pd.DataFrame, shocks: Sequence[str]) -> Figure:
+def _responses(
+    responses: pd.DataFrame, errors: pd.DataFrame, shocks: Sequence[str], grid: Grid
+) -> Figure:
     title = "Responses (rows) to shocks of one standard deviation (columns), with 90% bands"
     figure, axes = panels(title, len(OBSERVED), len(shocks))
     for row, name in enumerate(OBSERVED):
         path = responses[responses["variable"] == name]
         for column, shock in enumerate(shocks):
             panel = axes[row * len(shocks) + column]
-            _response(panel, name, path[shock], errors.loc[path.index, shock])
+            _response(panel, name, grid, path[shock], errors.loc[path.index, shock])
             if row == 0:
                 panel.set_title(_TITLES[shock])
             if name == OBSERVED[-1]:
@@ -126,10 +134,15 @@ def _responses(responses: pd.DataFrame, errors: pd.DataFrame, shocks: Sequence[s
 
 
 def _response(
-    panel: Axes, name: str, path: "pd.Series[float]", errors: "pd.Series[float]", label: str = ""
+    panel: Axes,
+    name: str,
+    grid: Grid,
+    path: "pd.Series[float]",
+    errors: "pd.Series[float]",
+    label: str = "",
 ) -> None:
-    mean, width = _scale(name) * path.to_numpy(), _scale(name) * _NORMAL_95TH * errors.to_numpy()
-    months = np.arange(len(mean))
+    mean, width = _scale(name, grid) * np.array([path, _NORMAL_95TH * errors])
+    months = grid.months * np.arange(len(mean))
     panel.axhline(0, color="grey", linewidth=0.6)
     panel.plot(months, mean, label=label)
     panel.fill_between(months, mean - width, mean + width, color=COLOURS[0], alpha=0.2, linewidth=0)
@@ -137,7 +150,14 @@ def _response(
 
 def _transmission(paths: pd.DataFrame, model: MacroFinanceFit) -> Figure:
     figure, (panel,) = panels("Inflation after an interest rate shock of one standard deviation")
-    _response(panel, "pi", paths["cut_none"], paths["standard_error_uncut"], "Full model, 90% band")
+    _response(
+        panel,
+        "pi",
+        model.grid,
+        paths["cut_none"],
+        paths["standard_error_uncut"],
+        "Full model, 90% band",
+    )
     labels = (
         "Interest rate to convenience yield cut",
         "Also convenience yield to oil price",
@@ -146,7 +166,12 @@ def _transmission(paths: pd.DataFrame, model: MacroFinanceFit) -> Figure:
     variants = cut_links(model.parameters)[1:]
     for cut, variant, label, style in zip(CUTS[1:], variants, labels, _DASHES, strict=True):
         remark = " (explosive)" if largest_root(variant) > 1 else ""
-        panel.plot(paths["month"], _scale("pi") * paths[f"cut_{cut}"], style, label=label + remark)
+        panel.plot(
+            paths["month"],
+            _scale("pi", model.grid) * paths[f"cut_{cut}"],
+            style,
+            label=label + remark,
+        )
     panel.set(xlabel="Months", ylabel="Points a year")
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     return figure
@@ -182,9 +207,9 @@ def _years(months: pd.PeriodIndex) -> Floats:
     return np.asarray(1970 + (months.asi8 + 1) / 12)
 
 
-def _scale(name: str) -> int:
-    return 100 if name in _IN_LOGS else 1200
+def _scale(name: str, grid: Grid) -> float:
+    return 100 if name in _IN_LOGS else 1200 / grid.months
 
 
-def _level(name: str, values: Floats) -> Floats:
-    return np.exp(values) if name in ("s", "s*") else _scale(name) * values
+def _level(data: MacroData, name: str, values: Floats) -> Floats:
+    return np.exp(values) if name in ("s", "s*") else _scale(name, data.sample.grid) * values

@@ -5,20 +5,21 @@ import pandas as pd
 
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.structural.bridge import bridged
-from oilcast.forecasts.structural.macro_finance.inputs import check_current, macro_data
+from oilcast.forecasts.structural.macro_finance.inputs import CONTRACTS, check_current, macro_data
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
 from oilcast.models.macro_finance.analysis import risk_premia
 from oilcast.models.macro_finance.estimation import MacroFinanceFit, far_months, fit
-from oilcast.models.macro_finance.parameters import CONTRACTS
 from oilcast.models.macro_finance.sample import Sample
-from oilcast.models.macro_finance.simulation import price_paths
+from oilcast.models.macro_finance.simulation import price_paths, with_volatility_of
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
 from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
 _PAIRS_OF_PATHS = 1000
 _AMPLE_FAR_MONTHS = 36
+# The model has one variance since 1964, though posted prices hardly moved until the 1980s.
+_VOLATILITY_MONTHS = 120
 
 
 def macro_finance(known: Snapshot, target: Target) -> Forecast:
@@ -26,10 +27,11 @@ def macro_finance(known: Snapshot, target: Target) -> Forecast:
 
     It is estimated on each December's vintage, and filtered on the current one.
     """
-    return bridged(known, target, known.once(__name__, lambda: _wti_paths(known)))
+    return bridged(known, target, *known.once(__name__, lambda: _wti_paths(known)))
 
 
-def _wti_paths(known: Snapshot) -> Floats:
+def _wti_paths(known: Snapshot) -> tuple[Floats, float]:
+    """And the real price that they start from."""
     check_current(known)
     basis, last = _estimation_sample(known)
     # Both vintages have measured this month's price level, so a change of base year cancels.
@@ -48,12 +50,13 @@ def _wti_paths(known: Snapshot) -> Floats:
     premia = risk_premia(model.parameters).at(states.means[-1])
     for contract in (3, 12, 24):
         known.reading(f"Risk premium on contract {contract}, %", 100 * premia[contract - 1])
+    recent = with_volatility_of(model.parameters, states.means[-_VOLATILITY_MONTHS - 1 :])
     growth = price_paths(
-        model.parameters, states.means[-1], states.covariances[-1],
+        recent, states.means[-1], states.covariances[-1],
         len(HORIZONS), _PAIRS_OF_PATHS, known.random("macro_finance"),
         lead=known.month_left("wti", known.settlements("wti", 2).index[-1].date()),
     )  # fmt: skip
-    return data.last_price * growth / known.price_level
+    return data.last_price * growth / known.price_level, 100 * data.last_price / known.latest("cpi")
 
 
 def _estimation_sample(known: Snapshot) -> tuple[Snapshot, pd.Period]:

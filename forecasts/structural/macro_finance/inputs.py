@@ -1,4 +1,4 @@
-"""The monthly data of the macro-finance model, from one snapshot."""
+"""The data of the macro-finance model, from one snapshot."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats, as_floats
 from oilcast.models.macro_finance.estimation import LEAST_FAR_MONTHS, LEAST_MONTHS, far_months
-from oilcast.models.macro_finance.output_gap import one_sided_gap
-from oilcast.models.macro_finance.parameters import CONTRACTS
+from oilcast.models.macro_finance.grid import MONTHLY, QUARTERLY
+from oilcast.models.macro_finance.output_gap import one_sided_gap, two_sided_gap
 from oilcast.models.macro_finance.sample import Sample
 from oilcast.vintages.catalogue.months import Months
 from oilcast.vintages.catalogue.publication import GRACE_IN_MONTHS
@@ -20,7 +20,9 @@ from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.spacing import evenly_spaced
 from oilcast.vintages.snapshot.view import Snapshot
 
-FIRST_MONTH = pd.Period("1964-01", "M")
+FIRST_MONTH, CONTRACTS = pd.Period("1964-01", "M"), MONTHLY.contracts
+# Where the paper's series of each contract starts, if not with the rest.
+_PAPERS_FUTURES, _PAPERS_FAR_FUTURES = "1984-01", {18: "1989-07", 24: "1995-07"}
 # Best first: the spot price at the month's end, and as proxies contract 1 and the monthly mean.
 SPOT_SOURCES = ["close", "front", "mean"]
 _FRONT = settlement_name("wti", 1)
@@ -32,6 +34,7 @@ _USUAL_AGES = {"real_gdp": 6, "gdp_price_index": 6, "fed_funds": 1}
 
 @dataclass(frozen=True)
 class MacroData:
+    # The last month of each step.
     months: pd.PeriodIndex
     sample: Sample
     # The log price index of GDP, zero in the month whose dollars the real prices are in.
@@ -72,6 +75,24 @@ def macro_data(
     futures[sources == "front", 0] = futures[sources == "mean"] = np.nan
     sample = Sample(np.column_stack([price - level, economy]), futures)
     return MacroData(months, sample, level, curves.to_numpy(), sources)
+
+
+def papers_data(known: Snapshot, first: pd.Period, last: pd.Period) -> MacroData:
+    """By quarter, with prices at its end. The output gap is two-sided, over these quarters."""
+    monthly = macro_data(known, last, first, last)
+    ends = np.flatnonzero(monthly.months.month % 3 == 0)
+    ends = ends[ends >= 2]
+    months, by_month = monthly.months[ends], monthly.sample.economy
+    output = as_floats(_quarterly_logs(known, "real_gdp").reindex(months - 1))
+    rate = by_month[ends, 3] + by_month[ends - 1, 3] + by_month[ends - 2, 3]
+    economy = [by_month[ends, 0], two_sided_gap(output), 3 * by_month[ends - 1, 2], rate]
+    level, curves, sources = monthly.price_level, monthly.log_curves, monthly.spot_sources[ends]
+    futures = (curves - level[:, None])[ends][:, QUARTERLY.contracts - 1]
+    futures[sources == "front", 0] = futures[sources == "mean"] = np.nan
+    for column, contract in enumerate(QUARTERLY.contracts):
+        futures[months < _PAPERS_FAR_FUTURES.get(contract, _PAPERS_FUTURES), column] = np.nan
+    sample = Sample(np.column_stack(economy), futures, QUARTERLY)
+    return MacroData(months, sample, level[ends], curves[ends], sources)
 
 
 def check_current(known: Snapshot) -> None:

@@ -1,5 +1,6 @@
-"""The macro-finance model's tables. Prices are in logs, and rates in fractions a month."""
+"""The macro-finance model's tables. Prices are in logs, and rates in fractions a step."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,11 +10,16 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.fit_options import FitOptions, Option, Published
 from oilcast.forecasts.structural.fit_report import FitReport
 from oilcast.forecasts.structural.macro_finance import figures
-from oilcast.forecasts.structural.macro_finance.figures import CUTS, FUTURES, OBSERVED
-from oilcast.forecasts.structural.macro_finance.inputs import FIRST_MONTH, MacroData, macro_data
+from oilcast.forecasts.structural.macro_finance.figures import CUTS, OBSERVED, futures_names
+from oilcast.forecasts.structural.macro_finance.inputs import (
+    FIRST_MONTH,
+    MacroData,
+    macro_data,
+    papers_data,
+)
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
 from oilcast.models.kalman import States
@@ -21,17 +27,15 @@ from oilcast.models.macro_finance import analysis
 from oilcast.models.macro_finance.analysis import cut_links
 from oilcast.models.macro_finance.dynamics import largest_root, real_world, risk_neutral
 from oilcast.models.macro_finance.estimation import MacroFinanceFit, fit
+from oilcast.models.macro_finance.grid import Grid
 from oilcast.models.macro_finance.parameters import (
-    CONTRACTS,
-    NAMES,
     PRICE,
     PRICE_TREND,
     STATES,
-    STEPS,
     TRENDS,
-    WITH_ERROR,
     Parameters,
     flatten,
+    names,
 )
 from oilcast.models.macro_finance.regressions import dickey_fuller, granger, regress
 from oilcast.vintages.snapshot.view import Snapshot
@@ -47,15 +51,18 @@ _MOSTLY_PENALTY = 0.5
 
 @dataclass(frozen=True)
 class Options(FitOptions):
+    IN_THE_PAPER = Published("1964-01", "2015-12")
+
     months: Annotated[int, Option("The length of responses and decompositions.", 1, 600)] = 120
 
 
 def report(known: Snapshot, options: Options) -> FitReport:
-    first, last, months = options.first, options.last, options.months
+    first, last = options.first, options.last
     start = pd.Period(first, "M") if first else FIRST_MONTH
     end = min(pd.Period(last, "M"), known.month) if last else known.month
-    data = macro_data(known, end, start, end)
+    data = papers_data(known, start, end) if options.paper else macro_data(known, end, start, end)
     model = fit(data.sample)
+    steps = math.ceil(options.months / model.grid.months)
     smoothed = model.smoothed(data.sample)
     filtered = model.filtered(data.sample).means
     made = {
@@ -68,10 +75,10 @@ def report(known: Snapshot, options: Options) -> FitReport:
         "fit_errors": fit_errors(data, model, smoothed.means),
         "states": states(data, model, smoothed),
         "loadings": loadings(model),
-        "impulse_responses": responses(model, months),
-        "impulse_response_errors": response_errors(model, months),
-        "monetary_transmission": monetary_transmission(model, months),
-        "variance_decomposition": variance_decomposition(model, months),
+        "impulse_responses": responses(model, steps),
+        "impulse_response_errors": response_errors(model, steps),
+        "monetary_transmission": monetary_transmission(model, steps),
+        "variance_decomposition": variance_decomposition(model, steps),
         "return_regression": return_regression(data, model, filtered),
         "risk_premia": premia(data, model, filtered),
     }
@@ -80,14 +87,16 @@ def report(known: Snapshot, options: Options) -> FitReport:
 
 
 def _summary(data: MacroData, model: MacroFinanceFit, made: dict[str, pd.DataFrame]) -> list[str]:
-    errors = made["fit_errors"]["rmse"][WITH_ERROR]
+    errors = made["fit_errors"]["rmse"][model.grid.with_error]
     premia = made["risk_premia"]["contract_12"]
+    unit = "months" if model.grid.months == 1 else "quarters"
+    first = data.months[0] - (model.grid.months - 1)
     modes = " and ".join(f"{mode:.1f}" for mode in model.modes)
     return [
-        f"{len(data.months)} months, {data.months[0]} to {data.months[-1]};"
+        f"{len(data.months)} {unit}, {first} to {data.months[-1]};"
         f" real prices in dollars of {data.months[-1]}, by the price index of GDP",
-        f"log-likelihood {model.log_likelihood:.1f} with {len(NAMES)} parameters, less a penalty"
-        f" of {model.penalty:.1f}; net of it, the starts reached {modes}",
+        f"log-likelihood {model.log_likelihood:.1f} with {len(model.covariance)} parameters, less"
+        f" a penalty of {model.penalty:.1f}; net of it, the starts reached {modes}",
         f"futures fit errors {errors.min():.4f} to {errors.max():.4f} in logs (root mean square)",
         f"risk premium of contract 12 to its expiry: mean {premia.mean():.1%},"
         f" standard deviation {premia.std():.1%}",
@@ -105,26 +114,29 @@ def _warnings(data: MacroData, model: MacroFinanceFit) -> list[str]:
     if means or fronts:
         warnings.append(
             "a proxy stands in for the month-end spot price:"
-            f" the monthly mean in {means} months, and contract 1 in {fronts}"
+            f" the monthly mean at {means} dates, and contract 1 at {fronts}"
         )
     if any(largest_root(cut) > 1 for cut in cut_links(model.parameters)[1:]):
         warnings.append("cutting the monetary transmission channel makes the dynamics explosive")
     quoted = ~np.isnan(data.sample.futures)
     if (last := data.months[np.flatnonzero(quoted.any(axis=1))][-1]) < data.months[-1]:
         warnings.append(f"futures end in {last}; later states rest on the other series alone")
+    if model.grid.months == 3:
+        warnings.append("the output gap is two-sided: each quarter's draws on later ones")
     warnings += [
         f"contract {contract} is never quoted in the sample; its prices are the model's alone"
-        for contract in CONTRACTS[~quoted.any(axis=0)]
+        for contract in model.grid.contracts[~quoted.any(axis=0)]
     ]
     return warnings
 
 
 def summary_statistics(data: MacroData) -> pd.DataFrame:
     values = np.hstack([data.sample.futures, data.sample.variables])
-    frame = pd.DataFrame(values, columns=[*FUTURES, *OBSERVED])
+    frame = pd.DataFrame(values, columns=[*futures_names(data.sample.grid), *OBSERVED])
     unit_roots = dict.fromkeys(frame.columns, np.nan)
     for name in frame.columns:
-        series, lags = (frame[name].dropna(), 4) if name in _QUARTERLY else (frame[name], 12)
+        quarterly = name in _QUARTERLY or data.sample.grid.months == 3
+        series, lags = (frame[name].dropna(), 4) if quarterly else (frame[name], 12)
         with suppress(FitError):  # Too few months: the cell stays empty.
             unit_roots[name] = dickey_fuller(series.to_numpy(), lags).p_value
     columns = {
@@ -156,7 +168,9 @@ def granger_tests(data: MacroData) -> pd.DataFrame:
 
 def parameters(model: MacroFinanceFit) -> pd.DataFrame:
     columns = _with_errors(flatten(model.parameters), model.standard_errors)
-    table = pd.DataFrame({"parameter": NAMES, **columns, "penalty_share": model.penalty_shares})
+    table = pd.DataFrame(
+        {"parameter": names(model.grid), **columns, "penalty_share": model.penalty_shares}
+    )
     return _with_status(table)
 
 
@@ -168,9 +182,9 @@ def dynamics(model: MacroFinanceFit, pricing: bool) -> pd.DataFrame:
         measure = risk_neutral(values, real) if pricing else real
         return np.column_stack([measure.intercept, measure.transition])
 
-    monthly = matrix(model.parameters)
-    quarterly = np.linalg.matrix_power(np.vstack([np.eye(9)[0], monthly]), 3)[1:]
-    columns = _with_errors(monthly.ravel(), model.errors_of(matrix).ravel())
+    step = matrix(model.parameters)
+    quarterly = np.linalg.matrix_power(np.vstack([np.eye(9)[0], step]), 3 // model.grid.months)[1:]
+    columns = _with_errors(step.ravel(), model.errors_of(matrix).ravel())
     return _by_cell("equation", {**columns, "three_months": quarterly.ravel()})
 
 
@@ -185,11 +199,11 @@ def risk_prices(model: MacroFinanceFit) -> pd.DataFrame:
 
 
 def fit_errors(data: MacroData, model: MacroFinanceFit, smoothed: Floats) -> pd.DataFrame:
-    fitted = analysis.futures_curve(model.parameters).at(smoothed)[:, STEPS] + model.anchor
-    errors = pd.DataFrame(data.sample.futures - fitted).round(12)
+    fitted = analysis.futures_curve(model.parameters).at(smoothed)[:, model.grid.steps]
+    errors = pd.DataFrame(data.sample.futures - fitted - model.anchor).round(12)
     return pd.DataFrame(
         {
-            "contract": CONTRACTS,
+            "contract": model.grid.contracts,
             "n": errors.count(),
             "mean_error": errors.mean(),
             "rmse": (errors**2).mean() ** 0.5,
@@ -211,37 +225,40 @@ def states(data: MacroData, model: MacroFinanceFit, smoothed: States) -> pd.Data
 def loadings(model: MacroFinanceFit) -> pd.DataFrame:
     curve = analysis.futures_curve(model.parameters)
     frame = pd.DataFrame(np.column_stack([curve.intercepts, curve.loadings]), columns=_TERMS)
-    frame.insert(0, "contract", frame.index + 1)
+    contracts = np.interp(frame.index, model.grid.steps, model.grid.contracts)
+    frame.insert(0, "contract", contracts.round().astype(int))
     return frame
 
 
-def responses(model: MacroFinanceFit, months: int) -> pd.DataFrame:
-    return _by_shock(_responses(model.parameters, months), first_month=0)
+def responses(model: MacroFinanceFit, steps: int) -> pd.DataFrame:
+    return _by_shock(_responses(model.parameters, steps), model.grid)
 
 
-def response_errors(model: MacroFinanceFit, months: int) -> pd.DataFrame:
-    return _by_shock(model.errors_of(lambda values: _responses(values, months)), first_month=0)
+def response_errors(model: MacroFinanceFit, steps: int) -> pd.DataFrame:
+    return _by_shock(model.errors_of(lambda values: _responses(values, steps)), model.grid)
 
 
-def variance_decomposition(model: MacroFinanceFit, months: int) -> pd.DataFrame:
+def variance_decomposition(model: MacroFinanceFit, steps: int) -> pd.DataFrame:
     """For futures, the shares are of the model's price, without the measurement error."""
-    shares = analysis.variance_shares(_responses(model.parameters, months - 1))
-    return _by_shock(shares, first_month=1)
+    shares = analysis.variance_shares(_responses(model.parameters, steps - 1))
+    return _by_shock(shares, model.grid, first_step=1)
 
 
-def monetary_transmission(model: MacroFinanceFit, months: int) -> pd.DataFrame:
-    frame = pd.DataFrame(analysis.transmission(model.parameters, months), columns=CUTS)
-    errors = model.errors_of(lambda values: analysis.transmission(values, months)[:, 0])
+def monetary_transmission(model: MacroFinanceFit, steps: int) -> pd.DataFrame:
+    frame = pd.DataFrame(analysis.transmission(model.parameters, steps), columns=CUTS)
+    errors = model.errors_of(lambda values: analysis.transmission(values, steps)[:, 0])
+    frame.index *= model.grid.months
     return frame.add_prefix("cut_").assign(standard_error_uncut=errors).reset_index(names="month")
 
 
 def return_regression(data: MacroData, model: MacroFinanceFit, filtered: Floats) -> pd.DataFrame:
-    """Next month's log return on m(t), beside the same regression of the model's expectation."""
-    expected = analysis.expected_returns(model.parameters).at(filtered[:-1])
+    """The next step's log return on m(t), beside the same regression of the model's expectation."""
+    grid, expected = model.grid, analysis.expected_returns(model.parameters).at(filtered[:-1])
 
     def rows() -> Iterator[pd.DataFrame]:
-        for contract, step in zip(CONTRACTS[1:], STEPS[1:], strict=True):
-            returns = data.log_curves[1:, step - 1] - data.log_curves[:-1, step]
+        for contract, step in zip(grid.contracts[1:], grid.steps[1:], strict=True):
+            sold_as = max(contract - grid.months, 1)
+            returns = data.log_curves[1:, sold_as - 1] - data.log_curves[:-1, contract - 1]
             same_months = np.where(np.isnan(returns), np.nan, expected[:, step])
             with suppress(FitError):  # Too few months: the contract is left out.
                 found = regress(returns, filtered[:-1, TRENDS:])
@@ -262,8 +279,8 @@ def return_regression(data: MacroData, model: MacroFinanceFit, filtered: Floats)
 
 def premia(data: MacroData, model: MacroFinanceFit, filtered: Floats) -> pd.DataFrame:
     """In the months that have futures prices."""
-    values = analysis.risk_premia(model.parameters).at(filtered)[:, STEPS[1:]]
-    frame = pd.DataFrame(values, columns=FUTURES[1:])
+    values = analysis.risk_premia(model.parameters).at(filtered)[:, model.grid.steps[1:]]
+    frame = pd.DataFrame(values, columns=futures_names(model.grid)[1:])
     frame.insert(0, "month", data.months.astype(str))
     return frame.iloc[np.flatnonzero(~np.isnan(data.sample.futures).all(axis=1))]
 
@@ -284,16 +301,16 @@ def _by_cell(row: str, columns: dict[str, Floats]) -> pd.DataFrame:
     return _with_status(frame[frame["estimate"].abs() > _ROUNDING])
 
 
-def _responses(values: Parameters, months: int) -> Floats:
+def _responses(values: Parameters, steps: int) -> Floats:
     """Of the states, then of the log real futures prices."""
-    of_states = analysis.impulse_responses(values, months)
-    of_futures = analysis.futures_curve(values).loadings[STEPS] @ of_states
+    of_states = analysis.impulse_responses(values, steps)
+    of_futures = analysis.futures_curve(values).loadings[values.grid.steps] @ of_states
     return np.concatenate([of_states, of_futures], axis=1)
 
 
-def _by_shock(values: Floats, first_month: int) -> pd.DataFrame:
+def _by_shock(values: Floats, grid: Grid, first_step: int = 0) -> pd.DataFrame:
+    months = grid.months * (first_step + np.arange(len(values)))
     rows = pd.MultiIndex.from_product(
-        [[*STATES, *FUTURES], range(first_month, first_month + len(values))],
-        names=["variable", "month"],
+        [[*STATES, *futures_names(grid)], months.tolist()], names=["variable", "month"]
     )
     return pd.DataFrame(values.swapaxes(0, 1).reshape(-1, 8), rows, STATES).reset_index()

@@ -6,12 +6,14 @@ from oilcast.forecasts.structural.bridge import bridged
 from oilcast.forecasts.structural.front_month import days_ahead
 from oilcast.forecasts.structural.ms_svar.inputs import (
     LEAST_WEEKS,
-    POSITIONS,
-    PROXY,
-    PROXY_NOTE,
+    PROXIES,
     STOCKS,
+    proxy_note,
+    proxy_positions,
+    reserve_note,
     unbroken_runs,
     weekly_data,
+    with_positions,
 )
 from oilcast.models.arrays import Floats
 from oilcast.models.ms_svar.estimate import fit_ms_svar
@@ -34,6 +36,7 @@ def ms_svar(known: Snapshot, target: Target) -> Forecast:
 
     F(d) is today's price of the contract that is the front month on day d. Returns are simulated
     from a VAR(1) in returns, inventories and positions, with 2 to 4 volatility regimes by SC.
+    They count for less while that contract is distant.
     """
     return bridged(known, target, known.once(__name__, lambda: _wti_paths(known)))
 
@@ -46,21 +49,15 @@ def _wti_paths(known: Snapshot) -> Floats:
     sample, recent = _sample(known)
     fit = _fit(known, sample)
     last_week = np.datetime64(sample.index[-1].date()) + 7 * len(recent)
-    growth = _cumulative_returns(fit, recent, last_week, ahead.days, known.random("ms_svar paths"))
-    weights = ahead.futures[:, None] * ahead.averaging / known.price_level
-    return np.asarray(np.exp(growth).T @ weights)
+    returns = _daily_returns(fit, recent, last_week, ahead.days, known.random("ms_svar paths"))
+    return ahead.monthly_means(returns) / known.price_level
 
 
 def _sample(known: Snapshot) -> tuple[pd.DataFrame, Floats]:
     """The complete weeks to estimate on, and the partly published ones that follow."""
-    weekly = weekly_data(known, known.measured(PROXY) if known.has(PROXY) else None)
-    if POSITIONS not in weekly:
-        known.note("two variables: no positions are known")
-    elif lack := _shortfall(known, weekly):
-        known.note(f"two variables: with positions there are {lack}")
-        weekly = weekly.drop(columns=POSITIONS)
-    else:
-        known.note(PROXY_NOTE)
+    weekly = _with_best_proxy(known, weekly_data(known, None))
+    if remark := reserve_note(known):
+        known.note(remark)
     if lack := _shortfall(known, weekly):
         raise Unavailable(
             f"there are {lack}; ms_svar needs {LEAST_WEEKS} unbroken weeks up to the vintage of "
@@ -68,6 +65,19 @@ def _sample(known: Snapshot) -> tuple[pd.DataFrame, Floats]:
         )
     sample = unbroken_runs(weekly)[-1]
     return sample, weekly[weekly.index > sample.index[-1]].to_numpy()
+
+
+def _with_best_proxy(known: Snapshot, weekly: pd.DataFrame) -> pd.DataFrame:
+    why = None
+    for proxy in PROXIES:
+        if (positions := proxy_positions(known, proxy)) is not None:
+            three = with_positions(weekly, positions)
+            if not (lack := _shortfall(known, three)):
+                known.note(proxy_note(proxy))
+                return three
+            why = f"with positions there are {lack}"
+    known.note(f"two variables: {why or 'no positions are known'}")
+    return weekly
 
 
 def _shortfall(known: Snapshot, weekly: pd.DataFrame) -> str | None:
@@ -99,10 +109,10 @@ def _fit(known: Snapshot, sample: pd.DataFrame) -> MsSvarFit:
     return fit
 
 
-def _cumulative_returns(
+def _daily_returns(
     fit: MsSvarFit, recent: Floats, last_week: np.datetime64, days: Days, rng: np.random.Generator
 ) -> Floats:
-    """Log excess returns (days, paths) from the last close. A Brownian bridge fills each week.
+    """Log excess returns (paths, days) after the last close. A Brownian bridge fills each week.
 
     The days of the running week that have passed take their share of it, and are then left out.
     """
@@ -119,4 +129,4 @@ def _cumulative_returns(
         in_week -= in_week.mean(axis=0)
         in_week *= np.sqrt(variances[step] / len(in_week)) / 100
         in_week += returns[step] / len(in_week) / 100
-    return np.cumsum(daily[np.isin(week_days, days)], axis=0)
+    return daily[np.isin(week_days, days)].T

@@ -5,31 +5,66 @@ Friday within it. A snapshot knows each figure only from its release, so the las
 """
 
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.structural.futures_returns import LONGEST_STEP, returns_by_trading_day
 from oilcast.models.ms_svar.chain import Ints
+from oilcast.vintages.catalogue.series import INDEX_TRADER_MARKETS
 from oilcast.vintages.snapshot.view import Snapshot
 
+Proxy = Literal["index-traders", "swap-dealers"]
+
 RETURN, INVENTORY, POSITIONS = "excess_return", "inventory", "positions"
-STOCKS, PROXY = "us_weekly_crude_stocks", "wti_swap_long"
+STOCKS, RESERVE = "us_weekly_crude_stocks", "us_weekly_strategic_reserve"
+SWAP_DEALERS = "wti_swap_long"
+# Soybean meal joined the CFTC's report only in 2013.
+INDEX_TRADERS = [f"index_long_{m}" for m in INDEX_TRADER_MARKETS.values() if m != "soybean_meal"]
+# What can stand for index funds' positions in WTI, best first.
+PROXIES: dict[Proxy, str] = {
+    "index-traders": "index traders' long positions in 12 farm markets",
+    "swap-dealers": "swap dealers' long positions in WTI futures",
+}
 CONTROLS = ("vix", "term_spread")
 # Inventories are the catalyst: within the week they and positions ignore each other's shocks.
 CATALYST_ZEROS = ((1, 2), (2, 1))
 # Three years: about four times the parameters of the largest model with one lag.
 LEAST_WEEKS = 156
-PROXY_NOTE = "swap dealers' long positions are a proxy for index positions"
 
 
 def weekly_data(known: Snapshot, positions: "pd.Series[float] | None") -> pd.DataFrame:
     """Every week that has ended by the last settlement, with NaN for what is not known."""
     returns = _weekly_returns(known)
-    columns = {RETURN: returns, INVENTORY: _growth(_last_in_week(known.measured(STOCKS)))}
-    if positions is not None:
-        columns[POSITIONS] = _growth(on_nearest_tuesday(positions))
-    return 100 * pd.DataFrame(columns, index=returns.index)
+    columns = {RETURN: returns, INVENTORY: _stocks_growth(known)}
+    weekly = 100 * pd.DataFrame(columns, index=returns.index)
+    return weekly if positions is None else with_positions(weekly, positions)
+
+
+def with_positions(weekly: pd.DataFrame, positions: "pd.Series[float]") -> pd.DataFrame:
+    return weekly.assign(**{POSITIONS: 100 * _growth(on_nearest_tuesday(positions))})
+
+
+def proxy_positions(known: Snapshot, proxy: Proxy) -> "pd.Series[float] | None":
+    """In contracts. The farm markets' is their geometric mean, which grows at their mean rate."""
+    names = INDEX_TRADERS if proxy == "index-traders" else [SWAP_DEALERS]
+    if not all(map(known.has, names)):
+        return None
+    held = pd.concat([known.measured(name) for name in names], axis=1, sort=True)
+    return pd.Series(np.exp(np.log(held.where(held > 0).to_numpy()).mean(axis=1)), held.index)
+
+
+def proxy_note(proxy: Proxy) -> str:
+    return f"{PROXIES[proxy]} are a proxy for index positions in WTI"
+
+
+def reserve_note(known: Snapshot) -> str | None:
+    if known.has(RESERVE):
+        return None
+    if _monthly_reserve(known).empty:
+        return "stocks leave out the strategic reserve, which is not known"
+    return "the strategic reserve is interpolated between months"
 
 
 def weekly_controls(known: Snapshot, names: Iterable[str]) -> pd.DataFrame:
@@ -50,6 +85,30 @@ def unbroken_runs(weekly: pd.DataFrame) -> list[pd.DataFrame]:
 def on_nearest_tuesday(counts: "pd.Series[float]") -> "pd.Series[float]":
     """A holiday can move the count to another day of its week."""
     return _last_in_week(counts.shift(-3, "D"))
+
+
+def _stocks_growth(known: Snapshot) -> "pd.Series[float]":
+    """With the strategic reserve. Weeks without a count of it lie on a line between month-ends."""
+    commercial, monthly = known.measured(STOCKS), _monthly_reserve(known)
+    reserve = np.zeros(len(commercial))
+    if len(monthly):
+        fridays, ends = (
+            s.index.to_numpy("datetime64[D]").astype(int) for s in (commercial, monthly)
+        )
+        reserve = np.interp(fridays, ends, monthly.to_numpy())
+    growth = _growth(_last_in_week(commercial + reserve))
+    if not known.has(RESERVE):
+        return growth
+    return _growth(_last_in_week(commercial + known.measured(RESERVE))).fillna(growth)
+
+
+def _monthly_reserve(known: Snapshot) -> "pd.Series[float]":
+    """By the month's last day, on which stocks are counted."""
+    names = "us_crude_stocks", "us_commercial_crude_stocks"
+    if not all(map(known.has, names)):
+        return pd.Series(dtype=float)
+    reserve = (known.measured(names[0]) - known.measured(names[1])).dropna()
+    return reserve.set_axis(pd.DatetimeIndex(reserve.index).to_period("M").end_time.normalize())
 
 
 def _weekly_returns(known: Snapshot) -> "pd.Series[float]":

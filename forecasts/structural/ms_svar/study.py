@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.fit_options import FitOptions, Option, Published
 from oilcast.forecasts.structural.ms_svar.index_files import read_index_inputs
 from oilcast.forecasts.structural.ms_svar.index_positions import IndexInputs, IndexPositions, Method
 from oilcast.forecasts.structural.ms_svar.inputs import (
@@ -15,12 +15,16 @@ from oilcast.forecasts.structural.ms_svar.inputs import (
     CONTROLS,
     LEAST_WEEKS,
     POSITIONS,
-    PROXY,
-    PROXY_NOTE,
+    PROXIES,
     STOCKS,
+    Proxy,
+    proxy_note,
+    proxy_positions,
+    reserve_note,
     unbroken_runs,
     weekly_controls,
     weekly_data,
+    with_positions,
 )
 from oilcast.models.ms_svar.estimate import fit_ms_svar
 from oilcast.models.ms_svar.result import MsSvarFit
@@ -36,6 +40,8 @@ _NEAR = pd.Timedelta(days=21)
 
 @dataclass(frozen=True)
 class Options(FitOptions):
+    IN_THE_PAPER = Published("2006-01-17", "2012-12-31", {"regimes": 3})
+
     regimes: Annotated[
         int | None, Option("Volatility regimes. [default: by the criterion]", 2, 4)
     ] = None
@@ -44,6 +50,9 @@ class Options(FitOptions):
     vix: Annotated[bool, Option("Control for the VIX's growth.")] = False
     term_spread: Annotated[bool, Option("Control for the term spread.")] = False
     positions: Annotated[bool, Option("Without them, the model has two variables.")] = True
+    proxy: Annotated[
+        Proxy | None, Option("Whose positions stand for index funds'. [default: the first known]")
+    ] = None
     weeks: Annotated[int, Option("The impulse responses' horizon.", 1, 520)] = 9
     draws: Annotated[int, Option("Bootstrap draws for the bands.", 20, 10_000)] = 200
     robustness: Annotated[bool, Option("Also fit 13 lags, and each set of controls.")] = True
@@ -60,6 +69,8 @@ class Options(FitOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.proxy and (self.index_weights or not self.positions):
+            raise InputError("--index-weights and --no-positions leave no use for --proxy")
         if self.index_weights or self.index_prices or self.index_reports or self.imputation:
             if not (self.index_weights and self.index_prices):
                 raise InputError(
@@ -111,21 +122,25 @@ class Specification:
 
 def chosen_weeks(
     known: Snapshot, options: Options, index: IndexPositions | None, warnings: list[str]
-) -> pd.DataFrame:
-    """The variables in the weeks asked for, gaps included."""
-    proxy = known.measured(PROXY) if options.positions and known.has(PROXY) else None
-    weekly = weekly_data(known, index.contracts if index else proxy)
+) -> tuple[pd.DataFrame, Proxy | None]:
+    """The variables in the weeks asked for, gaps included, and the proxy among them."""
     first, last = (day and pd.Timestamp(day) for day in (options.first, options.last))
-    weekly = weekly.loc[first:last]
+    weekly = weekly_data(known, index.contracts if index else None).loc[first:last]
+    if remark := reserve_note(known):
+        warnings.append(remark)
     if index or not options.positions:
-        return weekly
-    if proxy is not None and weekly[POSITIONS].count() >= _FEWEST_WEEKS:
-        warnings.append(PROXY_NOTE)
-        return weekly
-    warnings.append(
-        f"two variables: the sample has under {_FEWEST_WEEKS} weeks of {PROXY} in this vintage"
-    )
-    return weekly.drop(columns=POSITIONS, errors="ignore")
+        return weekly, None
+    for proxy in [options.proxy] if options.proxy else PROXIES:
+        if (positions := proxy_positions(known, proxy)) is not None:
+            three = with_positions(weekly, positions)
+            if three[POSITIONS].count() >= _FEWEST_WEEKS:
+                warnings.append(proxy_note(proxy))
+                return three, proxy
+    lack = f"the sample has under {_FEWEST_WEEKS} weeks of"
+    if options.proxy:
+        raise Unavailable(f"{lack} {PROXIES[options.proxy]} in this vintage")
+    warnings.append(f"two variables: {lack} index traders' or swap dealers' positions")
+    return weekly, None
 
 
 def specify(

@@ -10,7 +10,13 @@ import pandas as pd
 from oilcast.forecasts.structural.fit_report import FitReport
 from oilcast.forecasts.structural.ms_svar import estimates, figures
 from oilcast.forecasts.structural.ms_svar.index_positions import IndexPositions, index_positions
-from oilcast.forecasts.structural.ms_svar.inputs import CONTROLS, POSITIONS, PROXY
+from oilcast.forecasts.structural.ms_svar.inputs import (
+    CONTROLS,
+    POSITIONS,
+    PROXIES,
+    Proxy,
+    proxy_positions,
+)
 from oilcast.forecasts.structural.ms_svar.study import (
     Options,
     Specification,
@@ -34,7 +40,7 @@ def report(known: Snapshot, options: Options) -> FitReport:
     out = FitReport([], {}, {})
     files = options.index_inputs()
     index = index_positions(known, files) if files else None
-    weekly = chosen_weeks(known, options, index, out.warnings)
+    weekly, proxy = chosen_weeks(known, options, index, out.warnings)
     used = specify(known, weekly, options.lags, options.controls)
     out.warnings.extend(sample_warnings(known, options, used))
     candidates = compare_regimes(used.fit)
@@ -44,7 +50,7 @@ def report(known: Snapshot, options: Options) -> FitReport:
         candidates.fits[options.regimes] if options.regimes else candidates.best(options.criterion)
     )
     _add_regimes(out, used, candidates, fit)
-    _add_positions(out, known, used, index)
+    _add_positions(out, known, used, index, proxy)
     _add_estimates(out, used, fit)
     with _optional(out, "the tests of the relative variances"):
         _add_variance_tests(out, used, fit)
@@ -101,20 +107,24 @@ def _add_regimes(
 
 
 def _add_positions(
-    out: FitReport, known: Snapshot, used: Specification, index: IndexPositions | None
+    out: FitReport,
+    known: Snapshot,
+    used: Specification,
+    index: IndexPositions | None,
+    proxy: Proxy | None,
 ) -> None:
-    if POSITIONS not in used.variables:
-        out.warnings.append("without positions there is no catalyst, so the shocks have no names")
-        return
     if index:
         title, contracts = (
             "Index funds' net long positions in WTI",
             estimates.index_positions(index),
         )
         out.tables["index_positions"] = estimates.dated(contracts)
+    elif proxy:
+        title = f"A proxy for index positions:\n{PROXIES[proxy]}"
+        contracts = pd.DataFrame({proxy: proxy_positions(known, proxy)})
     else:
-        title = "Swap dealers' long positions in WTI futures, a proxy for index positions"
-        contracts = known.measured(PROXY).to_frame()
+        out.warnings.append("without positions there is no catalyst, so the shocks have no names")
+        return
     out.figures["positions"] = figures.positions(
         title, contracts.loc[used.weeks[0] : used.weeks[-1]]
     )

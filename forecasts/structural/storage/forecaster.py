@@ -7,13 +7,17 @@ from oilcast.forecasts.structural.storage.inputs import (
     futures_caveats,
     observations,
 )
+from oilcast.models.arrays import Floats
 from oilcast.models.storage.estimation import StorageFit, fit
 from oilcast.models.storage.history import SOURCES, contributions
-from oilcast.models.storage.simulation import PriceForecast, forecast
+from oilcast.models.storage.simulation import forecast
 from oilcast.vintages.catalogue.targets import HORIZONS, Target
+from oilcast.vintages.errors import Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
 _PATHS = 2000
+# A random walk's monthly mean says as much as its price a third of a month before the end.
+_AGE_OF_A_MEAN = 1 / 3
 _DRIVERS = {
     "persistent": "Lasting shifts of supply against demand",
     "temporary": "Passing shifts",
@@ -22,15 +26,15 @@ _DRIVERS = {
 
 
 def storage(known: Snapshot, target: Target) -> Forecast:
-    """R(t+h) = exp(m + v / 2), where log R(t+h) is normal with m = mean + H F^h x(t).
+    """log R(t+h) is normal around H F^h x(t), moved from the month's mean to the last close.
 
     F and H solve the competitive storage model, fitted to WTI, stocks and production from 1987-01.
     """
-    wti = known.once(__name__, lambda: _real_wti(known))
-    return bridged(known, target, wti.paths, wti.means)
+    paths = known.once(__name__, lambda: _wti_paths(known))
+    return bridged(known, target, paths, start=known.real_price("wti"))
 
 
-def _real_wti(known: Snapshot) -> PriceForecast:
+def _wti_paths(known: Snapshot) -> Floats:
     frame = observations(known)
     for name in ("wti", "cpi", *QUANTITIES):
         known.latest(name)  # Raises if it is stale.
@@ -38,9 +42,15 @@ def _real_wti(known: Snapshot) -> PriceForecast:
     for caveat in (*fitted.caveats, *futures_caveats(frame)):
         known.note(caveat)
     _record_drivers(known, fitted)
-    running = known.measured("wti").index[-1].to_period("M") < known.month
-    lead = known.month_left("wti", known.prices_from("wti")) if running else 0
-    return forecast(fitted, len(HORIZONS), _PATHS, known.random("storage"), lead)
+    return forecast(fitted, len(HORIZONS), _PATHS, known.random("storage"), _lead(known)).paths
+
+
+def _lead(known: Snapshot) -> float:
+    """The months from the starting price to the vintage's end."""
+    try:
+        return known.month_left("wti", known.closes("wti").index[-1].date())
+    except Unavailable:
+        return _AGE_OF_A_MEAN + known.month_left("wti")
 
 
 def _record_drivers(known: Snapshot, fitted: StorageFit) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.fit_options import FitOptions, Option, Published
 from oilcast.forecasts.structural.fit_report import FitReport
 from oilcast.forecasts.structural.storage import figures
 from oilcast.forecasts.structural.storage.estimates import Case
@@ -39,6 +39,8 @@ _PROXY = "stocks are a proxy: US commercial crude times the OECD/US ratio of pet
 
 @dataclass(frozen=True)
 class Options(FitOptions):
+    IN_THE_PAPER = Published("1987-01", "2014-11")
+
     elasticity: Annotated[
         list[float] | None,
         Option("Of demand, without its sign. Repeat it to compare several. [default: 0.25, 0.02]"),
