@@ -25,6 +25,8 @@ class Published:
     first: str | None = None
     last: str | None = None
     options: Mapping[str, object] = field(default_factory=dict)
+    # Where later revisions would change its data.
+    vintage: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ class FitOptions:
             choices = [c for each in kinds if get_origin(each) is Literal for c in get_args(each)]
             if choices and value not in (None, *choices):
                 raise unknown(flag, value, choices)
+
+    @property
+    def default_vintage(self) -> str | None:
+        return self.IN_THE_PAPER.vintage if self.paper else None
 
     @classmethod
     def declared(cls) -> dict[str, tuple[Any, Option]]:

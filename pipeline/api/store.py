@@ -737,7 +737,7 @@ class Store:
         from oilcast.pipeline.output.fit_files import write_fit
 
         checked = fitting.checked_options(model, first, last, options)
-        known = self.snapshot(vintage, strict=strict)
+        known = self.snapshot(vintage or checked.default_vintage, strict=strict)
         report = fitting.fit(model, known, checked, SIMULATED if self.simulated else None)
         if output is not None:
             write_fit(report, Path(output))

@@ -4,14 +4,13 @@ from numpy.typing import NDArray
 
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.structural.bekk.inputs import (
-    PAIR,
+    market_returns,
     paired_returns,
     require_current,
     require_enough,
 )
 from oilcast.forecasts.structural.bridge import bridged
 from oilcast.forecasts.structural.front_month import days_ahead
-from oilcast.forecasts.structural.futures_returns import returns_by_trading_day
 from oilcast.models.arrays import Floats
 from oilcast.models.bekk import OutlierVarFit, fit_bekk, fit_outlier_var
 from oilcast.vintages.catalogue.months import months_of
@@ -32,11 +31,12 @@ def bekk(known: Snapshot, target: Target) -> Forecast:
 
 
 def _wti_paths(known: Snapshot) -> Floats:
-    returns = paired_returns(known)
+    markets = market_returns(known)
+    returns = paired_returns(markets)
     require_current(known, returns)
     require_enough(returns)
-    for market in PAIR:
-        if lacking := returns_by_trading_day(known, market)[-_TRADING_DAYS:].isna().sum():
+    for market, own in markets.items():
+        if lacking := own[-_TRADING_DAYS:].isna().sum():
             known.note(
                 f"{lacking} {market} returns of the last year lack contract 2, and are left out"
             )

@@ -1,26 +1,25 @@
 """The BEKK's data: daily returns of NYMEX WTI and ICE Brent over the same spans of time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.structural.futures_returns import (
-    LONGEST_STEP,
-    daily_returns,
-    returns_by_trading_day,
-)
+from oilcast.forecasts.structural.futures_returns import LONGEST_STEP, returns_by_trading_day
 from oilcast.models.arrays import Floats
 from oilcast.models.bekk import OutlierVarFit
 from oilcast.vintages.catalogue.publication import OLDEST_CLOSE_IN_DAYS
 from oilcast.vintages.catalogue.series import settlement_name
-from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.errors import InputError, Unavailable
 from oilcast.vintages.snapshot.view import Snapshot
 
 PAIR = ("wti", "brent")
 # About two years. With less, the persistence of a variance is hardly known.
 LEAST_DAYS = 500
+
+ByMarket = dict[str, "pd.Series[float]"]
 
 
 @dataclass(frozen=True)
@@ -33,29 +32,56 @@ class Event:
     return_days: dict[str, date]
 
 
-def paired_returns(known: Snapshot) -> pd.DataFrame:
-    """Log returns in percent between days on which both markets settled, a column a market.
+def market_returns(
+    known: Snapshot, raw: bool = False, dropped: Iterable[tuple[str, date]] = ()
+) -> ByMarket:
+    """Log returns by each market's own days, NaN where there is none.
 
-    Where one market traded through the other's holiday, its returns are summed. A span in which
-    either lacks a return, as at Brent's early rolls, is left out.
+    They follow one contract, unless `raw`: then they are the paper's, of the front month as quoted
+    and on every weekday. A market's price on a `dropped` day is left out, as on a holiday.
     """
     names = [settlement_name(market, 1) for market in PAIR]
     if absent := [name for name in names if not known.has(name)]:
         raise Unavailable(
             f"bekk needs daily front-month futures of both markets: import {' and '.join(absent)}"
         )
-    wti, brent = (returns_by_trading_day(known, market) for market in PAIR)
-    shared_days = wti.index.intersection(brent.index)
+    markets = {each: (_raw_returns if raw else returns_by_trading_day)(known, each) for each in PAIR}
+    for market, day in dict.fromkeys(dropped):
+        returns, stamp = markets[market], pd.Timestamp(day)
+        if stamp not in returns.index:
+            raise InputError(f"there is no {market} price on {day} to drop")
+        markets[market] = (returns + returns.where(returns.index == stamp, 0).shift(fill_value=0)).drop(stamp)
+    return {market: _padded(each) for market, each in markets.items()} if raw else markets
+
+
+def _raw_returns(known: Snapshot, market: str) -> "pd.Series[float]":
+    logs = known.measured(settlement_name(market, 1)).loc[lambda p: p > 0].transform(np.log)
+    return logs.diff().where(logs.index.to_series().diff() <= LONGEST_STEP)
+
+
+def _padded(returns: "pd.Series[float]") -> "pd.Series[float]":
+    """A holiday has a return of zero, but the days of a hole in the data have none."""
+    weekdays = pd.bdate_range(returns.index[0], returns.index[-1])
+    return returns.reindex(weekdays, method="bfill") * weekdays.isin(returns.index)
+
+
+def paired_returns(markets: ByMarket) -> pd.DataFrame:
+    """Log returns in percent between days on which both markets settled, a column a market.
+
+    Where one market traded through the other's holiday, its returns are summed. A span in which
+    either lacks a return, as at Brent's early rolls, is left out.
+    """
+    shared_days = markets["wti"].index.intersection(markets["brent"].index)
 
     def between_shared_days(returns: "pd.Series[float]") -> "pd.Series[float]":
         total = returns.fillna(0).cumsum()[shared_days].diff()
         return 100 * total.where(returns.isna().cumsum()[shared_days].diff() == 0)
 
-    return pd.DataFrame({each.name: between_shared_days(each) for each in (wti, brent)}).dropna()
+    return pd.DataFrame({market: between_shared_days(markets[market]) for market in PAIR}).dropna()
 
 
 def event_of(
-    known: Snapshot, returns: pd.DataFrame, mean: OutlierVarFit, day: date
+    markets: ByMarket, returns: pd.DataFrame, mean: OutlierVarFit, day: date
 ) -> Event | None:
     """The day's whole surprise, even if a dummy kept it out of the estimation.
 
@@ -68,7 +94,7 @@ def event_of(
         return None
     if sample.index[row] == start:
         return Event(day, row, mean.surprises[row], dict.fromkeys(PAIR, day))
-    own = {market: 100 * daily_returns(known, market).loc[start:] for market in PAIR}
+    own = {market: 100 * markets[market].dropna().loc[start:] for market in PAIR}
     expected = sample.to_numpy()[row] - mean.surprises[row]
     shock = np.array([each.iloc[0] for each in own.values()]) - expected
     return Event(day, row, shock, {market: each.index[0].date() for market, each in own.items()})

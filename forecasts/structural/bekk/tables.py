@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.structural.bekk.figures import draw
-from oilcast.forecasts.structural.bekk.inputs import Event, event_of, paired_returns, require_enough
-from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.bekk.inputs import PAIR, ByMarket, Event, event_of, market_returns, paired_returns, require_enough
+from oilcast.forecasts.structural.fit_options import FitOptions, Option, Published
 from oilcast.forecasts.structural.fit_report import FitReport
 from oilcast.models.arrays import Floats
 from oilcast.models.bekk import (
@@ -35,6 +35,10 @@ _PERCENTILES = (1, 10, 25, 50, 75, 90, 99)
 
 @dataclass(frozen=True)
 class Options(FitOptions):
+    IN_THE_PAPER = Published(
+        "1993-04-27", "2007-04-26", {"form": "paper", "lags": "7", "raw": True}
+    )
+
     form: Annotated[Form, Option("The restrictions. The paper's does not identify A.")] = "diagonal"
     lags: Annotated[str, Option("The VAR's order, or its rule: wald, aic or sc.")] = "wald"
     event: Annotated[
@@ -43,6 +47,10 @@ class Options(FitOptions):
     ] = None
     steps: Annotated[int, Option("Trading days in a volatility response.", 1, 2500)] = 100
     draws: Annotated[int, Option("Bootstrap draws to test the scalar form, which has no A.", 0)] = 0
+    raw: Annotated[bool, Option("Front months as quoted, across rolls, with holidays padded.")] = False
+    drop_price: Annotated[
+        list[str] | None, Option("A price to leave out, such as wti:2001-09-14; repeatable.")
+    ] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -51,18 +59,26 @@ class Options(FitOptions):
             raise InputError(f"--lags takes a whole number or {rules}, not {self.lags!r}")
 
 
+def _market_and_day(text: str) -> tuple[str, date]:
+    market, _, day = str(text).lower().partition(":")
+    if market not in PAIR or not day:
+        raise InputError(f"--drop-price takes wti:DAY or brent:DAY, not {text!r}")
+    return market, parse_day(day)
+
+
 def report(known: Snapshot, options: Options) -> FitReport:
     if options.draws and options.form != "diagonal":
         raise InputError(f"--draws tests the form diagonal, not {options.form}")
-    returns = paired_returns(known)
+    dropped = np.atleast_1d(options.drop_price or []).tolist()
+    markets = market_returns(known, options.raw, map(_market_and_day, dropped))
     first, last = (day and pd.Timestamp(day) for day in (options.first, options.last))
-    returns = returns.loc[first:last]
+    returns = paired_returns(markets).loc[first:last]
     require_enough(returns)
     lags = str(options.lags).lower()
     mean = fit_outlier_var(returns, int(lags) if lags.isdecimal() else cast(LagRule, lags))
     days = pd.DatetimeIndex(returns.index[mean.lags :], name="date")
     asked = [parse_day(day) for day in options.event] if options.event else None
-    events, remarks = _events(known, returns, mean, asked)
+    events, remarks = _events(markets, returns, mean, asked)
     fit, cautions = _estimate(mean.residuals, options.form)
     tables = {
         **_mean_tables(returns, mean),
@@ -76,6 +92,11 @@ def report(known: Snapshot, options: Options) -> FitReport:
         tables["tests"] = _tests(fit, options.draws)
     summary = _summary(fit, mean, tables) + remarks
     cautions += _cautions(fit, tables)
+    if options.raw:
+        cautions.append(
+            "returns include the jumps at rolls, and are zero on a market's holidays; "
+            "both lower the correlation"
+        )
     return FitReport(summary, tables, draw(tables, options.form), cautions)
 
 
@@ -87,12 +108,12 @@ def _estimate(residuals: Floats, form: Form) -> tuple[BekkFit, list[str]]:
 
 
 def _events(
-    known: Snapshot, returns: pd.DataFrame, mean: OutlierVarFit, asked: Sequence[date] | None
+    markets: ByMarket, returns: pd.DataFrame, mean: OutlierVarFit, asked: Sequence[date] | None
 ) -> tuple[list[Event], list[str]]:
     """The events that lie in the sample, and remarks on those that are not as they were asked."""
     events, remarks = [], []
     for day in dict.fromkeys(PAPER_EVENTS if asked is None else asked):
-        if event := event_of(known, returns, mean, day):
+        if event := event_of(markets, returns, mean, day):
             events.append(event)
             remarks += [
                 f"{market} has no return on {day}: that of {used} stands in"
@@ -188,7 +209,10 @@ def _summary(fit: BekkFit, mean: OutlierVarFit, tables: dict[str, pd.DataFrame])
     for name in moments.columns.intersection(["correlation", "structural_correlation"]):
         low, median, high = moments[name].quantile([0, 0.5, 1])
         label = name.replace("_", " ").capitalize()
-        lines.append(f"{label}: median {median:.2f}, from {low:.2f} to {high:.2f}")
+        lines.append(
+            f"{label}: median {median:.2f}, from {low:.2f} to {high:.2f}; "
+            f"negative on {(moments[name] < 0).sum()} of {len(moments)} days"
+        )
     for test in tables.get("tests", pd.DataFrame()).itertuples():
         lines.append(
             f"Form {test.null} against {test.alternative}: likelihood ratio {test.statistic:.1f}, "

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 
-from oilcast.forecasts.structural.fit_options import FitOptions, Option
+from oilcast.forecasts.structural.fit_options import FitOptions, Option, Published
 from oilcast.forecasts.structural.kilian_murphy.inputs import Observations, observations
 from oilcast.models.arrays import Floats
 from oilcast.models.errors import FitError
@@ -25,6 +25,8 @@ _TINY_SHARE = 1e-8
 
 @dataclass(frozen=True)
 class Options(FitOptions):
+    IN_THE_PAPER = Published("1973-02", "2009-08")
+
     max_supply_elasticity: Annotated[
         float, Option("The bound on the impact elasticity of supply.", 0.001, 100)
     ] = Restrictions.max_supply_elasticity

@@ -51,7 +51,7 @@ _MOSTLY_PENALTY = 0.5
 
 @dataclass(frozen=True)
 class Options(FitOptions):
-    IN_THE_PAPER = Published("1964-01", "2015-12")
+    IN_THE_PAPER = Published("1964-01", "2015-12", vintage="2016-05")
 
     months: Annotated[int, Option("The length of responses and decompositions.", 1, 600)] = 120
 

@@ -225,7 +225,14 @@ def _add_long_lags(out: FitReport, used: Specification, regimes: int, options: O
     with _optional(out, f"the model with {_LONG_LAGS} lags"):
         longer, title = replace(used, lags=_LONG_LAGS), f"Impulse responses with {_LONG_LAGS} lags"
         name, year = f"responses_{_LONG_LAGS}_lags", replace(options, weeks=_LONG_WEEKS)
-        _add_responses(out, name, title, longer, longer.fit(regimes), year)
+        try:
+            fit = longer.fit(regimes)
+        except FitError as error:
+            if regimes == 2:
+                raise
+            fit = longer.fit(2)
+            out.warnings.append(f"{name} has 2 regimes, since with {regimes} {error}")
+        _add_responses(out, name, title, longer, fit, year)
 
 
 def _add_controls(
