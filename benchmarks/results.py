@@ -1,4 +1,4 @@
-"""Write docs/results.md from the market data: python -m benchmarks.results DATA [STORE]."""
+"""Write docs/results.md and the papers' tables: python -m benchmarks.results DATA [STORE]."""
 
 import sys
 from pathlib import Path
@@ -12,6 +12,8 @@ from benchmarks.curve_fill import fill_table
 from benchmarks.days_of_month import day_table
 from benchmarks.headings import plainly
 from benchmarks.joint_paths import path_tables
+from benchmarks.markdown import markdown
+from benchmarks.papers import rewrite_pages
 from benchmarks.pool_members import member_table
 from benchmarks.true_vintages import FIRST, nowcast_errors, worth_to_a_var
 from benchmarks.what_ifs import beside_others, over_vintages
@@ -44,20 +46,6 @@ PUBLISHED = {
     ("raw_materials", "independent script"): [0.828, 0.861, 1.214, 1.274, 1.225],
     ("var", "independent script"): [1.063, 1.125, 1.273, 1.396, 1.401],
 }
-
-
-def markdown(frame, digits=3):
-    def cell(value):
-        return (
-            ""
-            if pd.isna(value)
-            else f"{value:.{digits}f}"
-            if isinstance(value, float)
-            else str(value)
-        )
-
-    rows = [frame.columns, ["---"] * frame.shape[1], *frame.astype(object).to_numpy()]
-    return "\n".join("| " + " | ".join(map(cell, row)) + " |" for row in rows)
 
 
 def of(scores, model):
@@ -366,6 +354,7 @@ def main(data, path="oilcast-data-results"):
     store.backtest(last=LAST, models=FINAL_DATA_MODELS, final=True)
     shocks = Path(data).with_name("cases") / "shocks"
     (HERE.parent / "docs" / "results.md").write_text(page(store, shocks), encoding="utf-8")
+    rewrite_pages(store, LAST)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,123 @@
+"""Spargoli and Zagaglia (2007). Our draft lacks its table, so its figures are from the text."""
+
+import pandas as pd
+
+from benchmarks.papers.layout import claims_table, listed, one, side_by_side
+from oilcast.vintages.catalogue.months import parse_day
+
+ATTACKS, WAR, DOUBTFUL = "2001-09-11", "2003-03-20", ["wti:2001-09-14"]
+PUBLISHED = {
+    "Returns": "3653",
+    "Lags, dummies": "7, 26",
+    "a12 (WTI = -a12 Brent)": "-4.257",
+    "a21 (Brent = -a21 WTI)": "2.131",
+    "Correlation: lowest, median, highest": "below 0, up to 0.8",
+    "Days with a negative one": "frequent",
+    "Structural correlation: lowest, median, highest": "-0.8 to 0.5",
+    "Diagonal against full form": "",
+}
+
+
+def tables(store, last):
+    def fit(**options):
+        return store.fit("bekk", vintage=last, **options).tables
+
+    paper, diagonal, default = fit(paper=True), fit(paper=True, form="diagonal"), fit()
+    runs = {"`--paper`": paper, "`--paper --form diagonal`": diagonal, "Default": default}
+    events = {
+        "`--paper`": paper,
+        "`--paper`, without the price": fit(paper=True, drop_price=DOUBTFUL),
+        "Default": default,
+        "Default, without the price": fit(drop_price=DOUBTFUL),
+    }
+    published = {ATTACKS: "+0.3, -0.6", WAR: "the same signs, smaller"}
+    return {
+        "claims": claims_table(claims(paper, diagonal), claims(default, default)),
+        "estimates": side_by_side("", PUBLISHED, lambda own, row: figures(own)[row], runs),
+        "events": side_by_side("Event", published, lambda *at: listed(event(*at), "+.2f"), events),
+    }
+
+
+def figures(own):
+    moments, lags = own["moments"], len(own["var"]) // 2
+    test = "tests" in own and one(own["tests"], null="diagonal")
+    cells = [
+        len(moments) + lags,
+        f"{lags}, {own['returns']['outlier'].sum()}",
+        entry(own, "a12"),
+        entry(own, "a21"),
+        listed(moments["correlation"].quantile([0, 0.5, 1]), ".2f"),
+        (moments["correlation"] < 0).sum(),
+        listed(moments["structural_correlation"].quantile([0, 0.5, 1]), ".2f"),
+        "" if test is False else f"{test['statistic']:.1f}, p = {test['p_value']:.3f}",
+    ]
+    return dict(zip(PUBLISHED, cells, strict=True))
+
+
+def entry(own, name):
+    if "tests" not in own:
+        return "the paper's, imposed"
+    row = one(own["parameters"], parameter=name)
+    return f"{row['estimate']:.3f} ({row['standard_error']:.3f})"
+
+
+def event(own, day):
+    """The next day's change in WTI's variance, and in the covariance."""
+    row = one(own["responses"], event=parse_day(day), days_later=1)
+    return row["wti_variance"], row["covariance"]
+
+
+def claims(own, identified):
+    """Those about structural shocks have no test in the paper's form; the diagonal one is shown."""
+    moments, structural = own["moments"], identified["moments"]
+    negative = moments["correlation"] < 0
+    years = pd.DatetimeIndex(moments["date"][negative]).year.nunique()
+    turmoil = moments["wti_variance"] >= moments["wti_variance"].quantile(0.95)
+    low, calm = (moments["correlation"][days].mean() for days in (turmoil, ~turmoil))
+    positive = structural["structural_correlation"] > 0
+    larger = structural["structural_wti_variance"] > structural["structural_brent_variance"]
+    spread = own["response_percentiles"].pivot(
+        index="days_later", columns="percentile", values="wti_variance"
+    )
+    left = (spread[99] - spread[1]).iloc[-1] / (spread[99] - spread[1]).iloc[0]
+    attacks, war = event(own, ATTACKS), event(own, WAR)
+    form = "" if own is identified else "A is not identified. In the diagonal form, "
+    return {
+        "The returns' correlation turns negative at times, all over the sample": (
+            years >= len(set(pd.DatetimeIndex(moments["date"]).year)) / 3,
+            f"on {negative.sum()} of {len(moments)} days, in {years} different years",
+        ),
+        "It is lower in turbulent times": (
+            low < calm,
+            f"{low:.2f} on the 5% of days with WTI's highest variance, {calm:.2f} on the rest",
+        ),
+        "Responses of volatility fade": (
+            left < 0.5,
+            f"after 100 days, {left:.0%} of the range from the 1st to the 99th percentile is left",
+        ),
+        "Every shock raises WTI's variance": (
+            spread[1][1] > 0,
+            f"the median response is {spread[50][1]:+.2f}; under the model they average zero",
+        ),
+        "2001-09-11 raised WTI's variance and lowered the covariance": (
+            attacks[0] > 0 > attacks[1],
+            f"{listed(attacks, '+.2f')}; see [the doubtful price](#a-doubtful-price)",
+        ),
+        "2003-03-20 did the same, more mildly": (
+            war[0] > 0 > war[1] > attacks[1],
+            listed(war, "+.2f"),
+        ),
+        "A rise in Brent raises WTI, and one in WTI lowers Brent": (
+            None,
+            f"{form}a12 = {entry(identified, 'a12')} and a21 = {entry(identified, 'a21')}",
+        ),
+        "Structural shocks correlate negatively in calm times, and positively in turmoil": (
+            None,
+            f"{form}it is positive on {positive[~turmoil].mean():.0%} of calm days and "
+            f"{positive[turmoil].mean():.0%} of turbulent ones",
+        ),
+        "In turmoil, WTI's structural variance is the larger": (
+            None,
+            f"{form}it is on {larger[turmoil].mean():.0%} of turbulent days",
+        ),
+    }
