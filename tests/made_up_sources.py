@@ -216,6 +216,7 @@ def _eia(market, today):
         "EER_EPMRU_PF4_Y35NY_DPGd": daily["gasoline"][-1500:],
         "EER_EPD2F_PF4_Y35NY_DPGd": daily["heating_oil"][-1500:],
         "WCESTUS1w": 1000 * market.weekly["us_weekly_crude_stocks"][: str(last_spot_day(today))],
+        "WCSSTUS1w": pd.Series(600_000, market.weekly[: str(last_spot_day(today))].index),
         **{
             f"{fuel.eia_code}w": pump_prices(market)[name][: str(today - timedelta(2))][-300:]
             for name, fuel in FUELS.items()

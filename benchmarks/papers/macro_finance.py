@@ -7,7 +7,9 @@ from benchmarks.papers.layout import claims_table, listed, one, side_by_side
 
 
 def rows(text):
-    return dict(row.strip().split(": ") for row in text.replace("\n", ";").split(";") if row.strip())
+    return dict(
+        row.strip().split(": ") for row in text.replace("\n", ";").split(";") if row.strip()
+    )
 
 
 SUMMARY = rows("""
@@ -78,7 +80,10 @@ def tables(store, last):
         ),
         "under_p": side_by_side("Parameter", UNDER_P, estimate, runs),
         "under_q": side_by_side(
-            "Equation", UNDER_Q, lambda own, row: listed(slopes(own["dynamics_q"], row), ".3f"), runs
+            "Equation",
+            UNDER_Q,
+            lambda own, row: listed(slopes(own["dynamics_q"], row), ".3f"),
+            runs,
         ),
         "risk": side_by_side("Equation", RISK, risk, runs),
         "volatilities": side_by_side("Parameter", VOLATILITIES, estimate, runs),
@@ -122,7 +127,9 @@ def risk(own, row):
     """The paper's Lambda 2 is the difference of its two transition matrices."""
     if row.startswith("Λ1"):
         constants = own["prices_of_risk"].query("term == 'constant'").set_index("shock")["estimate"]
-        return listed(constants.reindex(row.removeprefix("Λ1 of ").split(", "), fill_value=0), ".3f")
+        return listed(
+            constants.reindex(row.removeprefix("Λ1 of ").split(", "), fill_value=0), ".3f"
+        )
     return listed(slopes(own["dynamics_q"], row) - slopes(own["dynamics_p"], row), ".3f")
 
 

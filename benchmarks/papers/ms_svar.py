@@ -134,7 +134,9 @@ def claims(own):
         np.ravel([signs(own, *cell, table) for cell in cells])
         for table in ("responses", "responses_controls")
     )
-    apart = signs(own, POSITIONS, STOCKS, range(1, 10)) + signs(own, STOCKS, POSITIONS, range(1, 10))
+    apart = signs(own, POSITIONS, STOCKS, range(1, 10)) + signs(
+        own, STOCKS, POSITIONS, range(1, 10)
+    )
     return {
         "**Inflows of index funds raise the same week's return**": (
             signs(own, POSITIONS, RETURN, [0]) == [1],

@@ -132,7 +132,10 @@ def claims(own):
 
     news, in_stocks = both("spot", "expectation", 12), both("inventory", "expectation", 24)
     lasting, passing = both("spot", "persistent", 12), both("inventory", "temporary", 1)
-    drawn, built = change(own, "persistent", "2000", "2008"), change(own, "expectation", "2004", "2014")
+    drawn, built = (
+        change(own, "persistent", "2000", "2008"),
+        change(own, "expectation", "2004", "2014"),
+    )
     gap = max(
         abs(one(own["dummies"], elasticity=gamma, opening_stocks_of=month)["value"] - theirs)
         for month, values in DUMMIES.items()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin, get_type_hints
 
+from oilcast.vintages.catalogue.months import parse_bound
 from oilcast.vintages.errors import InputError, unknown
 
 
@@ -46,6 +47,8 @@ class FitOptions:
             raise InputError(f"--first {self.first} is after --last {self.last}")
         for name, (kind, option) in self.declared().items():
             value, flag = getattr(self, name), "--" + name.replace("_", "-")
+            if kind is bool and value not in (True, False):
+                raise InputError(f"{flag} must be True or False, not {value!r}")
             if isinstance(value, int | float) and not option.least <= value <= option.most:
                 most = f" and at most {option.most}" * (option.most < math.inf)
                 raise InputError(f"{flag} must be at least {option.least}{most}, not {value}")
@@ -56,7 +59,10 @@ class FitOptions:
 
     @property
     def default_vintage(self) -> str | None:
-        return self.IN_THE_PAPER.vintage if self.paper else None
+        """The paper's, unless the sample runs on past the paper's."""
+        end = parse_bound(self.IN_THE_PAPER.last, end=True)
+        within = self.paper and self.last and end and self.last <= end
+        return self.IN_THE_PAPER.vintage if within else None
 
     @classmethod
     def declared(cls) -> dict[str, tuple[Any, Option]]:

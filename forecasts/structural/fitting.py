@@ -15,18 +15,18 @@ from oilcast.vintages.errors import unknown
 from oilcast.vintages.snapshot.view import Snapshot
 
 
-def tables_of(paper: str) -> ModuleType:
-    if paper not in (papers := papers_with("tables")):
-        raise unknown("structural model", paper, papers)
-    return importlib.import_module(f"{__package__}.{paper}.tables")
+def tables_of(model: str) -> ModuleType:
+    if model not in (papers := papers_with("tables")):
+        raise unknown("structural model", model, papers)
+    return importlib.import_module(f"{__package__}.{model}.tables")
 
 
 def checked_options(
-    paper: str, first: str | date | None, last: str | date | None, own: dict[str, object]
+    model: str, first: str | date | None, last: str | date | None, own: dict[str, object]
 ) -> FitOptions:
-    kind: type[FitOptions] = tables_of(paper).Options
+    kind: type[FitOptions] = tables_of(model).Options
     for name in own.keys() - kind.declared().keys():
-        raise unknown(f"{paper} option", name, kind.declared())
+        raise unknown(f"{model} option", name, kind.declared())
     if own.get("paper"):
         published = kind.IN_THE_PAPER
         first, last = first or published.first, last or published.last
@@ -34,12 +34,12 @@ def checked_options(
     return kind(parse_bound(first), parse_bound(last, end=True), **own)
 
 
-def fit(paper: str, known: Snapshot, options: FitOptions, banner: str | None) -> FitReport:
+def fit(model: str, known: Snapshot, options: FitOptions, banner: str | None) -> FitReport:
     """`banner` marks simulated data, on every table and figure."""
     with threadpool_limits(1):
-        report: FitReport = tables_of(paper).report(known, options)
+        report: FitReport = tables_of(model).report(known, options)
     share = f"{known.assumed_share:.0%} of the revised inputs are assumed"
-    summary = [f"{paper}, vintage {known.month}; {share}", *report.summary]
+    summary = [f"{model}, vintage {known.month}; {share}", *report.summary]
     if options.paper and options.last and options.last > known.day:
         early = f"this vintage ends before the sample does, on {options.last}"
         report = replace(report, warnings=[early, *report.warnings])

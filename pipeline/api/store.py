@@ -711,6 +711,7 @@ class Store:
         vintage: Month | None = None,
         first: str | date | None = None,
         last: str | date | None = None,
+        paper: bool = False,
         strict: bool = False,
         output: PathName | None = None,
         **options: object,
@@ -721,6 +722,7 @@ class Store:
             model: `"bekk"`, `"kilian_murphy"`, `"macro_finance"`, `"ms_svar"` or `"storage"`.
             vintage: The vintage whose data are used. The default is the last that the data allow.
             first, last: The month or day on which the sample starts, and that on which it ends.
+            paper: Use the paper's sample, data and steps in place of every default.
             strict: Use no assumed release.
             output: A folder to write the tables and figures to. Without it nothing is written.
             options: The model's own options, as `oilcast fit MODEL --help` lists them, with
@@ -736,7 +738,7 @@ class Store:
         """
         from oilcast.pipeline.output.fit_files import write_fit
 
-        checked = fitting.checked_options(model, first, last, options)
+        checked = fitting.checked_options(model, first, last, {"paper": paper, **options})
         known = self.snapshot(vintage or checked.default_vintage, strict=strict)
         report = fitting.fit(model, known, checked, SIMULATED if self.simulated else None)
         if output is not None:

@@ -42,7 +42,7 @@ def _is_given(context: typer.Context, name: str) -> bool:
     return source is not None and source.name != "DEFAULT"
 
 
-def _command(paper: str) -> Any:
+def _command(model: str) -> Any:
     from oilcast.forecasts.structural.fitting import tables_of
 
     def command(
@@ -53,13 +53,13 @@ def _command(paper: str) -> Any:
         output: Output = None,
         strict: options.Strict = False,
         store: options.StorePath = None,
-        **own: object,
+        **own: Any,
     ) -> None:
-        folder = output or Path("oilcast-fit", paper)
+        folder = output or Path("oilcast-fit", model)
         # An option left at its default must give way to --paper.
         own = {name: value for name, value in own.items() if _is_given(context, name)}
         report = options.open_store(store).fit(
-            paper, vintage=vintage, first=first, last=last, strict=strict, output=folder, **own
+            model, vintage=vintage, first=first, last=last, strict=strict, output=folder, **own
         )
         print("\n".join(report.summary))
         for warning in report.warnings:
@@ -67,7 +67,7 @@ def _command(paper: str) -> Any:
         say(f"Wrote {len(report.tables)} tables and {len(report.figures)} figures to {folder}")
 
     *shared, _ = inspect.signature(command).parameters.values()
-    kind = tables_of(paper).Options
+    kind = tables_of(model).Options
     own = [
         shared[1].replace(
             name=name,
@@ -78,7 +78,7 @@ def _command(paper: str) -> Any:
     ]
     vars(command).update(__signature__=inspect.Signature([*shared, *own]))
     command.__annotations__ = {each.name: each.annotation for each in (*shared, *own)}
-    about = importlib.import_module(f"oilcast.forecasts.structural.{paper}").__doc__
+    about = importlib.import_module(f"oilcast.forecasts.structural.{model}").__doc__
     single = typer.Typer(add_completion=False, rich_markup_mode=None)
-    single.command(paper, help=about)(command)
+    single.command(model, help=about)(command)
     return typer.main.get_command(single)

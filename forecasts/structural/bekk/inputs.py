@@ -45,12 +45,15 @@ def market_returns(
         raise Unavailable(
             f"bekk needs daily front-month futures of both markets: import {' and '.join(absent)}"
         )
-    markets = {each: (_raw_returns if raw else returns_by_trading_day)(known, each) for each in PAIR}
+    markets = {
+        each: (_raw_returns if raw else returns_by_trading_day)(known, each) for each in PAIR
+    }
     for market, day in dict.fromkeys(dropped):
         returns, stamp = markets[market], pd.Timestamp(day)
         if stamp not in returns.index:
             raise InputError(f"there is no {market} price on {day} to drop")
-        markets[market] = (returns + returns.where(returns.index == stamp, 0).shift(fill_value=0)).drop(stamp)
+        passed_on = returns.where(returns.index == stamp, 0).shift(fill_value=0)
+        markets[market] = (returns + passed_on).drop(stamp)
     return {market: _padded(each) for market, each in markets.items()} if raw else markets
 
 

@@ -10,7 +10,15 @@ import numpy as np
 import pandas as pd
 
 from oilcast.forecasts.structural.bekk.figures import draw
-from oilcast.forecasts.structural.bekk.inputs import PAIR, ByMarket, Event, event_of, market_returns, paired_returns, require_enough
+from oilcast.forecasts.structural.bekk.inputs import (
+    PAIR,
+    ByMarket,
+    Event,
+    event_of,
+    market_returns,
+    paired_returns,
+    require_enough,
+)
 from oilcast.forecasts.structural.fit_options import FitOptions, Option, Published
 from oilcast.forecasts.structural.fit_report import FitReport
 from oilcast.models.arrays import Floats
@@ -47,7 +55,9 @@ class Options(FitOptions):
     ] = None
     steps: Annotated[int, Option("Trading days in a volatility response.", 1, 2500)] = 100
     draws: Annotated[int, Option("Bootstrap draws to test the scalar form, which has no A.", 0)] = 0
-    raw: Annotated[bool, Option("Front months as quoted, across rolls, with holidays padded.")] = False
+    raw: Annotated[bool, Option("Front months as quoted, across rolls, with holidays padded.")] = (
+        False
+    )
     drop_price: Annotated[
         list[str] | None, Option("A price to leave out, such as wti:2001-09-14; repeatable.")
     ] = None

@@ -12,6 +12,7 @@ import pandas as pd
 
 from oilcast.forecasts.structural.futures_returns import LONGEST_STEP, returns_by_trading_day
 from oilcast.models.ms_svar.chain import Ints
+from oilcast.vintages.catalogue.months import last_days, months_of
 from oilcast.vintages.catalogue.series import INDEX_TRADER_MARKETS
 from oilcast.vintages.snapshot.view import Snapshot
 
@@ -19,6 +20,7 @@ Proxy = Literal["index-traders", "swap-dealers"]
 
 RETURN, INVENTORY, POSITIONS = "excess_return", "inventory", "positions"
 STOCKS, RESERVE = "us_weekly_crude_stocks", "us_weekly_strategic_reserve"
+MONTHLY_STOCKS = "us_crude_stocks", "us_commercial_crude_stocks"
 SWAP_DEALERS = "wti_swap_long"
 # Soybean meal joined the CFTC's report only in 2013.
 INDEX_TRADERS = [f"index_long_{m}" for m in INDEX_TRADER_MARKETS.values() if m != "soybean_meal"]
@@ -60,11 +62,12 @@ def proxy_note(proxy: Proxy) -> str:
 
 
 def reserve_note(known: Snapshot) -> str | None:
-    if known.has(RESERVE):
-        return None
-    if _monthly_reserve(known).empty:
+    counts = _reserve(known)
+    if counts.empty:
         return "stocks leave out the strategic reserve, which is not known"
-    return "the strategic reserve is interpolated between months"
+    if known.measured(STOCKS).index.isin(counts.index).all():
+        return None
+    return "the strategic reserve is interpolated in weeks without a count of it"
 
 
 def weekly_controls(known: Snapshot, names: Iterable[str]) -> pd.DataFrame:
@@ -88,27 +91,23 @@ def on_nearest_tuesday(counts: "pd.Series[float]") -> "pd.Series[float]":
 
 
 def _stocks_growth(known: Snapshot) -> "pd.Series[float]":
-    """With the strategic reserve. Weeks without a count of it lie on a line between month-ends."""
-    commercial, monthly = known.measured(STOCKS), _monthly_reserve(known)
-    reserve = np.zeros(len(commercial))
-    if len(monthly):
-        fridays, ends = (
-            s.index.to_numpy("datetime64[D]").astype(int) for s in (commercial, monthly)
-        )
-        reserve = np.interp(fridays, ends, monthly.to_numpy())
-    growth = _growth(_last_in_week(commercial + reserve))
-    if not known.has(RESERVE):
-        return growth
-    return _growth(_last_in_week(commercial + known.measured(RESERVE))).fillna(growth)
+    """With the strategic reserve, which runs straight between its counts and stays at the last."""
+    stocks, counts = known.measured(STOCKS), _reserve(known)
+    if len(counts):
+        fridays, counted = (s.index.to_numpy("datetime64[D]").astype(int) for s in (stocks, counts))
+        stocks += np.interp(fridays, counted, counts.to_numpy())
+    return _growth(_last_in_week(stocks))
 
 
-def _monthly_reserve(known: Snapshot) -> "pd.Series[float]":
-    """By the month's last day, on which stocks are counted."""
-    names = "us_crude_stocks", "us_commercial_crude_stocks"
-    if not all(map(known.has, names)):
-        return pd.Series(dtype=float)
-    reserve = (known.measured(names[0]) - known.measured(names[1])).dropna()
-    return reserve.set_axis(pd.DatetimeIndex(reserve.index).to_period("M").end_time.normalize())
+def _reserve(known: Snapshot) -> "pd.Series[float]":
+    """Its weekly counts, and at months' ends all crude stocks less the commercial ones."""
+    counts = known.measured(RESERVE) if known.has(RESERVE) else pd.Series(dtype=float)
+    if not all(map(known.has, MONTHLY_STOCKS)):
+        return counts
+    whole, commercial = map(known.measured, MONTHLY_STOCKS)
+    monthly = (whole - commercial).dropna()
+    monthly.index = pd.DatetimeIndex(last_days(months_of(monthly.index.to_numpy())))
+    return counts.combine_first(monthly) if len(counts) else monthly
 
 
 def _weekly_returns(known: Snapshot) -> "pd.Series[float]":
