@@ -36,6 +36,7 @@ PINNED = {
         "real_prices month_left futures": "test_snapshot_terms",
     },
     "papers": {
+        "forecasts/starting_point.py": "test_bridge test_pooled",
         "forecasts/structural/bridge.py": "test_bridge",
         "forecasts/structural/front_month.py": "test_front_month",
         "forecasts/structural/bekk/forecaster.py": "test_bekk_formula",

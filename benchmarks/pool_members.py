@@ -26,7 +26,7 @@ def variants():
     for at, name in enumerate(POOL.members):
         if not POOL.given[at]:
             given = (*POOL.given[:at], 0.1, *POOL.given[at + 1 :])
-            yield f"`{name}` at 0.1 in the point", replace(POOL, given=given), {name: f"{name} now"}
+            yield f"`{name}` at 0.1 in the point", replace(POOL, given=given), {}
 
 
 def member_table(store, last):
@@ -54,11 +54,6 @@ def member_table(store, last):
 
 def _results(records, month, target):
     results = {name: record.entries[month].results[target] for name, record in records.items()}
-    results |= {f"{name} now": result for name, result in results.items()}
-    # The only one of the papers' models that starts from the month's mean.
-    storage, start = results["storage"], results["last_close"].real / results["no_change"].real
-    if storage.real is not None:
-        results["storage now"] = replace(storage, real=storage.real * start)
     return results | {"nothing": Result()}
 
 

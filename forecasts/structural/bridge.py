@@ -1,5 +1,8 @@
 """From simulated WTI prices to a forecast of any target, through its spread to WTI."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from oilcast.forecasts.forecast import Forecast
@@ -25,10 +28,8 @@ def bridged(
     exponentiated paths rises with their variance, and rests on the few highest.
     """
     if start is not None:
-        try:
+        with _if_there_is_a_close(known):
             wti_paths = from_last_close(known, TARGETS[MODELLED], wti_paths, start)
-        except Unavailable as error:
-            known.note(f"not started from the last close, as {error}")
     point = np.median(wti_paths, axis=0)
     if target.name == MODELLED:
         return Forecast(point, wti_paths)
@@ -36,10 +37,19 @@ def bridged(
     return Forecast(point * ratios.mean(axis=0), wti_paths * ratios)
 
 
+@contextmanager
+def _if_there_is_a_close(known: Snapshot) -> Iterator[None]:
+    try:
+        yield
+    except Unavailable as error:
+        known.note(f"not started from the last close, as {error}")
+
+
 def spread_paths(known: Snapshot, target: Target, count: int) -> Floats:
     """log(target / WTI) as an AR(1) around its ten-year mean, with resampled residuals.
 
-    Paths start at the last measured month, so they carry the error of RAC's nowcast too.
+    Brent's paths start at the two last closes. RAC's start at its last measured month, so they
+    carry the error of its nowcast too.
     """
     known.latest(target.name)  # Raises if the target is stale.
     # Brent has prices of its own in the running month; RAC's are estimates and nowcasts.
@@ -59,7 +69,11 @@ def spread_paths(known: Snapshot, target: Target, count: int) -> Floats:
     steps = known.month.ordinal - ratio.index[-1].to_period("M").ordinal + len(HORIZONS)
     rng = known.random(f"spread {target.name}")
     paths = rng.choice(residuals - residuals.mean(), (steps, count))
-    paths[0] += persistence * (spread[-1] - mean)
+    last = spread[-1]
+    if target.is_traded:
+        with _if_there_is_a_close(known):
+            last = np.log(known.last_close(target.market) / known.last_close(MODELLED))
+    paths[0] += persistence * (last - mean)
     for step in range(1, steps):
         paths[step] += persistence * paths[step - 1]
     return np.asarray(mean + paths[-len(HORIZONS) :].T)

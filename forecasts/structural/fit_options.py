@@ -65,6 +65,10 @@ class FitOptions:
         return self.IN_THE_PAPER.vintage if within else None
 
     @classmethod
+    def as_in_the_paper(cls, given: Mapping[str, object]) -> dict[str, object]:
+        return {**cls.IN_THE_PAPER.options, **given}
+
+    @classmethod
     def declared(cls) -> dict[str, tuple[Any, Option]]:
         """The fields that are options, each with its type."""
         hints = get_type_hints(cls, include_extras=True)

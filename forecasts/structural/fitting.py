@@ -4,6 +4,7 @@ import importlib
 from dataclasses import replace
 from datetime import date
 from types import ModuleType
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -22,15 +23,14 @@ def tables_of(model: str) -> ModuleType:
 
 
 def checked_options(
-    model: str, first: str | date | None, last: str | date | None, own: dict[str, object]
+    model: str, first: str | date | None, last: str | date | None, own: dict[str, Any]
 ) -> FitOptions:
     kind: type[FitOptions] = tables_of(model).Options
     for name in own.keys() - kind.declared().keys():
         raise unknown(f"{model} option", name, kind.declared())
     if own.get("paper"):
-        published = kind.IN_THE_PAPER
-        first, last = first or published.first, last or published.last
-        own = {**published.options, **own}
+        first, last = first or kind.IN_THE_PAPER.first, last or kind.IN_THE_PAPER.last
+        own = kind.as_in_the_paper(own)
     return kind(parse_bound(first), parse_bound(last, end=True), **own)
 
 

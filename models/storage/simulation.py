@@ -51,15 +51,8 @@ def draw_states(system: StateSpace, deviations: Floats, rng: Generator) -> Float
     return np.asarray(states[0] + smooth_states(system, deviations - observations[0]).means)
 
 
-def forecast(
-    fit: StorageFit, steps: int, paths: int, rng: Generator, lead: float = 0
-) -> PriceForecast:
-    """From the sample's last month, with the error in its state but not that in the parameters.
-
-    The model takes monthly means for a random walk's steps, of which they have 2/3 of the variance
-    (Working 1960). Its variance at horizon h is thus scaled by (3/2) (h - 2/3 + lead) / h, to that
-    of a month's mean seen from a close `lead` months before the sample's end.
-    """
+def forecast(fit: StorageFit, steps: int, paths: int, rng: Generator) -> PriceForecast:
+    """From the sample's last month, with the error in its state but not that in the parameters."""
     if steps < 1 or paths < 1:
         raise ValueError(f"steps and paths must be at least 1, not {steps} and {paths}")
     system, filtered, level = fit.system, fit.filtered(), fit.sample.means[SPOT]
@@ -72,11 +65,7 @@ def forecast(
         covariance = system.transition @ covariance @ system.transition.T + system.state_covariance
         moments[:, step] = loading @ mean, loading @ covariance @ loading
     means, variances = moments[0], moments[1] + system.observation_variance[SPOT]
-    horizons = np.arange(1, steps + 1)
-    factors = 1.5 * (horizons - 2 / 3 + lead) / horizons
-    # Centring keeps the simulation's own error out of the median.
-    logs = means + (logs - np.median(logs, axis=0)) * np.sqrt(factors)
-    return PriceForecast(level + means, factors * variances, np.exp(level + logs))
+    return PriceForecast(level + means, variances, np.exp(level + logs))
 
 
 def _draw(system: StateSpace, first: Floats, months: int, rng: Generator) -> tuple[Floats, Floats]:

@@ -1,5 +1,7 @@
 """A snapshot that holds just the numbers that a test gives it, for working a formula by hand."""
 
+from math import exp
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -68,7 +70,7 @@ class StandIn:
         return self.monthly(target.name) / CPI
 
     def real_price(self, target):
-        return self.latest(target.name) / CPI
+        return self.latest(getattr(target, "name", target)) / CPI
 
     def closes(self, market):
         return self.monthly(f"{market}_closes")
@@ -122,4 +124,14 @@ def two_days_a_month():
     # Wednesdays from the 8th to the 21st are never holidays.
     days = np.busday_offset(np.array(firsts, "M8[D]")[:, None], [1, 2], "forward", "Wed").ravel()
     averaging = np.vstack([np.zeros(24), np.repeat(np.eye(24), 2, axis=0) / 2])
-    return DaysAhead(np.append(np.datetime64("2010-06-25"), days), wander(9, 49), averaging)
+    days = np.append(np.datetime64("2010-06-25"), days)
+    return DaysAhead(days, wander(9, 49), averaging, np.arange(49) // 2, 0.98 ** np.arange(24))
+
+
+def front_month_prices(ahead, returns):
+    """Each day's contract takes a share of every return so far, by how distant it was then."""
+    return [
+        contract
+        * exp(sum(ahead.shares[min(own - ahead.rolls[t], 23)] * returns[t] for t in range(day + 1)))
+        for day, (contract, own) in enumerate(zip(ahead.futures, ahead.rolls, strict=True))
+    ]

@@ -73,4 +73,5 @@ def _estimation_sample(known: Snapshot) -> tuple[Snapshot, pd.Period]:
 @lru_cache(maxsize=64)
 def _fit_once(months: int, economy: bytes, futures: bytes) -> MacroFinanceFit:
     """Keyed by the data's content, so the cache saves time and can change no result."""
-    return fit(Sample(*(np.frombuffer(data).reshape(months, -1) for data in (economy, futures))))
+    observed, quoted = (np.frombuffer(data).reshape(months, -1) for data in (economy, futures))
+    return fit(Sample(observed, quoted))

@@ -90,7 +90,8 @@ def papers_data(known: Snapshot, first: pd.Period, last: pd.Period) -> MacroData
     futures = (curves - level[:, None])[ends][:, QUARTERLY.contracts - 1]
     futures[sources == "front", 0] = futures[sources == "mean"] = np.nan
     for column, contract in enumerate(QUARTERLY.contracts):
-        futures[months < _PAPERS_FAR_FUTURES.get(contract, _PAPERS_FUTURES), column] = np.nan
+        start = pd.Period(_PAPERS_FAR_FUTURES.get(contract, _PAPERS_FUTURES), "M")
+        futures[months < start, column] = np.nan
     sample = Sample(np.column_stack(economy), futures, QUARTERLY)
     return MacroData(months, sample, level[ends], curves[ends], sources)
 

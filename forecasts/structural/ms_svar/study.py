@@ -1,5 +1,6 @@
 """The sample that `fit ms_svar` works on, and the fits of one specification to it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -78,6 +79,11 @@ class Options(FitOptions):
                 )
             if not self.positions:
                 raise InputError("--no-positions leaves no use for --index-weights")
+
+    @classmethod
+    def as_in_the_paper(cls, given: Mapping[str, object]) -> dict[str, object]:
+        """The paper's count of regimes would leave a criterion nothing to choose."""
+        return dict(given) if "criterion" in given else super().as_in_the_paper(given)
 
     @property
     def controls(self) -> tuple[str, ...]:

@@ -1,3 +1,5 @@
+import numpy as np
+
 from oilcast.forecasts.forecast import Forecast
 from oilcast.forecasts.structural.bridge import bridged
 from oilcast.forecasts.structural.storage.inputs import (
@@ -42,7 +44,18 @@ def _wti_paths(known: Snapshot) -> Floats:
     for caveat in (*fitted.caveats, *futures_caveats(frame)):
         known.note(caveat)
     _record_drivers(known, fitted)
-    return forecast(fitted, len(HORIZONS), _PATHS, known.random("storage"), _lead(known)).paths
+    found = forecast(fitted, len(HORIZONS), _PATHS, known.random("storage"))
+    # Centring keeps the simulation's own error out of the point forecast.
+    deviations = np.log(found.paths / np.median(found.paths, axis=0))
+    return np.asarray(np.exp(found.log_means + deviations * np.sqrt(variance_ratios(_lead(known)))))
+
+
+def variance_ratios(lead: float) -> Floats:
+    """A random walk's variance of each month's mean from a close, over h monthly means' changes.
+
+    The model takes those changes for the walk's steps, though they have 2/3 of a step's variance.
+    """
+    return np.asarray((HORIZONS - 2 / 3 + lead) / (2 / 3 * HORIZONS))
 
 
 def _lead(known: Snapshot) -> float:

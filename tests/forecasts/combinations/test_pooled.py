@@ -47,13 +47,13 @@ def test_members_without_weight_make_neither_a_forecast_nor_a_band():
     assert pooled(["ms_svar"]).note == "bekk; oilcast_lag; var_close; without ms_svar"
 
 
-def test_the_var_is_moved_from_the_months_mean_to_its_last_close(monkeypatch):
+def test_the_vars_growth_after_its_first_month_is_applied_to_the_last_close(monkeypatch):
     path = wander(0, 24)
     monkeypatch.setattr(var_close, "var", lambda known, target: Forecast(path))
     months = {name: by_month([price], "2010-06") for name, price in (("wti", 50), ("rac", 47))}
     known = StandIn("2010-06-30", wti_closes=by_month([55], "2010-06"), **months)
-    for target in (WTI, RAC):
-        assert var_close.var_close(known, target).real == exactly(1.1 * path)
+    for target, close in ((WTI, 55), (RAC, 47 * 55 / 50)):
+        assert var_close.var_close(known, target).real == exactly(close / CPI * path / path[0])
 
 
 AHEAD = {"wti": wander(1, 24), "brent": wander(2, 24), "rac": wander(3, 24)}

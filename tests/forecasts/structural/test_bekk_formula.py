@@ -10,7 +10,16 @@ import pytest
 
 from oilcast.forecasts.structural.bekk import forecaster
 from oilcast.models.bekk import OutlierVarFit
-from tests.forecasts.stand_in import WTI, H, StandIn, deflated, exactly, replace, two_days_a_month
+from tests.forecasts.stand_in import (
+    WTI,
+    H,
+    StandIn,
+    deflated,
+    exactly,
+    front_month_prices,
+    replace,
+    two_days_a_month,
+)
 
 AHEAD, RNG = two_days_a_month(), np.random.default_rng(0)
 LAGS, SHOCKS = RNG.normal(0, 0.2, (2, 2, 2)), RNG.normal(0, 2, (5, 49, 2))
@@ -37,10 +46,10 @@ def forecast(monkeypatch, returns, past_variance=1.0, at_bound=False, missing=()
     replace(
         monkeypatch,
         forecaster,
-        paired_returns=lambda known: pd.DataFrame(returns, columns=["wti", "brent"]),
+        market_returns=lambda known: dict.fromkeys(["wti", "brent"], by_day),
+        paired_returns=lambda markets: pd.DataFrame(returns, columns=["wti", "brent"]),
         require_current=lambda known, returns: None,
         require_enough=lambda returns: None,
-        returns_by_trading_day=lambda known, market: by_day,
         days_ahead=lambda known: AHEAD,
         fit_outlier_var=lambda returns: mean,
         fit_bekk=fit_bekk,
@@ -51,15 +60,14 @@ def forecast(monkeypatch, returns, past_variance=1.0, at_bound=False, missing=()
 
 def monthly_means(returns, shocks):
     """The VAR without its intercept, run on from the last returns."""
-    rows, total, prices = list(returns), 0, []
-    for contract, shock in zip(AHEAD.futures, shocks, strict=True):
+    rows = list(returns)
+    for shock in shocks:
         rows.append(LAGS[0] @ rows[-1] + LAGS[1] @ rows[-2] + shock)
-        total += rows[-1][0]
-        prices.append(contract * exp(total / 100))
+    prices = front_month_prices(AHEAD, [row[0] / 100 for row in rows[len(returns) :]])
     return [deflated((prices[2 * h - 1] + prices[2 * h]) / 2, h) for h in H]
 
 
-@pytest.mark.parametrize(("size", "narrowed"), [(9, False), (0.6, True)])
+@pytest.mark.parametrize(("size", "narrowed"), [(9, False), (0.4, True)])
 def test_paths_centre_on_the_curve_and_are_no_wider_than_the_worst_spell(
     size, narrowed, monkeypatch
 ):

@@ -4,12 +4,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 from oilcast.forecasts.backtest.point_forecasts import run_forecaster
-from oilcast.forecasts.structural.macro_finance import forecaster
-from oilcast.forecasts.structural.macro_finance.inputs import macro_data
+from oilcast.forecasts.structural.macro_finance import forecaster, inputs
+from oilcast.forecasts.structural.macro_finance.inputs import macro_data, papers_data
 from oilcast.models.errors import FitError
 from oilcast.pipeline.cli import app
 from oilcast.vintages.catalogue.series import settlement_name
@@ -58,6 +59,35 @@ def test_the_data_are_real_month_end_prices_and_monthly_rates(simulated_archive)
     # The third quarter is not yet published, and contract 24 is not yet listed.
     assert np.isnan(data.sample.economy[-4:, 1:3]).all()
     assert np.isnan(data.sample.futures[:, -1]).all()
+
+
+def test_the_papers_data_are_quarterly_with_a_two_sided_gap(simulated_archive):
+    known = Snapshot(vintage(simulated_archive))
+    data = papers_data(known, pd.Period("2002-02", "M"), pd.Period("2015-11", "M"))
+    assert [str(month) for month in data.months[[0, 1, -1]]] == ["2002-06", "2002-09", "2015-09"]
+    row, index = data.months.get_loc("2015-06"), known.measured("gdp_price_index")
+    _, _, inflation, rate = data.sample.economy[row]
+    assert inflation == pytest.approx(np.log(index["2015-04-01"] / index["2015-01-01"]))
+    assert rate == pytest.approx(known.measured("fed_funds")["2015-04":"2015-06"].mean() / 400)
+    closes = known.settlements("wti").loc["2015-06-30", [1, 3, 6, 9, 12, 15, 18]]
+    spreads = np.log(closes / known.measured("wti_spot")["2015-06-30"]).to_numpy()
+    assert data.sample.futures[row, :-1] - data.sample.economy[row, 0] == pytest.approx(spreads)
+    assert data.sample.convenience_yield[row] == pytest.approx(rate - spreads[1])
+    output = np.log(known.measured("real_gdp")["2002-04":"2015-07"].to_numpy())
+    cycle = sm.tsa.filters.hpfilter(output, 1600)[0]
+    np.testing.assert_allclose(data.sample.economy[:, 1], cycle, atol=1e-8)
+
+
+def test_a_forecasts_output_gap_ignores_later_quarters(simulated_archive, monkeypatch):
+    monkeypatch.delattr(inputs, "two_sided_gap")
+    assert run(simulated_archive).reason is None
+    whole, cut = (
+        macro_data(Snapshot(vintage(simulated_archive, **changes)), pd.Period("2012-05", "M"))
+        for changes in ({}, {"real_gdp": until(2012, 4, 1)})
+    )
+    seen = ~np.isnan(cut.sample.economy[:, 1])
+    assert 30 < seen.sum() < np.sum(~np.isnan(whole.sample.economy[:, 1]))
+    np.testing.assert_array_equal(whole.sample.economy[seen, 1], cut.sample.economy[seen, 1])
 
 
 def test_the_forecast_starts_from_the_last_close_and_widens(simulated_archive):
@@ -155,6 +185,18 @@ def test_futures_fit_at_least_as_well_as_in_the_paper(real_store, tmp_path):
     paper = [0.017, 0.016, 0.015, 0.014, 0.013, 0.012, 0.011, 0.013]
     assert (pd.read_csv(folder / "fit_errors.csv")["rmse"] < paper).all()
     assert len(list(folder.glob("*.png"))) == 10
+
+
+@pytest.mark.slow
+def test_the_papers_data_have_the_counts_and_the_spreads_of_its_table_1(real_store):
+    report = real_store.fit("macro_finance", paper=True)
+    table = report.tables["summary_statistics"].set_index("series")
+    printed = {"contract_1": (128, 0.516), "contract_12": (128, 0.533), "g": (208, 0.015)}
+    printed |= {"pi": (208, 0.006), "r": (208, 0.009)}
+    for name, (count, sd) in printed.items():
+        assert table.at[name, "n"] == pytest.approx(count, abs=0 if count == 208 else 20)
+        assert table.at[name, "sd"] == pytest.approx(sd, rel=0.1)
+    assert any("two-sided" in warning for warning in report.warnings)
 
 
 @pytest.mark.slow

@@ -8,10 +8,21 @@ import pandas as pd
 import pytest
 
 from oilcast.forecasts.structural.macro_finance import forecaster
-from tests.forecasts.stand_in import WTI, H, StandIn, deflated, exactly, replace, wander
+from tests.forecasts.stand_in import (
+    CPI,
+    WTI,
+    H,
+    StandIn,
+    by_month,
+    deflated,
+    exactly,
+    replace,
+    wander,
+)
 
 GROWTH, PREMIA = wander(0, 3 * 24, 1.0).reshape(3, 24), wander(1, 24, 0.05)
-STATES = SimpleNamespace(means=[11, 12, 13], covariances=[21, 22, 23])
+STATES = SimpleNamespace(means=list(range(-186, 14)), covariances=[21, 22, 23])
+RECENT = "p", list(range(-107, 14))
 
 
 class Sample(SimpleNamespace):
@@ -32,7 +43,14 @@ def forecast(monkeypatch, day, far_months, spot_source="spot"):
         return SimpleNamespace(caveats=["a caveat"], parameters="p", filtered=lambda _: STATES)
 
     def price_paths(parameters, mean, covariance, months, pairs, rng, lead):
-        assert (parameters, mean, covariance, months, pairs, lead) == ("p", 13, 23, 24, 1000, 0.4)
+        assert (parameters, mean, covariance, months, pairs, lead) == (
+            RECENT,
+            13,
+            23,
+            24,
+            1000,
+            0.4,
+        )
         return GROWTH
 
     replace(
@@ -45,20 +63,25 @@ def forecast(monkeypatch, day, far_months, spot_source="spot"):
         fit=fit,
         risk_premia=lambda parameters: SimpleNamespace(at={13: PREMIA}.get),
         price_paths=price_paths,
+        with_volatility_of=lambda parameters, states: (parameters, states),
     )
     curves = pd.DataFrame(np.nan, pd.period_range("2000-01", day, freq="M"), list(H))
     curves.iloc[-far_months:] = 50.0
-    known = StandIn(day, wti_observed_curves=curves, left={("wti", date(2010, 6, 17)): 0.4})
+    prices = {"wti": 75, "wti_closes": 73, "cpi": 100 * CPI}
+    prices = {name: by_month([price], day) for name, price in prices.items()}
+    known = StandIn(
+        day, **prices, wti_observed_curves=curves, left={("wti", date(2010, 6, 17)): 0.4}
+    )
     known.last_december = lambda: StandIn("2009-12-31")
     settled = pd.Series(1.0, pd.date_range("2010-06-01", "2010-06-17"))
     known.settlements = lambda market, maturities: {("wti", 2): settled}[market, maturities]
     return forecaster.macro_finance(known, WTI), known, asked
 
 
-def test_paths_grow_from_the_last_price_and_are_deflated(monkeypatch):
+def test_paths_grow_from_the_last_close_and_are_deflated(monkeypatch):
     found, known, _ = forecast(monkeypatch, "2010-06-18", 99)
-    paths = np.array([[deflated(71 * path[h - 1], h) for h in H] for path in GROWTH])
-    assert (found.paths, found.real) == (exactly(paths), exactly(sum(paths) / 3))
+    paths = np.array([[deflated(73 * path[h - 1], h) for h in H] for path in GROWTH])
+    assert (found.paths, found.real) == (exactly(paths), exactly(np.sort(paths, axis=0)[1]))
     assert known.readings == pytest.approx(
         {f"Risk premium on contract {n}, %": 100 * PREMIA[n - 1] for n in (3, 12, 24)}
     )

@@ -9,7 +9,12 @@ import pytest
 import oilcast
 from oilcast.forecasts.backtest.point_forecasts import run_forecaster
 from oilcast.forecasts.structural.ms_svar import forecaster
-from oilcast.forecasts.structural.ms_svar.inputs import PROXY, STOCKS, weekly_controls, weekly_data
+from oilcast.forecasts.structural.ms_svar.inputs import (
+    STOCKS,
+    SWAP_DEALERS,
+    weekly_controls,
+    weekly_data,
+)
 from oilcast.models.ms_svar import fit_ms_svar
 from oilcast.vintages.catalogue.targets import TARGETS
 from oilcast.vintages.releases.archive import Archive
@@ -41,12 +46,13 @@ def test_a_week_runs_to_tuesday_and_holds_the_friday_within_it(known):
     def growth(name, start, end):
         return 100 * np.log(known.measured(name)[end] / known.measured(name)[start])
 
-    week = weekly_data(known, known.measured(PROXY)).loc["2012-03-13"]
+    week = weekly_data(known, known.measured(SWAP_DEALERS)).loc["2012-03-13"]
+    stocks = known.measured(STOCKS) + 600
     assert week.tolist() == pytest.approx(
         [
             growth("wti_settle_01", "2012-03-06", "2012-03-13"),
-            growth(STOCKS, "2012-03-02", "2012-03-09"),
-            growth(PROXY, "2012-03-06", "2012-03-13"),
+            100 * np.log(stocks["2012-03-09"] / stocks["2012-03-02"]),
+            growth(SWAP_DEALERS, "2012-03-06", "2012-03-13"),
         ]
     )
     controls = weekly_controls(known, ["vix", "term_spread"]).loc["2012-03-13"]
@@ -67,7 +73,7 @@ def test_a_week_across_a_roll_follows_the_second_contract(known):
 
 def test_the_last_week_waits_for_its_releases(simulated_archive):
     known = Snapshot(Cutoff(date(2012, 7, 31)).vintage(simulated_archive))
-    weekly = weekly_data(known, known.measured(PROXY))
+    weekly = weekly_data(known, known.measured(SWAP_DEALERS))
     assert weekly.index[-1] == pd.Timestamp("2012-07-31")
     assert weekly.iloc[-2:].notna().to_numpy().tolist() == [[True] * 3, [True, False, False]]
 
@@ -75,7 +81,7 @@ def test_the_last_week_waits_for_its_releases(simulated_archive):
 def test_without_returns_the_forecast_is_the_futures_curve(releases, monkeypatch):
     monkeypatch.setattr(forecaster, "_fit", lambda *_: None)
     monkeypatch.setattr(
-        forecaster, "_cumulative_returns", lambda _f, _r, _w, days, _g: np.zeros((len(days), 2))
+        forecaster, "_daily_returns", lambda _f, _r, _w, days, _g: np.zeros((2, len(days)))
     )
     known = Snapshot(vintage_without(releases))
     nominal = forecaster.ms_svar(known, TARGETS["wti"]).real * known.price_level
@@ -92,7 +98,8 @@ def test_days_share_their_weeks_mean_and_variance():
     tuesday = np.datetime64("2012-07-24")
     days = np.arange("2012-07-30", "2012-08-29", dtype="datetime64[D]")
     days = days[np.is_busday(days)]
-    growth = 100 * forecaster._cumulative_returns(fit, np.empty((0, 1)), tuesday, days, rng)
+    returns = forecaster._daily_returns(fit, np.empty((0, 1)), tuesday, days, rng)
+    growth = 100 * returns.T.cumsum(axis=0)
     weeks = np.arange(1, len(days) + 1) / 5
     np.testing.assert_allclose(
         growth.mean(axis=1) / weeks**0.5, weekly.mean() * weeks**0.5, atol=0.4
@@ -104,9 +111,15 @@ def test_days_share_their_weeks_mean_and_variance():
     ("dropped", "note"),
     [
         ((), "proxy for index positions"),
-        ((PROXY,), "two variables: no positions are known"),
-        ((PROXY, "2012-07-04"), "two variables: with positions there are no complete weeks after"),
-        ((PROXY, "1900", "2011"), "two variables: with positions there are only 86 unbroken weeks"),
+        ((SWAP_DEALERS,), "two variables: no positions are known"),
+        (
+            (SWAP_DEALERS, "2012-07-04"),
+            "two variables: with positions there are no complete weeks after",
+        ),
+        (
+            (SWAP_DEALERS, "1900", "2011"),
+            "two variables: with positions there are only 86 unbroken weeks",
+        ),
     ],
 )
 def test_the_variant_is_recorded(releases, dropped, note):
@@ -135,10 +148,11 @@ def test_lacking_or_stale_data_is_a_skip_that_names_it(releases, dropped, reason
     ("vintage", "variables"),
     [
         ("1991-12", 2),
-        ("2009-09", 2),
-        ("2009-10", 3),
+        ("2008-12", 2),
+        ("2009-01", 3),
         ("2019-01", 2),
         ("2020-04", 3),
+        ("2021-06", 3),
         ("2025-08", 2),
     ],
 )

@@ -164,10 +164,15 @@ def test_a_short_sample_is_refused(simulated_path):
 
 @pytest.mark.slow
 def test_the_papers_sample(real_store, tmp_path):
-    fit_command(real_store.path, "--first", "2006-01-17", "--last", "2012-12-31", "--regimes", 3)
+    fit_command(real_store.path, "--paper")
     out = tmp_path / "out"
+    # The paper's Table 1. The regimes' dates differ, so the level of each series is the check.
+    variances = pd.read_csv(out / "covariances.csv", index_col="residual")
+    for name, printed in (("inventory", [0.30, 0.36, 0.35]), ("positions", [1.01, 1.87, 3.09])):
+        np.testing.assert_allclose(np.sqrt(variances.loc[name, name]), printed, rtol=0.25)
     assert pd.read_csv(out / "criteria.csv")["parameters"].tolist() == [24, 31, 40]
     weeks = pd.read_csv(out / "regime_probabilities.csv", index_col="week")
+    assert len(weeks) == 362
     assert weeks.loc["2008-10":"2009-02", "smoothed_3"].min() > 0.9
     assert pd.read_csv(out / "controls.csv")["controls"].nunique() == 3
     responses = {path.stem for path in out.glob("responses*.png")}

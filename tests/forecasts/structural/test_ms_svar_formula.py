@@ -1,7 +1,7 @@
 """The Markov-switching SVAR's forecast from known weekly paths, by hand."""
 
 from datetime import date, timedelta
-from math import exp, sqrt
+from math import sqrt
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,11 +9,20 @@ import pandas as pd
 import pytest
 
 from oilcast.forecasts.structural.ms_svar import forecaster
-from oilcast.forecasts.structural.ms_svar.inputs import PROXY_NOTE
+from oilcast.forecasts.structural.ms_svar.inputs import proxy_note
 from oilcast.models.errors import FitError
 from oilcast.vintages.catalogue.contracts import business_days
 from oilcast.vintages.errors import Unavailable
-from tests.forecasts.stand_in import WTI, H, StandIn, deflated, exactly, replace, two_days_a_month
+from tests.forecasts.stand_in import (
+    WTI,
+    H,
+    StandIn,
+    deflated,
+    exactly,
+    front_month_prices,
+    replace,
+    two_days_a_month,
+)
 
 AHEAD, RNG = two_days_a_month(), np.random.default_rng(0)
 LAST_TUESDAY, WEEKS = date(2010, 6, 22), 110
@@ -55,7 +64,10 @@ def forecast(monkeypatch, data, day="2010-06-24", on_floor=False):
         monkeypatch,
         forecaster,
         days_ahead=lambda known: AHEAD,
-        weekly_data=lambda known, positions: data,
+        weekly_data=lambda known, positions: data.iloc[:, :2],
+        proxy_positions=lambda known, proxy: data.get("positions"),
+        with_positions=lambda weekly, positions: weekly.assign(positions=positions),
+        reserve_note=lambda known: "of the reserve",
         fit_ms_svar=fit_ms_svar,
     )
     known = StandIn(day, wti_settle_01=pd.Series(1.0, pd.date_range("2010-06-01", "2010-06-24")))
@@ -72,20 +84,22 @@ def monthly_means(path):
         for day, draw in zip(days, draws, strict=True):
             bridge = (draw - sum(draws) / len(days)) * sqrt(variance / len(days))
             returns[day] = (VALUES[path, week, 0] / len(days) + bridge) / 100
-    total, prices = 0, []
-    for day, contract in zip(AHEAD.days.tolist(), AHEAD.futures, strict=True):
-        total += returns[day]
-        prices.append(contract * exp(total))
+    prices = front_month_prices(AHEAD, [returns[day] for day in AHEAD.days.tolist()])
     return [deflated((prices[2 * h - 1] + prices[2 * h]) / 2, h) for h in H]
 
 
 def test_a_brownian_bridge_spreads_each_weeks_return_over_its_days(monkeypatch):
     data, paths = weekly(156), np.array([monthly_means(path) for path in range(3)])
     found, known, given = forecast(monkeypatch, data)
-    assert (found.paths, found.real) == (exactly(paths), exactly(sum(paths) / 3))
+    assert (found.paths, found.real) == (exactly(paths), exactly(np.sort(paths, axis=0)[1]))
     assert given["sample"].equals(data[4:-2])
     assert given["recent"] == exactly(data[-2:])
-    assert known.notes == {PROXY_NOTE, "2 regimes", "no admissible fit with 4 regimes"}
+    assert known.notes == {
+        proxy_note("index-traders"),
+        "of the reserve",
+        "2 regimes",
+        "no admissible fit with 4 regimes",
+    }
     assert list(known.readings.items()) == [
         (f"Chance of regime 2, with volatility {3 * sqrt(52):.0f}% a year, %", pytest.approx(70)),
         (f"Chance of regime 1, with volatility {10 * sqrt(52):.0f}% a year, %", pytest.approx(30)),

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import oilcast
 from oilcast.forecasts.backtest.point_forecasts import run_forecaster
+from oilcast.forecasts.forecasters.last_close import last_close
 from oilcast.forecasts.structural.storage import tables as fits
 from oilcast.forecasts.structural.storage.forecaster import storage
 from oilcast.forecasts.structural.storage.inputs import FUTURES, QUANTITIES, as_sample, observations
@@ -57,12 +58,12 @@ def test_the_inventory_is_commercial_stocks_in_months_of_production(known):
     assert as_sample(frame).first_month == 2
 
 
-def test_each_target_has_a_density_around_its_price(known):
+def test_each_target_has_a_density_around_its_last_close(known):
     for target in TARGETS.values():
         forecast = storage(known, target)
         assert forecast.paths.shape == (2000, 24)
-        assert forecast.real[0] == pytest.approx(known.real_price(target), rel=0.05)
-        assert_allclose(forecast.paths.mean(axis=0), forecast.real, rtol=0.04)
+        assert forecast.real[0] == pytest.approx(last_close(known, target).real, rel=0.05)
+        assert_allclose(np.median(forecast.paths, axis=0), forecast.real, rtol=0.04)
 
 
 @pytest.mark.parametrize("name", QUANTITIES)
@@ -88,10 +89,10 @@ def test_a_bound_is_noted_beside_the_forecast(series, known):
     assert set(caveats) <= set(run(series).note.split("; "))
 
 
-def test_a_running_month_starts_from_its_prices_so_far(simulated_archive):
+def test_a_running_month_starts_from_its_last_close(simulated_archive):
     day = date(2016, 9, 14)
     series = simulated_archive.as_of(day)
-    price = oilcast.Snapshot(Vintage(series, day)).real_price(TARGETS["wti"])
+    price = last_close(oilcast.Snapshot(Vintage(series, day)), TARGETS["wti"]).real
     assert run(series, day).real[0] == pytest.approx(price, rel=0.02)
 
 

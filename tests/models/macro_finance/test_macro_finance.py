@@ -8,24 +8,31 @@ from scipy.linalg import block_diag
 from oilcast.models.errors import FitError
 from oilcast.models.macro_finance import analysis, estimation
 from oilcast.models.macro_finance.dynamics import LONG_RUN, real_world, risk_neutral
+from oilcast.models.macro_finance.grid import MONTHLY, QUARTERLY
 from oilcast.models.macro_finance.likelihood import Likelihood
 from oilcast.models.macro_finance.parameters import (
-    ENTRIES,
     INFLATION,
     LOGGED,
-    NAMES,
     PRICE,
     RATE,
-    SIZES,
     YIELD,
+    entries,
     flatten,
+    names,
+    sizes,
     starting_values,
     unflatten,
 )
 from oilcast.models.macro_finance.pricing import affine_curve
 from oilcast.models.macro_finance.sample import Sample
-from oilcast.models.macro_finance.simulation import monthly_means, price_paths, simulate
+from oilcast.models.macro_finance.simulation import (
+    monthly_means,
+    price_paths,
+    simulate,
+    with_volatility_of,
+)
 
+ENTRIES, NAMES, SIZES = entries(MONTHLY), names(MONTHLY), sizes(MONTHLY)
 UNIT = np.eye(8)
 STATE = np.array([0.004, 0.2, 0.002, -0.01, 0.05, 0.01, 0.003, 0.004])
 TRUTH = starting_values(
@@ -178,15 +185,41 @@ def test_the_likelihood_equals_the_joint_normal_density(generic, gappy):
     assert likelihood.value(generic) == pytest.approx(expected, abs=1e-6)
 
 
-def test_the_score_equals_finite_differences(generic, gappy):
-    likelihood, values = Likelihood(gappy), flatten(generic)
-    sizes = np.where(LOGGED, values, SIZES)
+@pytest.mark.parametrize("grid", [MONTHLY, QUARTERLY], ids=["monthly", "quarterly"])
+def test_the_score_equals_finite_differences(generic, grid):
+    values = flatten(generic)
+    sample, _ = simulate(unflatten(values, grid), 18, np.random.default_rng(1))
+    sample.futures[:5] = sample.futures[:11, -2:] = np.nan
+    likelihood, units = Likelihood(sample), np.where(LOGGED, values, SIZES)
     differences = [
-        likelihood.value(unflatten(values + step)) - likelihood.value(unflatten(values - step))
-        for step in np.diag(1e-5 * sizes)
+        likelihood.value(unflatten(values + step, grid))
+        - likelihood.value(unflatten(values - step, grid))
+        for step in np.diag(1e-5 * units)
     ]
-    score = flatten(likelihood.score(generic)[1]) * sizes
+    score = flatten(likelihood.score(unflatten(values, grid))[1]) * units
     np.testing.assert_allclose(score, np.array(differences) / 2e-5, rtol=1e-5, atol=1e-5)
+
+
+@pytest.mark.slow
+def test_the_quarterly_fit_recovers_the_parameters_of_a_simulation():
+    truth = replace(TRUTH, grid=QUARTERLY, shock_sds=QUARTERLY.shock_sizes)
+    sample, _ = simulate(truth, 400, np.random.default_rng(5), quarterly=False)
+    model, values = estimation.fit(sample), flatten(truth)
+    values[NAMES.index("kQ[s*]")] += (truth.q_lags[1, 1] - 1) * model.anchor
+    misses = ((flatten(model.parameters) - values) / model.standard_errors)[
+        model.penalty_shares < 0.5
+    ]
+    assert len(misses) >= 50 and np.abs(misses).max() < 3.5
+    assert 0.6 < np.sqrt(np.mean(misses**2)) < 1.4
+
+
+def test_shocks_are_scaled_to_those_that_made_the_states(generic):
+    wilder = replace(generic, shock_sds=1.7 * generic.shock_sds)
+    _, states = simulate(wilder, 5000, np.random.default_rng(0))
+    # Three standard errors of a standard deviation from 5,000 draws.
+    np.testing.assert_allclose(
+        with_volatility_of(generic, states).shock_sds, wilder.shock_sds, 0.03
+    )
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.stattools import adfuller
 
 from oilcast.models.errors import FitError
-from oilcast.models.macro_finance.output_gap import one_sided_gap
+from oilcast.models.macro_finance.output_gap import one_sided_gap, two_sided_gap
 from oilcast.models.macro_finance.regressions import dickey_fuller, granger, regress
 
 
@@ -16,6 +16,12 @@ def test_the_gap_is_the_end_point_of_each_expanding_hp_filter():
     ends = range(8, len(output), 13)
     expected = [sm.tsa.filters.hpfilter(output[: end + 1], 1600)[0][-1] for end in ends]
     np.testing.assert_allclose(one_sided_gap(output)[ends], expected, atol=1e-8)
+
+
+def test_the_two_sided_gap_is_the_usual_hp_cycle():
+    output = np.log(sm.datasets.macrodata.load_pandas().data["realgdp"].to_numpy())
+    expected = sm.tsa.filters.hpfilter(output, 1600)[0]
+    np.testing.assert_allclose(two_sided_gap(output), expected, atol=1e-8)
 
 
 @pytest.mark.parametrize("values", [np.zeros((3, 2)), np.full(3, np.nan), np.array([1, np.inf])])

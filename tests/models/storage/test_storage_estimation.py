@@ -235,12 +235,10 @@ def test_bands_widen_with_parameter_error(fitted):
     assert (full.upper - full.lower).mean() > (fixed.upper - fixed.lower).mean()
 
 
-@pytest.mark.parametrize("lead", [0, 1])
-def test_paths_have_the_forecasts_moments(fitted, lead):
-    result = forecast(fitted, 24, 20_000, np.random.default_rng(0), lead)
-    plain = forecast(fitted, 25, 1, np.random.default_rng(0))
-    assert_allclose(result.log_variances, plain.log_variances[lead:][:24])
-    assert_allclose(result.paths.mean(axis=0), result.means, rtol=0.01)
+def test_paths_have_the_forecasts_moments(fitted):
+    result = forecast(fitted, 24, 20_000, np.random.default_rng(0))
+    means = np.exp(result.log_means + result.log_variances / 2)
+    assert_allclose(result.paths.mean(axis=0), means, rtol=0.01)
     assert_allclose(np.log(result.paths).var(axis=0), result.log_variances, rtol=0.04)
 
 
