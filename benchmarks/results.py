@@ -13,7 +13,7 @@ from benchmarks.days_of_month import day_table
 from benchmarks.headings import plainly
 from benchmarks.joint_paths import path_tables
 from benchmarks.markdown import markdown
-from benchmarks.papers import rewrite_pages
+from benchmarks.papers import record, rewrite_pages
 from benchmarks.pool_members import member_table
 from benchmarks.true_vintages import FIRST, nowcast_errors, worth_to_a_var
 from benchmarks.what_ifs import beside_others, over_vintages
@@ -316,6 +316,10 @@ def page(store, shocks):
         **{f"all_{target}": accuracy_summary(scores["whole", target]) for target in TARGETS},
         **public_tables(store, scores),
         "replication": replication(scores),
+        "structural": record(
+            {target: scores["whole", target] for target in TARGETS},
+            [*STRUCTURAL, "var_close", "structural"],
+        ),
         "members": member_table(store, LAST),
         "bands": bands(scores),
         "period_bands": period_bands(store),
@@ -345,10 +349,15 @@ def page(store, shocks):
     )
 
 
-def main(data, path="oilcast-data-results"):
+def market_store(data, path="oilcast-data-results"):
     store = oilcast.Store(path, progress=ProgressLine())
     store.import_files(data, Path(data).with_name("public"))
     store.import_files(Path(data).with_name("downstream") / "PET_PRI_GND_DCUS_NUS_W.xls")
+    return store
+
+
+def main(data, *path):
+    store = market_store(data, *path)
     store.backtest(last=LAST)
     store.backtest(FIRST_PUBLIC, LAST, inputs="public")
     store.backtest(last=LAST, models=FINAL_DATA_MODELS, final=True)

@@ -1,4 +1,4 @@
-"""Rewrite the tables on the four papers' pages, each between its two comment lines."""
+"""Rewrite the tables on the papers' pages, each between its two comment lines."""
 
 import re
 from importlib import import_module
@@ -8,6 +8,7 @@ import pandas as pd
 
 from benchmarks.markdown import markdown
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
+from oilcast.forecasts.structural import papers_with
 from oilcast.vintages.catalogue.targets import TARGETS
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -19,11 +20,12 @@ def rewrite_pages(store, last):
     scores = {
         target: store.evaluate(target, benchmark="last_close", last=last) for target in TARGETS
     }
-    for model in STRUCTURAL:
+    for model in papers_with("tables"):
         tables = import_module(f"{__name__}.{model}").tables(store, last)
+        if model in STRUCTURAL:
+            tables["record"] = record(scores, [model]).drop(columns="Model")
         page = DOCS / f"{model.replace('_', '-')}.md"
-        text = filled(page.read_text(encoding="utf-8"), tables | {"record": record(scores, model)})
-        page.write_text(text, encoding="utf-8")
+        page.write_text(filled(page.read_text(encoding="utf-8"), tables), encoding="utf-8")
 
 
 def filled(text, tables):
@@ -32,19 +34,24 @@ def filled(text, tables):
     return BLOCK.sub(lambda match: f"{match[1]}\n{markdown(tables[match[2]])}\n\n{match[3]}", text)
 
 
-def record(scores, model):
+def record(scores, models):
+    """`scores` are by target, against `last_close`."""
     rows = []
-    for target, table in scores.items():
-        own = table[table["model"] == model].set_index("horizon")
-        ratios, held = own["mspe_ratio"], 100 * own["coverage_90"]
-        rows.append(
-            {
-                "Target": target,
-                "n": own["n"][1],
-                **{f"h = {h}": f"{ratios[h]:.2f}" for h in (1, 3, 6, 12, 24)},
-                "Worst to 12": f"{ratios.loc[:12].max():.3f}",
-                "In the 90% band, h = 1-12": f"{held.loc[:12].min():.1f}-{held.loc[:12].max():.1f}%",
-                "h = 13-24": f"{held.loc[13:].min():.1f}-{held.loc[13:].max():.1f}%",
-            }
-        )
+    for model in models:
+        for target, table in scores.items():
+            own = table[table["model"] == model].set_index("horizon")
+            ratios, held = own["mspe_ratio"], 100 * own["coverage_90"]
+            rows.append(
+                {"Model": f"`{model}`", "Target": target, "n": own["n"][1]}
+                | {f"h = {h}": ratios[h] for h in (1, 3, 6, 12, 24)}
+                | {
+                    "Worst to 12": ratios.loc[:12].max(),
+                    "In the 90% band, h = 1-12": _span(held.loc[:12]),
+                    "h = 13-24": _span(held.loc[13:]),
+                }
+            )
     return pd.DataFrame(rows)
+
+
+def _span(percents):
+    return f"{percents.min():.1f}-{percents.max():.1f}%"

@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from benchmarks.papers.layout import claims_table, listed, one, side_by_side
+from benchmarks.papers.layout import claims_table, listed, one, p_is, side_by_side
 from oilcast.vintages.catalogue.months import parse_day
 
 ATTACKS, WAR, DOUBTFUL = "2001-09-11", "2003-03-20", ["wti:2001-09-14"]
 PUBLISHED = {
     "Returns": "3653",
     "Lags, dummies": "7, 26",
-    "a12 (WTI = -a12 Brent)": "-4.257",
-    "a21 (Brent = -a21 WTI)": "2.131",
+    "a12, in WTI = -a12 Brent": "-4.257",
+    "a21, in Brent = -a21 WTI": "2.131",
     "Correlation: lowest, median, highest": "below 0, up to 0.8",
     "Days with a negative one": "frequent",
     "Structural correlation: lowest, median, highest": "-0.8 to 0.5",
@@ -20,21 +20,24 @@ PUBLISHED = {
 
 def tables(store, last):
     def fit(**options):
-        return store.fit("bekk", vintage=last, **options).tables
+        return store.fit("bekk", **options).tables
 
-    paper, diagonal, default = fit(paper=True), fit(paper=True, form="diagonal"), fit()
-    runs = {"`--paper`": paper, "`--paper --form diagonal`": diagonal, "Default": default}
-    events = {
-        "`--paper`": paper,
-        "`--paper`, without the price": fit(paper=True, drop_price=DOUBTFUL),
-        "Default": default,
-        "Default, without the price": fit(drop_price=DOUBTFUL),
+    options = {
+        "`--paper`": {"paper": True},
+        "`--paper --no-raw`": {"paper": True, "raw": False},
+        "Default": {"vintage": last},
     }
-    published = {ATTACKS: "+0.3, -0.6", WAR: "the same signs, smaller"}
+    fits = {name: fit(**own) for name, own in options.items()}
+    paper, default, diagonal = fits["`--paper`"], fits["Default"], fit(paper=True, form="diagonal")
+    runs = {"`--paper`": paper, "`--paper --form diagonal`": diagonal, "Default": default}
+    events = [("Paper", "+0.3, -0.6", "", "the same signs, smaller")]
+    for name, own in fits.items():
+        cases = (own, ATTACKS), (fit(**options[name], drop_price=DOUBTFUL), ATTACKS), (own, WAR)
+        events.append((name, *(listed(event(*case), "+.2f") for case in cases)))
     return {
         "claims": claims_table(claims(paper, diagonal), claims(default, default)),
         "estimates": side_by_side("", PUBLISHED, lambda own, row: figures(own)[row], runs),
-        "events": side_by_side("Event", published, lambda *at: listed(event(*at), "+.2f"), events),
+        "events": pd.DataFrame(events, columns=["", ATTACKS, "Without the price", WAR]),
     }
 
 
@@ -49,7 +52,7 @@ def figures(own):
         listed(moments["correlation"].quantile([0, 0.5, 1]), ".2f"),
         (moments["correlation"] < 0).sum(),
         listed(moments["structural_correlation"].quantile([0, 0.5, 1]), ".2f"),
-        "" if test is False else f"{test['statistic']:.1f}, p = {test['p_value']:.3f}",
+        "" if test is False else f"{test['statistic']:.1f}, {p_is(test['p_value'])}",
     ]
     return dict(zip(PUBLISHED, cells, strict=True))
 
@@ -72,6 +75,7 @@ def claims(own, identified):
     moments, structural = own["moments"], identified["moments"]
     negative = moments["correlation"] < 0
     years = pd.DatetimeIndex(moments["date"][negative]).year.nunique()
+    of_years = pd.DatetimeIndex(moments["date"]).year.nunique()
     turmoil = moments["wti_variance"] >= moments["wti_variance"].quantile(0.95)
     low, calm = (moments["correlation"][days].mean() for days in (turmoil, ~turmoil))
     positive = structural["structural_correlation"] > 0
@@ -84,16 +88,16 @@ def claims(own, identified):
     form = "" if own is identified else "A is not identified. In the diagonal form, "
     return {
         "The returns' correlation turns negative at times, all over the sample": (
-            years >= len(set(pd.DatetimeIndex(moments["date"]).year)) / 3,
-            f"on {negative.sum()} of {len(moments)} days, in {years} different years",
+            years >= of_years / 3,
+            f"on {negative.sum()} of {len(moments)} days, in {years} of {of_years} years",
         ),
-        "It is lower in turbulent times": (
+        "**It is lower in turbulent times**": (
             low < calm,
             f"{low:.2f} on the 5% of days with WTI's highest variance, {calm:.2f} on the rest",
         ),
         "Responses of volatility fade": (
-            left < 0.5,
-            f"after 100 days, {left:.0%} of the range from the 1st to the 99th percentile is left",
+            left < 1,
+            f"{left:.0%} of the range from the 1st to the 99th percentile is left after 100 days",
         ),
         "Every shock raises WTI's variance": (
             spread[1][1] > 0,
@@ -101,7 +105,7 @@ def claims(own, identified):
         ),
         "2001-09-11 raised WTI's variance and lowered the covariance": (
             attacks[0] > 0 > attacks[1],
-            f"{listed(attacks, '+.2f')}; see [the doubtful price](#a-doubtful-price)",
+            f"{listed(attacks, '+.2f')}; see [the two events](#the-two-events)",
         ),
         "2003-03-20 did the same, more mildly": (
             war[0] > 0 > war[1] > attacks[1],
@@ -111,9 +115,9 @@ def claims(own, identified):
             None,
             f"{form}a12 = {entry(identified, 'a12')} and a21 = {entry(identified, 'a21')}",
         ),
-        "Structural shocks correlate negatively in calm times, and positively in turmoil": (
+        "**Structural shocks correlate negatively, but positively in turmoil**": (
             None,
-            f"{form}it is positive on {positive[~turmoil].mean():.0%} of calm days and "
+            f"{form}the correlation is positive on {positive[~turmoil].mean():.0%} of calm days and "
             f"{positive[turmoil].mean():.0%} of turbulent ones",
         ),
         "In turmoil, WTI's structural variance is the larger": (

@@ -6,34 +6,44 @@ VERDICTS = {True: "**Reproduced**", False: "**Not reproduced**", None: "**Not te
 
 
 def claims_table(paper, default):
-    """Each maps a claim to whether it holds, or None, and the evidence. The paper's terms decide."""
-    answers = {True: "Holds: ", False: "Fails: ", None: ""}
+    """Each maps a claim to whether it holds, or None, and the evidence. `paper` has the verdict."""
     return pd.DataFrame(
         {
             "The paper finds": claim,
-            "Verdict": VERDICTS[holds if holds is None else bool(holds)],
+            "Verdict": VERDICTS[holds],
             "With `--paper`": evidence,
-            "By default": answers[by_default if by_default is None else bool(by_default)] + why,
+            "By default": _by_default(*default[claim], evidence),
         }
         for claim, (holds, evidence) in paper.items()
-        for by_default, why in [default[claim]]
     )
 
 
-def side_by_side(heading, published, cell, runs):
-    """A row for each published figure. `cell(tables, row)` gives ours."""
+def _by_default(holds, evidence, in_the_paper):
+    if holds is None:
+        return "the same" if evidence == in_the_paper else evidence
+    return f"{'Holds' if holds else 'Fails'}: {evidence}"
+
+
+def side_by_side(heading, published, cell, runs, label="{}"):
+    """A row for each published figure. `cell(run, row)` gives ours."""
     return pd.DataFrame(
-        {heading: row, "Paper": theirs, **{name: cell(own, row) for name, own in runs.items()}}
+        {heading: label.format(row), "Paper": theirs}
+        | {name: cell(own, row) for name, own in runs.items()}
         for row, theirs in published.items()
     )
 
 
+def p_is(value):
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+
+
 def listed(values, spec):
-    return ", ".join(format(value, f"z{spec}") for value in values)
+    return ", ".join(format(value, spec.replace(".", "z.")) for value in values)
 
 
 def one(table, **where):
     """The only row with these values."""
     rows = table[(table[list(where)] == pd.Series(where)).all(axis=1)]
-    (at,) = range(len(rows))
-    return rows.iloc[at]
+    if len(rows) != 1:
+        raise LookupError(f"{len(rows)} rows have {where}")
+    return rows.iloc[0]

@@ -1,9 +1,12 @@
 """Shu (2016). Table 5's row for delta is moved back by the cell that it slipped in print."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from benchmarks.papers.layout import claims_table, listed, one, side_by_side
+from benchmarks.papers.layout import claims_table, listed, one, p_is, side_by_side
+from oilcast.forecasts.structural.macro_finance.inputs import macro_data
 
 
 def rows(text):
@@ -13,8 +16,10 @@ def rows(text):
 
 
 SUMMARY = rows("""
-    contract_1: -0.877, 0.516, 0.37, -1.02, 0.29, 128; contract_2: -0.878, 0.518, 0.39, -1.06, 0.31, 128
-    contract_3: -0.881, 0.520, 0.41, -1.09, 0.33, 128; contract_6: -0.889, 0.524, 0.45, -1.15, 0.37, 128
+    contract_1: -0.877, 0.516, 0.37, -1.02, 0.29, 128
+    contract_2: -0.878, 0.518, 0.39, -1.06, 0.31, 128
+    contract_3: -0.881, 0.520, 0.41, -1.09, 0.33, 128
+    contract_6: -0.889, 0.524, 0.45, -1.15, 0.37, 128
     contract_9: -0.896, 0.527, 0.48, -1.20, 0.40, 128
     contract_12: -0.906, 0.533, 0.49, -1.24, 0.42, 128
     contract_18: -0.865, 0.555, 0.36, -1.50, 0.30, 106
@@ -71,31 +76,31 @@ def tables(store, last):
     )
     runs = {"`--paper`": paper, "Default, monthly": default}
     tests = {name: f"{f:.2f} ({p:.3f})" for name, (f, p) in GRANGER.items()}
-    return {
-        "claims": claims_table(claims(paper), claims(default)),
-        "summary": side_by_side("Series", SUMMARY, summary, runs),
-        "errors": side_by_side("Contract", ERRORS, fit_error, runs),
-        "granger": side_by_side(
-            "Test", tests, lambda *at: "{f:.2f} ({p_value:.3f})".format(**granger(*at)), runs
-        ),
-        "under_p": side_by_side("Parameter", UNDER_P, estimate, runs),
-        "under_q": side_by_side(
-            "Equation",
-            UNDER_Q,
-            lambda own, row: listed(slopes(own["dynamics_q"], row), ".3f"),
-            runs,
-        ),
-        "risk": side_by_side("Equation", RISK, risk, runs),
-        "volatilities": side_by_side("Parameter", VOLATILITIES, estimate, runs),
+    rows_of = {
+        "summary": (SUMMARY, partial(summary, store.snapshot(last))),
+        "errors": (ERRORS, fit_error),
+        "granger": (tests, lambda *at: "{f:.2f} ({p_value:.3f})".format(**granger(*at))),
+        "under_p": (UNDER_P, estimate),
+        "under_q": (UNDER_Q, lambda own, row: listed(slopes(own["dynamics_q"], row), ".3f")),
+        "risk": (RISK, risk),
+        "volatilities": (VOLATILITIES, estimate),
+    }
+    return {"claims": claims_table(claims(paper), claims(default))} | {
+        name: side_by_side("", published, cell, runs, "`{}`")
+        for name, (published, cell) in rows_of.items()
     }
 
 
-def summary(own, series):
+def summary(known, own, series):
+    """The paper's real prices are over a price index that is 100 in 2009."""
     table = own["summary_statistics"].set_index("series")
     if series not in table.index:
         return "off the grid"
-    *values, n = table.loc[series]
-    return f"{listed(values[:2], '.3f')}, {listed(values[2:], '.2f')}, {n:.0f}"
+    mean, sd, *shape, n = table.loc[series]
+    if series == "s" or series.startswith("contract"):
+        data = macro_data(known, pd.Period(own["states"]["month"].iloc[-1]))
+        mean += data.price_level[data.months.year == 2009].mean() - np.log(100)
+    return f"{listed([mean, sd], '.3f')}, {listed(shape, '.2f')}, {n:.0f}"
 
 
 def fit_error(own, contract):
@@ -169,7 +174,7 @@ def claims(own):
         "The model fits futures prices to 0.017 in logs": (worst < 0.017, f"to {worst:.4f}"),
         "Oil Granger-causes inflation, but not output": (
             p["s → pi"] < 0.05 < p["s → g"],
-            f"p = {p['s → pi']:.3f} and {p['s → g']:.2f}",
+            f"{p_is(p['s → pi'])} and {p_is(p['s → g'])}",
         ),
         "Table 3's twelve Granger tests, at 5%": (
             not others,
@@ -177,23 +182,25 @@ def claims(own):
         ),
         "Without the last five years, oil Granger-causes output at 10%": (
             p["s → g (earlier)"] < 0.1,
-            f"p = {p['s → g (earlier)']:.2f}",
+            p_is(p["s → g (earlier)"]),
         ),
-        "The interest rate raises the convenience yield": effects(own, delta_on_r=1),
-        "The convenience yield lowers the next oil price": effects(own, s_on_delta=-1),
+        "**The interest rate raises the convenience yield**": effects(own, delta_on_r=1),
+        "**The convenience yield lowers the next oil price**": effects(own, s_on_delta=-1),
         "The oil price lowers the convenience yield": effects(own, delta_on_s=-1),
         "The output gap and inflation raise the oil price": effects(own, s_on_g=1, s_on_pi=1),
-        "The oil price raises inflation": effects(own, pi_on_s=1),
+        "**The oil price raises inflation**": effects(own, pi_on_s=1),
         "The interest rate has no direct effect on the oil price": effects(own, s_on_r=0),
-        "Oil has none on output or the interest rate": effects(own, g_on_s=0, r_on_s=0),
+        "The oil price has no direct effect on output or the interest rate": effects(
+            own, g_on_s=0, r_on_s=0
+        ),
         "An oil shock lowers output, and raises inflation and the interest rate": responses(
             own, "s", g=-1, pi=1, r=1
         ),
         "An interest rate shock lowers output and inflation": responses(own, "r", g=-1, pi=-1),
         "Oil carries about half of that fall in inflation": (
-            t < 0 and 0.25 < kept < 0.75,
-            f"after four years inflation is {'lower' if t < 0 else 'higher'} (t = {t:.1f}), and "
-            f"{kept:.0%} of that is left without oil",
+            t < -1.96 and 0.25 < kept < 0.75,
+            f"after four years inflation's response has t = {t:.1f}, and without oil it is "
+            f"{kept:.2f} times as large",
         ),
         "π\\* explains much of output, inflation and the interest rate": (
             min(inflation) > 0.2,

@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from benchmarks.ms_svar_monte_carlo import EXPERIMENTS, run
 from benchmarks.papers.layout import claims_table, listed, one, side_by_side
 
 VARIABLES = RETURN, STOCKS, POSITIONS = "excess_return", "inventory", "positions"
@@ -32,25 +33,27 @@ PUBLISHED = {
     "3: L in regime 3, without the zeros": "6.97, 1.30, 13.35",
     "4: p of equal L in regime 2, for shocks 1 and 2, 1 and 3, 2 and 3": "0.116, 0.000, 0.000",
     "4: in regime 3": "0.138, 0.407, 0.074",
-    "5: z of the term spread in the three equations": "1.38, 0.49, 1.01",
-    "5: of the VIX": "0.85, -0.65, -0.24",
-    "5: of the term spread, with both controls": "1.38, 0.62, 0.95",
-    "5: of the VIX, with both": "0.88, -0.69, -0.19",
+    "5: the term spread in the three equations (z)": "2.015 (1.38), 0.051 (0.49), 0.439 (1.01)",
+    "5: the VIX": "0.016 (0.85), -0.001 (-0.65), -0.001 (-0.24)",
+    "5: the term spread, with both controls": "1.923 (1.38), 0.060 (0.62), 0.398 (0.95)",
+    "5: the VIX, with both": "0.017 (0.88), -0.001 (-0.69), -0.001 (-0.19)",
     "Likelihood ratio of the zeros, and its p": "1.42, 0.49",
 }
 
 
 def tables(store, last):
     def fit(**options):
-        return store.fit("ms_svar", vintage=last, **options).tables
+        return store.fit("ms_svar", **options).tables
 
-    paper, default = fit(paper=True), fit()
+    paper, default = fit(paper=True), fit(vintage=last)
     swap_dealers = fit(paper=True, proxy="swap-dealers", robustness=False)
     runs = {"`--paper`": paper, "Default": default}
     runs = {name: figures(own) for name, own in runs.items()}
     proxies = {"Index traders": paper, "Swap dealers": swap_dealers}
+    simulated, recovery = monte_carlo()
     return {
-        "claims": claims_table(claims(paper), claims(default)),
+        "monte_carlo": simulated,
+        "claims": claims_table(claims(paper) | recovery, claims(default) | recovery),
         "estimates": side_by_side("Table", PUBLISHED, dict.get, runs),
         "proxies": pd.DataFrame(
             {
@@ -62,6 +65,22 @@ def tables(store, last):
             for name, own in proxies.items()
         ),
     }
+
+
+def monte_carlo():
+    """Tables 6 to 8, and the claim that rests on them."""
+    columns, gaps = {}, []
+    for title, design in EXPERIMENTS.items():
+        if "500" not in title:
+            found, name = run(design, samples=500, seed=0)[0], title.split(",")[0]
+            gaps.extend(found["z"].abs())
+            columns[f"{name}: true"] = found["true"].map("{:.3g}".format)
+            for who, prefix in (("paper", "paper_"), ("here", "")):
+                means, variances = found[f"{prefix}mean"], found[f"{prefix}variance"]
+                columns[f"{name}: {who}"] = means.combine(variances, "{:z.3f} ({:.2g})".format)
+    evidence = f"our {len(gaps)} means are within {max(gaps):.1f} standard errors of the paper's"
+    table = pd.concat(columns, axis=1).drop(["q01", "q10"]).reset_index(names="")
+    return table, {"On simulated data the estimator gives Tables 6 to 8": (max(gaps) < 3, evidence)}
 
 
 def covariances(own, first, second):
@@ -84,7 +103,8 @@ def figures(own):
         rows = variances[(variances["model"] == model) & (variances["regime"] == regime)]
         return listed(rows[column], ".2f")
 
-    controls = own["controls"].groupby(["controls", "regressor"])["z"]
+    controls = own["controls"].apply(lambda row: "{estimate:z.3f} ({z:z.2f})".format(**row), axis=1)
+    controls = controls.groupby([own["controls"]["controls"], own["controls"]["regressor"]])
     cells = [
         len(own["regime_probabilities"]),
         *(listed(deviations(own, name), ".2f") for name in VARIABLES),
@@ -93,7 +113,7 @@ def figures(own):
         *(relative("restricted", r, c) for r in (2, 3) for c in ("estimate", "standard_error")),
         *(relative("unrestricted", regime) for regime in (2, 3)),
         *(listed(tests["p_value"][tests["regime"] == regime], ".3f") for regime in "23"),
-        *(listed(controls.get_group(key), ".2f") for key in CONTROLS),
+        *(", ".join(controls.get_group(key)) for key in CONTROLS),
         listed(zeros[["statistic", "p_value"]], ".2f"),
     ]
     return dict(zip(PUBLISHED, cells, strict=True))
@@ -121,9 +141,13 @@ def claims(own):
     criteria, zeros = own["criteria"].set_index("regimes"), own["zeros_test"].iloc[0]
     aic, sc = criteria["aic"].idxmin(), criteria["sc"].idxmin()
     chances = own["regime_probabilities"].set_index("week").rename(index=str).filter(like="smooth")
-    bust = chances.iloc[:, deviations(own, RETURN).argmax()].loc["2008-10":"2009-02"].mean()
+    bust = chances.iloc[:, deviations(own, RETURN).argmax()].loc["2008-10":"2009-01-31"].mean()
     joint = own["variance_tests"].query("regime == 'all'")["p_value"]
     ties = own["ties"]["maximum"].max() if "ties" in own else 1
+    impacts = (
+        own["ties"].query("maximum > 1 and variable == @RETURN")[POSITIONS] if ties > 1 else []
+    )
+    others = listed(impacts, "+.2f")
     lasting = [signs(own, name, name, range(1, 10)).count(1) for name in VARIABLES]
     later, year = (
         signs(own, POSITIONS, RETURN, range(1, weeks + 1), table)
@@ -140,17 +164,22 @@ def claims(own):
     return {
         "**Inflows of index funds raise the same week's return**": (
             signs(own, POSITIONS, RETURN, [0]) == [1],
-            band(own, POSITIONS, RETURN, 0),
+            band(own, POSITIONS, RETURN, 0)
+            + (f"; the other namings give {others}" if others else ""),
         ),
         "**They go on raising it for weeks**": (
             later.count(1) > 1,
             f"{band(own, POSITIONS, RETURN, 1)} a week later; above zero in {later.count(1)} of 9",
         ),
-        "They do so with 13 lags too": (
+        "They raise it with 13 lags too": (
             year.count(1) > 6,
             f"above zero in {year.count(1)} of 13 weeks, and below in {year.count(-1)}",
         ),
         "Returns raise positions": soon(own, RETURN, POSITIONS, 1),
+        "They do so within the same week": (
+            signs(own, RETURN, POSITIONS, [0]) == [1],
+            band(own, RETURN, POSITIONS, 0),
+        ),
         "A rise in stocks lowers returns": soon(own, STOCKS, RETURN, -1),
         "Returns lower stocks": soon(own, RETURN, STOCKS, -1),
         "Shocks to stocks and positions last for weeks, and those to returns don't": (
@@ -161,7 +190,7 @@ def claims(own):
             zeros["p_value"] > 0.05,
             f"the zeros have p = {zeros['p_value']:.2f}",
         ),
-        "They do so later too": (
+        "They ignore each other later too": (
             not any(apart),
             f"{np.count_nonzero(apart)} of 18 bands leave out zero",
         ),
@@ -182,6 +211,6 @@ def claims(own):
         ),
         "Imputed positions follow the trend of the CFTC's own counts": (
             None,
-            "we hold neither index weights nor those counts",
+            "we hold neither the indices' weights nor those counts",
         ),
     }

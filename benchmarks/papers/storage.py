@@ -26,7 +26,9 @@ DUMMIES = {
 }  # fmt: skip
 # In percent, at 1, 3, 6, 12 and 24 months.
 SHARES = {
-    ("spot", "persistent"): ("99.67, 99.74, 99.76, 99.78, 99.75", "95.01, 95.15, 95.26, 95.46, 95.73"),
+    ("spot", "persistent"): (
+        "99.67, 99.74, 99.76, 99.78, 99.75", "95.01, 95.15, 95.26, 95.46, 95.73"
+    ),
     ("spot", "temporary"): ("0.13, 0.07, 0.04, 0.02, 0.00", "1.09, 0.96, 0.86, 0.68, 0.43"),
     ("spot", "expectation"): ("0.02, 0.02, 0.02, 0.03, 0.08", "3.50, 3.51, 3.52, 3.54, 3.57"),
     ("inventory", "persistent"): ("0, 1, 3, 10, 27", "0, 0, 0, 0, 0"),
@@ -36,14 +38,16 @@ SHARES = {
 
 
 def tables(store, last):
-    paper, default = (store.fit("storage", vintage=last, paper=p).tables for p in (True, False))
+    paper, default = (
+        store.fit("storage", **own).tables for own in ({"paper": True}, {"vintage": last})
+    )
     runs = {"`--paper`": paper, "Default": default}
     return {
         "claims": claims_table(claims(paper), claims(default)),
-        "parameters": by_elasticity(PARAMETERS, parameter, runs),
+        "parameters": by_elasticity(PARAMETERS, parameter, runs, "`{}`"),
         "dummies": by_elasticity(DUMMIES, dummy, runs),
         "shares": pd.DataFrame(
-            {"Variable": variable, "Shock": shock, "γ": f"{gamma}", "Paper": theirs}
+            {"Variable": variable, "Shock": shock, "Elasticity": f"{gamma}", "Paper": theirs}
             | {
                 name: listed(100 * shares(own, gamma, variable, shock), spec)
                 for name, own in runs.items()
@@ -56,10 +60,10 @@ def tables(store, last):
     }
 
 
-def by_elasticity(published, cell, runs):
-    columns = {"": list(published)}
+def by_elasticity(published, cell, runs, label="{}"):
+    columns = {"": [label.format(row) for row in published]}
     for at, gamma in enumerate(ELASTICITIES):
-        columns[f"Paper, γ = {gamma}"] = [f"{both[at]:g}" for both in published.values()]
+        columns[f"Paper, {gamma}"] = [f"{both[at]:g}" for both in published.values()]
         for name, own in runs.items():
             columns[f"{name}, {gamma}"] = [cell(own, gamma, row) for row in published]
     return pd.DataFrame(columns)
@@ -98,12 +102,12 @@ def why(data):
     with_news = replace(low, expectation_rho=0, expectation_sd=news, persistent_sd=rest)
     early = fit(as_sample(frame.assign(inventory=frame["inventory"].shift(-1))), HIGH)
     trials = {
-        "γ = 0.02, with the paper's expectation shock taken out of our persistent one": (
+        "At 0.02, with the paper's expectation shock split off from our persistent one": (
             with_news,
             likelihood_and_gradient(ours[LOW].calibration, with_news, sample)[0]
             - ours[LOW].log_likelihood,
         ),
-        "γ = 0.25, fitted with closing stocks matched to n(t), as in the paper": (
+        "At 0.25, fitted with the stocks a month early, as in the paper's equation": (
             early.parameters,
             early.log_likelihood - ours[HIGH].log_likelihood,
         ),
@@ -123,7 +127,7 @@ def change(own, source, first, last):
     years = 100 * rows.groupby(rows["month"].str[:4])[["effect", "lower_90", "upper_90"]].mean()
     width = years.at[last, "upper_90"] - years.at[last, "lower_90"]
     moved = years.at[last, "effect"] - years.at[first, "effect"]
-    return moved, f"{moved:+.0f} points from {first} to {last}, in a 90% band {width:.0f} wide"
+    return moved, f"{moved:+.1f} points from {first} to {last}, in a 90% band {width:.1f} wide"
 
 
 def claims(own):
@@ -137,9 +141,10 @@ def claims(own):
         change(own, "expectation", "2004", "2014"),
     )
     gap = max(
-        abs(one(own["dummies"], elasticity=gamma, opening_stocks_of=month)["value"] - theirs)
+        abs(row["value"] - theirs) / row["standard_error"]
         for month, values in DUMMIES.items()
         for gamma, theirs in zip(ELASTICITIES, values, strict=True)
+        for row in [one(own["dummies"], elasticity=gamma, opening_stocks_of=month)]
     )
     estimates = own["parameters"]
     estimates = estimates[estimates["parameter"].isin(list(PARAMETERS)[:9])]
@@ -147,7 +152,7 @@ def claims(own):
     return {
         "**Expectations matter more for the price when demand is less elastic**": (
             news[1] > news[0],
-            f"their share at 12 months is {listed(news, '.2%')}",
+            f"{listed(news, '.2%')} at 12 months; see [below](#why-the-headline-fails)",
         ),
         "They then matter less for stocks": (
             in_stocks[1] < in_stocks[0],
@@ -163,6 +168,6 @@ def claims(own):
         ),
         "The persistent shock drew stocks down in the 2000s": (drawn[0] < 0, drawn[1]),
         "Expectations built stocks after 2004": (built[0] > 0, built[1]),
-        "Stocks have the season of Table 3": (gap < 0.01, f"the largest gap is {gap:.3f}"),
+        "Stocks have the season of Table 3": (gap < 2, f"to within {gap:.1f} standard errors"),
         "Every parameter is significant at 1%": (precise == 18, f"{precise} of 18 are"),
     }

@@ -7,6 +7,7 @@ from oilcast.forecasts.structural.front_month import days_ahead
 from oilcast.forecasts.structural.ms_svar.inputs import (
     LEAST_WEEKS,
     PROXIES,
+    RETURN,
     STOCKS,
     proxy_note,
     proxy_positions,
@@ -36,7 +37,7 @@ def ms_svar(known: Snapshot, target: Target) -> Forecast:
 
     F(d) is today's price of the contract that is the front month on day d. Returns are simulated
     from a VAR(1) in returns, inventories and positions, with 2 to 4 volatility regimes by SC.
-    They count for less while that contract is distant.
+    They lose their sample mean, and count for less while that contract is distant.
     """
     return bridged(known, target, known.once(__name__, lambda: _wti_paths(known)))
 
@@ -49,7 +50,9 @@ def _wti_paths(known: Snapshot) -> Floats:
     sample, recent = _sample(known)
     fit = _fit(known, sample)
     last_week = np.datetime64(sample.index[-1].date()) + 7 * len(recent)
-    returns = _daily_returns(fit, recent, last_week, ahead.days, known.random("ms_svar paths"))
+    # A few years' mean return is mostly noise: in 2009 it would take a fifth a year off the curve.
+    drift, rng = sample[RETURN].mean(), known.random("ms_svar paths")
+    returns = _daily_returns(fit, drift, recent, last_week, ahead.days, rng)
     return ahead.monthly_means(returns) / known.price_level
 
 
@@ -110,11 +113,17 @@ def _fit(known: Snapshot, sample: pd.DataFrame) -> MsSvarFit:
 
 
 def _daily_returns(
-    fit: MsSvarFit, recent: Floats, last_week: np.datetime64, days: Days, rng: np.random.Generator
+    fit: MsSvarFit,
+    drift: float,
+    recent: Floats,
+    last_week: np.datetime64,
+    days: Days,
+    rng: np.random.Generator,
 ) -> Floats:
-    """Log excess returns (paths, days) after the last close. A Brownian bridge fills each week.
+    """Log excess returns (paths, days) after the last close, less a weekly `drift` in percent.
 
-    The days of the running week that have passed take their share of it, and are then left out.
+    A Brownian bridge fills each week. The days of the running week that have passed take their
+    share of it, and are then left out.
     """
     calendar = business_days("wti")
     week_days = np.arange(last_week + 1, days[-1] + 8)
@@ -123,7 +132,8 @@ def _daily_returns(
     # The likelihood sets the intercept by the calm weeks. Normal draws would carry their mean into
     # the turbulent ones, in which oil has mostly fallen, and compound the error for two years.
     paths = fit.forecast_paths(len(sizes), _PATHS, recent=recent, resample=True, seed=rng)
-    returns, variances = paths.values[:, :, 0].T, fit.model.covariances[:, 0, 0][paths.regimes.T]
+    returns = paths.values[:, :, 0].T - drift
+    variances = fit.model.covariances[:, 0, 0][paths.regimes.T]
     daily = rng.standard_normal((len(week_days), _PATHS))
     for step, in_week in enumerate(np.split(daily, np.cumsum(sizes)[:-1])):
         in_week -= in_week.mean(axis=0)

@@ -80,9 +80,7 @@ def test_the_last_week_waits_for_its_releases(simulated_archive):
 
 def test_without_returns_the_forecast_is_the_futures_curve(releases, monkeypatch):
     monkeypatch.setattr(forecaster, "_fit", lambda *_: None)
-    monkeypatch.setattr(
-        forecaster, "_daily_returns", lambda _f, _r, _w, days, _g: np.zeros((2, len(days)))
-    )
+    monkeypatch.setattr(forecaster, "_daily_returns", lambda *given: np.zeros((2, len(given[-2]))))
     known = Snapshot(vintage_without(releases))
     nominal = forecaster.ms_svar(known, TARGETS["wti"]).real * known.price_level
     curve = known.curve("wti", closing=True)
@@ -98,11 +96,11 @@ def test_days_share_their_weeks_mean_and_variance():
     tuesday = np.datetime64("2012-07-24")
     days = np.arange("2012-07-30", "2012-08-29", dtype="datetime64[D]")
     days = days[np.is_busday(days)]
-    returns = forecaster._daily_returns(fit, np.empty((0, 1)), tuesday, days, rng)
+    returns = forecaster._daily_returns(fit, 0.6, np.empty((0, 1)), tuesday, days, rng)
     growth = 100 * returns.T.cumsum(axis=0)
     weeks = np.arange(1, len(days) + 1) / 5
     np.testing.assert_allclose(
-        growth.mean(axis=1) / weeks**0.5, weekly.mean() * weeks**0.5, atol=0.4
+        growth.mean(axis=1) / weeks**0.5, (weekly.mean() - 0.6) * weeks**0.5, atol=0.4
     )
     np.testing.assert_allclose(growth.var(axis=1), weekly.var() * weeks, rtol=0.12)
 
@@ -150,6 +148,7 @@ def test_lacking_or_stale_data_is_a_skip_that_names_it(releases, dropped, reason
         ("1991-12", 2),
         ("2008-12", 2),
         ("2009-01", 3),
+        ("2009-03", 3),
         ("2019-01", 2),
         ("2020-04", 3),
         ("2021-06", 3),
@@ -162,7 +161,7 @@ def test_real_forecasts_stay_near_the_curve(real_store, vintage, variables):
     nominal = forecaster.ms_svar(known, TARGETS["wti"]).real * known.price_level
     gaps = np.abs(np.log(nominal / known.curve("wti", closing=True)))
     assert gaps[0] < 0.1
-    assert gaps.max() < np.log(2)
+    assert gaps.max() < 0.25
 
 
 @pytest.mark.slow

@@ -34,7 +34,7 @@ COVARIANCES[:, 0, 0] = 100, 9
 def weekly(complete, ragged=2):
     """Up to the last Tuesday. The `ragged` last weeks have only a return."""
     weeks = pd.date_range(end=LAST_TUESDAY, periods=complete + ragged + 4, freq="7D")
-    values = np.arange(3.0 * len(weeks)).reshape(-1, 3)
+    values = np.arange(3.0 * len(weeks)).reshape(-1, 3) / 500
     values[[1, 3]], values[len(weeks) - ragged :, 1:] = np.nan, np.nan
     return pd.DataFrame(values, weeks, ["excess_return", "inventory", "positions"])
 
@@ -75,7 +75,7 @@ def forecast(monkeypatch, data, day="2010-06-24", on_floor=False):
     return forecaster.ms_svar(known, WTI), known, given
 
 
-def monthly_means(path):
+def monthly_means(path, drift):
     normals, returns = iter(NORMALS[:, path]), {}
     for week in range(WEEKS - 1):
         days = [LAST_TUESDAY + timedelta(7 * week + n) for n in range(1, 8)]
@@ -83,13 +83,15 @@ def monthly_means(path):
         draws, variance = [next(normals) for _ in days], (100, 9)[REGIMES[path, week]]
         for day, draw in zip(days, draws, strict=True):
             bridge = (draw - sum(draws) / len(days)) * sqrt(variance / len(days))
-            returns[day] = (VALUES[path, week, 0] / len(days) + bridge) / 100
+            returns[day] = ((VALUES[path, week, 0] - drift) / len(days) + bridge) / 100
     prices = front_month_prices(AHEAD, [returns[day] for day in AHEAD.days.tolist()])
     return [deflated((prices[2 * h - 1] + prices[2 * h]) / 2, h) for h in H]
 
 
 def test_a_brownian_bridge_spreads_each_weeks_return_over_its_days(monkeypatch):
-    data, paths = weekly(156), np.array([monthly_means(path) for path in range(3)])
+    data = weekly(156)
+    drift = sum(data["excess_return"][4:-2]) / 156
+    paths = np.array([monthly_means(path, drift) for path in range(3)])
     found, known, given = forecast(monkeypatch, data)
     assert (found.paths, found.real) == (exactly(paths), exactly(np.sort(paths, axis=0)[1]))
     assert given["sample"].equals(data[4:-2])
