@@ -117,7 +117,7 @@ def claims(own, identified):
         ),
         "**Structural shocks correlate negatively, but positively in turmoil**": (
             None,
-            f"{form}the correlation is positive on {positive[~turmoil].mean():.0%} of calm days and "
+            f"{form}it is positive on {positive[~turmoil].mean():.0%} of calm days and "
             f"{positive[turmoil].mean():.0%} of turbulent ones",
         ),
         "In turmoil, WTI's structural variance is the larger": (
