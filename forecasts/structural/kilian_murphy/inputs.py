@@ -36,12 +36,15 @@ def observations(
     known: Snapshot, first: date | None = None, last: date | None = None
 ) -> Observations:
     try:
-        production = known.monthly("world_production") / 1000
+        production, rea, price, stocks, cpi = (
+            _up_to(known, name, last) for name in (*SERIES, "cpi")
+        )
+        production /= 1000
         columns = [
             100 * production.transform(np.log).diff(),
-            known.monthly("rea"),
-            100 * known.real_prices(PRICED).transform(np.log),
-            known.monthly("oecd_crude_stocks").diff(),
+            rea,
+            100 * (100 * price / cpi).transform(np.log),
+            stocks.diff(),
             production,
         ]
     except Unavailable as error:
@@ -54,3 +57,16 @@ def observations(
     months, values = pd.PeriodIndex(frame.index), frame.to_numpy()
     complete = min(known.measured(name).index[-1] for name in SERIES).to_period("M")
     return Observations(months, values[:, :-1], values[:, -1], int(np.sum(months <= complete)))
+
+
+def _up_to(known: Snapshot, name: str, last: date | None) -> "pd.Series[float]":
+    """A series that has gone stale still serves a sample that ends within it."""
+    try:
+        return known.monthly(name)
+    except Unavailable:
+        if last is None:
+            raise
+        measured = known.measured(name).to_period("M")
+        if measured.index[-1] < pd.Period(last, "M"):
+            raise
+        return measured.reindex(pd.period_range(measured.index[0], measured.index[-1]))

@@ -6,6 +6,7 @@ import pytest
 import oilcast
 from oilcast.forecasts.structural.kilian_murphy.estimates import Options, estimate
 from oilcast.forecasts.structural.kilian_murphy.inputs import observations
+from oilcast.vintages.completion.vintage import Vintage
 
 
 def test_the_inputs_units_and_the_end_of_the_measured_months(simulated_path):
@@ -20,6 +21,17 @@ def test_the_inputs_units_and_the_end_of_the_measured_months(simulated_path):
     )
     assert np.exp(price / 100) == pytest.approx(known.real_price("rac"))
     assert data.million_barrels_a_month[-1] == pytest.approx(production.iloc[-1] * 0.0304375)
+
+
+def test_a_stale_series_serves_a_sample_that_ends_within_it(simulated_archive):
+    day, end = date(2018, 6, 30), date(2016, 12, 31)
+    series = dict(simulated_archive.as_of(day))
+    stale = series | {name: series[name].until(end) for name in ("world_production", "rac")}
+    whole, cut = (oilcast.Snapshot(Vintage(each, day)) for each in (series, stale))
+    np.testing.assert_array_equal(*(observations(each, last=end).values for each in (whole, cut)))
+    for last in (None, date(2017, 1, 31)):
+        with pytest.raises(oilcast.Unavailable, match="world_production is stale"):
+            observations(cut, last=last)
 
 
 def test_fit_shows_the_set_within_its_bounds(simulated_path):

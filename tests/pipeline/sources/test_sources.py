@@ -160,6 +160,7 @@ def test_eia_api_pages_and_scales_by_route(server, store, monkeypatch):
     # Both routes say MBBL: thousands in one, millions in the other.
     assert held_values(store, "oecd_petroleum_stocks") == [4000] * 5
     assert held_values(store, "us_weekly_crude_stocks") == [4] * 5
+    assert held_values(store, "us_weekly_strategic_reserve") == [4] * 5
     assert held_values(store, "us_crude_stocks") == [4000] * 3
     assert not any(
         KEY.encode() in f.read_bytes() for f in Path(store.path).rglob("*") if f.is_file()
