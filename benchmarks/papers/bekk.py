@@ -91,7 +91,7 @@ def claims(own, identified):
             years >= of_years / 3,
             f"on {negative.sum()} of {len(moments)} days, in {years} of {of_years} years",
         ),
-        "**It is lower in turbulent times**": (
+        "**That correlation is lower in turbulent times**": (
             low < calm,
             f"{low:.2f} on the 5% of days with WTI's highest variance, {calm:.2f} on the rest",
         ),
@@ -117,8 +117,8 @@ def claims(own, identified):
         ),
         "**Structural shocks correlate negatively, but positively in turmoil**": (
             None,
-            f"{form}it is positive on {positive[~turmoil].mean():.0%} of calm days and "
-            f"{positive[turmoil].mean():.0%} of turbulent ones",
+            f"{form}the correlation is positive on {positive[~turmoil].mean():.0%} of calm days "
+            f"and {positive[turmoil].mean():.0%} of turbulent ones",
         ),
         "In turmoil, WTI's structural variance is the larger": (
             None,

@@ -176,7 +176,7 @@ def claims(own):
             f"above zero in {year.count(1)} of 13 weeks, and below in {year.count(-1)}",
         ),
         "Returns raise positions": soon(own, RETURN, POSITIONS, 1),
-        "They do so within the same week": (
+        "Returns raise them within the same week": (
             signs(own, RETURN, POSITIONS, [0]) == [1],
             band(own, RETURN, POSITIONS, 0),
         ),
@@ -190,7 +190,7 @@ def claims(own):
             zeros["p_value"] > 0.05,
             f"the zeros have p = {zeros['p_value']:.2f}",
         ),
-        "They ignore each other later too": (
+        "Stocks and positions ignore each other later too": (
             not any(apart),
             f"{np.count_nonzero(apart)} of 18 bands leave out zero",
         ),

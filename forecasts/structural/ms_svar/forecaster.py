@@ -37,7 +37,7 @@ def ms_svar(known: Snapshot, target: Target) -> Forecast:
 
     F(d) is today's price of the contract that is the front month on day d. Returns are simulated
     from a VAR(1) in returns, inventories and positions, with 2 to 4 volatility regimes by SC.
-    They lose their sample mean, and count for less while that contract is distant.
+    They lose each regime's mean, and count for less while that contract is distant.
     """
     return bridged(known, target, known.once(__name__, lambda: _wti_paths(known)))
 
@@ -50,9 +50,11 @@ def _wti_paths(known: Snapshot) -> Floats:
     sample, recent = _sample(known)
     fit = _fit(known, sample)
     last_week = np.datetime64(sample.index[-1].date()) + 7 * len(recent)
-    # A few years' mean return is mostly noise: in 2009 it would take a fifth a year off the curve.
-    drift, rng = sample[RETURN].mean(), known.random("ms_svar paths")
-    returns = _daily_returns(fit, drift, recent, last_week, ahead.days, rng)
+    # Mean returns are mostly noise, and would compound: in 2009-02 the bust's would take the price
+    # from 44 dollars to under 20.
+    drifts = sample[RETURN].to_numpy()[1:] @ fit.smoothed / fit.smoothed.sum(axis=0)
+    rng = known.random("ms_svar paths")
+    returns = _daily_returns(fit, drifts, recent, last_week, ahead.days, rng)
     return ahead.monthly_means(returns) / known.price_level
 
 
@@ -114,13 +116,13 @@ def _fit(known: Snapshot, sample: pd.DataFrame) -> MsSvarFit:
 
 def _daily_returns(
     fit: MsSvarFit,
-    drift: float,
+    drifts: Floats,
     recent: Floats,
     last_week: np.datetime64,
     days: Days,
     rng: np.random.Generator,
 ) -> Floats:
-    """Log excess returns (paths, days) after the last close, less a weekly `drift` in percent.
+    """Log excess returns (paths, days) after the last close, less each regime's weekly drift.
 
     A Brownian bridge fills each week. The days of the running week that have passed take their
     share of it, and are then left out.
@@ -129,10 +131,8 @@ def _daily_returns(
     week_days = np.arange(last_week + 1, days[-1] + 8)
     week_days = week_days[np.is_busday(week_days, busdaycal=calendar)]
     sizes = np.bincount((week_days - last_week - 1).astype(int) // 7)
-    # The likelihood sets the intercept by the calm weeks. Normal draws would carry their mean into
-    # the turbulent ones, in which oil has mostly fallen, and compound the error for two years.
     paths = fit.forecast_paths(len(sizes), _PATHS, recent=recent, resample=True, seed=rng)
-    returns = paths.values[:, :, 0].T - drift
+    returns = paths.values[:, :, 0].T - drifts[paths.regimes.T]
     variances = fit.model.covariances[:, 0, 0][paths.regimes.T]
     daily = rng.standard_normal((len(week_days), _PATHS))
     for step, in_week in enumerate(np.split(daily, np.cumsum(sizes)[:-1])):

@@ -191,11 +191,11 @@ def test_futures_fit_at_least_as_well_as_in_the_paper(real_store, tmp_path):
 def test_the_papers_data_have_the_counts_and_the_spreads_of_its_table_1(real_store):
     report = real_store.fit("macro_finance", paper=True)
     table = report.tables["summary_statistics"].set_index("series")
-    printed = {"contract_1": (128, 0.516), "contract_12": (128, 0.533), "g": (208, 0.015)}
+    printed = {"contract_3": (128, 0.520), "contract_24": (82, 0.575), "g": (208, 0.015)}
     printed |= {"pi": (208, 0.006), "r": (208, 0.009)}
     for name, (count, sd) in printed.items():
-        assert table.at[name, "n"] == pytest.approx(count, abs=0 if count == 208 else 20)
-        assert table.at[name, "sd"] == pytest.approx(sd, rel=0.1)
+        assert table.at[name, "n"] == count
+        assert table.at[name, "sd"] == pytest.approx(sd, abs=0.0015)
     assert any("two-sided" in warning for warning in report.warnings)
 
 

@@ -1,6 +1,7 @@
 """The weekly data and the forecasts of `ms_svar`."""
 
 from datetime import date
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,11 @@ def test_the_last_week_waits_for_its_releases(simulated_archive):
 
 
 def test_without_returns_the_forecast_is_the_futures_curve(releases, monkeypatch):
-    monkeypatch.setattr(forecaster, "_fit", lambda *_: None)
+    monkeypatch.setattr(
+        forecaster,
+        "_fit",
+        lambda _, sample: SimpleNamespace(smoothed=np.ones((len(sample) - 1, 1))),
+    )
     monkeypatch.setattr(forecaster, "_daily_returns", lambda *given: np.zeros((2, len(given[-2]))))
     known = Snapshot(vintage_without(releases))
     nominal = forecaster.ms_svar(known, TARGETS["wti"]).real * known.price_level
@@ -96,7 +101,7 @@ def test_days_share_their_weeks_mean_and_variance():
     tuesday = np.datetime64("2012-07-24")
     days = np.arange("2012-07-30", "2012-08-29", dtype="datetime64[D]")
     days = days[np.is_busday(days)]
-    returns = forecaster._daily_returns(fit, 0.6, np.empty((0, 1)), tuesday, days, rng)
+    returns = forecaster._daily_returns(fit, np.full(2, 0.6), np.empty((0, 1)), tuesday, days, rng)
     growth = 100 * returns.T.cumsum(axis=0)
     weeks = np.arange(1, len(days) + 1) / 5
     np.testing.assert_allclose(
@@ -148,7 +153,7 @@ def test_lacking_or_stale_data_is_a_skip_that_names_it(releases, dropped, reason
         ("1991-12", 2),
         ("2008-12", 2),
         ("2009-01", 3),
-        ("2009-03", 3),
+        ("2009-02", 3),
         ("2019-01", 2),
         ("2020-04", 3),
         ("2021-06", 3),

@@ -39,6 +39,10 @@ def weekly(complete, ragged=2):
     return pd.DataFrame(values, weeks, ["excess_return", "inventory", "positions"])
 
 
+def chances(weeks):
+    return np.linspace([0.9, 0.1], [0.3, 0.7], weeks)
+
+
 def forecast(monkeypatch, data, day="2010-06-24", on_floor=False):
     given = {}
 
@@ -56,6 +60,7 @@ def forecast(monkeypatch, data, day="2010-06-24", on_floor=False):
             aic=-count,
             model=SimpleNamespace(regimes=count, covariances=COVARIANCES),
             filtered=np.array([[0.1, 0.9], [0.2, 0.8], [0.3, 0.7]]),
+            smoothed=chances(len(sample) - 1),
             at_variance_floor=on_floor,
             forecast_paths=forecast_paths,
         )
@@ -75,7 +80,7 @@ def forecast(monkeypatch, data, day="2010-06-24", on_floor=False):
     return forecaster.ms_svar(known, WTI), known, given
 
 
-def monthly_means(path, drift):
+def monthly_means(path, drifts):
     normals, returns = iter(NORMALS[:, path]), {}
     for week in range(WEEKS - 1):
         days = [LAST_TUESDAY + timedelta(7 * week + n) for n in range(1, 8)]
@@ -83,15 +88,18 @@ def monthly_means(path, drift):
         draws, variance = [next(normals) for _ in days], (100, 9)[REGIMES[path, week]]
         for day, draw in zip(days, draws, strict=True):
             bridge = (draw - sum(draws) / len(days)) * sqrt(variance / len(days))
-            returns[day] = ((VALUES[path, week, 0] - drift) / len(days) + bridge) / 100
+            returns[day] = (
+                (VALUES[path, week, 0] - drifts[REGIMES[path, week]]) / len(days) + bridge
+            ) / 100
     prices = front_month_prices(AHEAD, [returns[day] for day in AHEAD.days.tolist()])
     return [deflated((prices[2 * h - 1] + prices[2 * h]) / 2, h) for h in H]
 
 
 def test_a_brownian_bridge_spreads_each_weeks_return_over_its_days(monkeypatch):
     data = weekly(156)
-    drift = sum(data["excess_return"][4:-2]) / 156
-    paths = np.array([monthly_means(path, drift) for path in range(3)])
+    # The first complete week serves only as a lag.
+    drifts = [np.average(data["excess_return"][5:-2], weights=each) for each in chances(155).T]
+    paths = np.array([monthly_means(path, drifts) for path in range(3)])
     found, known, given = forecast(monkeypatch, data)
     assert (found.paths, found.real) == (exactly(paths), exactly(np.sort(paths, axis=0)[1]))
     assert given["sample"].equals(data[4:-2])
