@@ -8,6 +8,7 @@ import pandas as pd
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.errors import Unavailable
+from oilcast.vintages.snapshot.spacing import evenly_spaced
 from oilcast.vintages.snapshot.view import Snapshot
 
 FIRST_DAY = date(1973, 2, 1)
@@ -66,7 +67,7 @@ def _up_to(known: Snapshot, name: str, last: date | None) -> "pd.Series[float]":
     except Unavailable:
         if last is None:
             raise
-        measured = known.measured(name).to_period("M")
-        if measured.index[-1] < pd.Period(last, "M"):
+        measured = known.measured(name)
+        if measured.index[-1].to_period("M") < pd.Period(last, "M"):
             raise
-        return measured.reindex(pd.period_range(measured.index[0], measured.index[-1]))
+        return evenly_spaced(measured).to_period("M")

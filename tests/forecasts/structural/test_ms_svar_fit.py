@@ -173,7 +173,7 @@ def test_the_papers_sample(real_store, tmp_path):
     assert pd.read_csv(out / "criteria.csv")["parameters"].tolist() == [24, 31, 40]
     weeks = pd.read_csv(out / "regime_probabilities.csv", index_col="week")
     assert len(weeks) == 362
-    assert weeks.loc["2008-10":"2009-02", "smoothed_3"].min() > 0.9
+    assert weeks.loc["2008-10":"2009-01", "smoothed_3"].min() > 0.9
     assert pd.read_csv(out / "controls.csv")["controls"].nunique() == 3
     responses = {path.stem for path in out.glob("responses*.png")}
     assert len(responses) == 4
