@@ -95,7 +95,7 @@ def test_a_name_serves_for_a_target(run):
     ("model", "options", "cause"),
     [
         ("garch", {}, "choose from bekk, .*macro_finance"),
-        ("storage", {"lags": 2}, "no storage option 'lags'; choose from elasticity, draws"),
+        ("storage", {"lags": 2}, "no storage option 'lags'; choose from paper, elasticity, draws"),
         ("ms_svar", {"regimes": 5}, "--regimes must be at least 2 and at most 4, not 5"),
         ("bekk", {"form": "full"}, "no --form 'full'; choose from diagonal"),
         ("bekk", {"first": "2016-02", "last": "2016-01-05"}, "is after --last"),

@@ -70,4 +70,5 @@ def _up_to(known: Snapshot, name: str, last: date | None) -> "pd.Series[float]":
         measured = known.measured(name)
         if measured.index[-1].to_period("M") < pd.Period(last, "M"):
             raise
-        return evenly_spaced(measured).to_period("M")
+        measured = evenly_spaced(measured)
+        return measured.set_axis(pd.DatetimeIndex(measured.index).to_period("M"))

@@ -47,15 +47,19 @@ def _wti_paths(known: Snapshot) -> Floats:
     found = forecast(fitted, len(HORIZONS), _PATHS, known.random("storage"))
     # Centring keeps the simulation's own error out of the point forecast.
     deviations = np.log(found.paths / np.median(found.paths, axis=0))
-    return np.asarray(np.exp(found.log_means + deviations * np.sqrt(variance_ratios(_lead(known)))))
+    ratios = variance_ratios(found.log_variances, _lead(known))
+    return np.asarray(np.exp(found.log_means + deviations * np.sqrt(ratios)))
 
 
-def variance_ratios(lead: float) -> Floats:
-    """A random walk's variance of each month's mean from a close, over h monthly means' changes.
+def variance_ratios(variances: Floats, lead: float) -> Floats:
+    """The variance of each month's mean seen from a close, over the model's.
 
-    The model takes those changes for the walk's steps, though they have 2/3 of a step's variance.
+    The model takes changes in monthly means for a random walk's steps, though they have 2/3 of a
+    step's variance. A `lead` makes each horizon longer.
     """
-    return np.asarray((HORIZONS - 2 / 3 + lead) / (2 / 3 * HORIZONS))
+    monthly = variances / HORIZONS
+    steps = np.interp(HORIZONS + lead, HORIZONS, monthly) / (2 / 3)
+    return np.asarray(steps * (HORIZONS - 2 / 3 + lead) / variances)
 
 
 def _lead(known: Snapshot) -> float:

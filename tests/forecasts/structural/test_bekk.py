@@ -113,7 +113,9 @@ def test_the_last_returns_carry_on_through_the_lags(known):
     assert _expected_returns(mean, returns, 8) == pytest.approx(expected[:, 0])
 
 
-def test_the_density_has_the_variance_of_a_monthly_mean(known, monkeypatch):
+def test_the_density_has_the_variance_of_a_monthly_mean(demo, monkeypatch):
+    # A snapshot of its own, since each keeps the paths that it has drawn.
+    known = demo.snapshot("2016-09")
     monkeypatch.setattr(front_month, "relative_volatilities", lambda known: np.ones(24))
     daily = (paired_returns(market_returns(known))["wti"] / 100).var()
     # The mean of a random walk's twelfth month, of 21 days each.

@@ -13,6 +13,7 @@ from oilcast.vintages.errors import Unavailable
 from tests.forecasts.stand_in import WTI, H, StandIn, by_month, exactly, replace, wander
 
 PATHS, MEDIANS = wander(0, 3 * 24).reshape(3, 24), wander(1, 24)
+VARIANCES = 0.01 * np.array(H) ** 0.8
 # By source, month and observed variable.
 PARTS = np.random.default_rng(0).normal(size=(5, 20, 3))
 
@@ -27,7 +28,7 @@ def forecast(monkeypatch, left=0.4, **options):
 
     def simulate(fitted, steps, paths, rng):
         asked.update(steps=steps, paths=paths)
-        return SimpleNamespace(paths=PATHS, log_means=np.log(MEDIANS))
+        return SimpleNamespace(paths=PATHS, log_means=np.log(MEDIANS), log_variances=VARIANCES)
 
     replace(
         monkeypatch,
@@ -55,7 +56,7 @@ def test_the_models_median_moves_from_the_months_mean_to_its_close(
     options, start, lead, monkeypatch
 ):
     found, known, asked = forecast(monkeypatch, **options)
-    widths = np.sqrt(forecaster.variance_ratios(lead))
+    widths = np.sqrt(forecaster.variance_ratios(VARIANCES, lead))
     paths = start / 50 * MEDIANS * (PATHS / np.sort(PATHS, axis=0)[1]) ** widths
     assert (found.real, found.paths) == (exactly(start / 50 * MEDIANS), exactly(paths))
     assert asked == {"elasticity": 0.25, "steps": 24, "paths": 2000}
@@ -71,7 +72,12 @@ def test_the_variances_are_those_of_a_random_walk_in_many_small_steps(lead):
 
     change = np.sum((mean_of(1) - mean_of(0)) ** 2)
     ratios = [np.sum(mean_of(h)[2000 - int(1000 * lead) :] ** 2) / (h * change) for h in H]
-    assert forecaster.variance_ratios(lead) == pytest.approx(ratios, rel=1e-6)
+    assert forecaster.variance_ratios(0.01 * np.array(H), lead) == pytest.approx(ratios, rel=1e-6)
+
+
+def test_a_lead_of_a_month_gives_the_next_horizons_variance():
+    led, plain = (VARIANCES * forecaster.variance_ratios(VARIANCES, lead) for lead in (1, 0))
+    assert led[:-1] == exactly(plain[1:])
 
 
 def test_the_drivers_are_each_sources_part_in_twelve_months_change_of_the_price(monkeypatch):
