@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.headings import plainly
 from benchmarks.markdown import markdown
 from oilcast.forecasts.combinations.definitions import STRUCTURAL
 from oilcast.forecasts.structural import papers_with
@@ -23,7 +24,7 @@ def rewrite_pages(store, last):
     for model in papers_with("tables"):
         tables = import_module(f"{__name__}.{model}").tables(store, last)
         if model in STRUCTURAL:
-            tables["record"] = record(scores, [model]).drop(columns="Model")
+            tables["record"] = plainly(record(scores, [model]).drop(columns="model"))
         page = DOCS / f"{model.replace('_', '-')}.md"
         page.write_text(filled(page.read_text(encoding="utf-8"), tables), encoding="utf-8")
 
@@ -42,11 +43,11 @@ def record(scores, models):
             own = table[table["model"] == model].set_index("horizon")
             ratios, held = own["mspe_ratio"], 100 * own["coverage_90"]
             rows.append(
-                {"Model": f"`{model}`", "Target": target, "n": own["n"][1]}
+                {"model": model, "target": target, "n": own["n"][1]}
                 | {f"h = {h}": ratios[h] for h in (1, 3, 6, 12, 24)}
                 | {
-                    "Worst to 12": ratios.loc[:12].max(),
-                    "In the 90% band, h = 1-12": _span(held.loc[:12]),
+                    "Worst to 12 months": ratios.loc[:12].max(),
+                    "Inside the 90% band, h = 1-12": _span(held.loc[:12]),
                     "h = 13-24": _span(held.loc[13:]),
                 }
             )
