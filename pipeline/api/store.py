@@ -271,6 +271,7 @@ class Store:
         column: str | None = None,
         frequency: Literal["daily", "weekly", "monthly", "quarterly"] | None = None,
         timezone: str | None = None,
+        where: str | Sequence[str] | None = None,
         force: bool = False,
         dry_run: bool = False,
     ) -> ImportResult:
@@ -292,7 +293,9 @@ class Store:
             column: The heading or letter of the column that holds the values.
             frequency: The span that each value covers, where the dates leave that in doubt.
             timezone: The zone in which time stamps are read as days, such as `"Europe/London"`.
-            force: Take values that look implausible beside those in the store.
+            where: Read only the rows with a label, as in `"origin=Cushing"`. With several, a row
+                must have them all.
+            force: Take a file although its values, dates or other columns speak against its name.
             dry_run: Add nothing, and tell how each file is read and what would change.
 
         Returns:
@@ -313,6 +316,7 @@ class Store:
         options = ReadOptions(
             series, day, date_order, decimal, duplicates, factors,
             column=column, frequency=frequency, timezone=timezone,
+            where=where if isinstance(where, str) else "\n".join(where or ()),
         )  # fmt: skip
         payloads = files_under(paths, options)
         return import_payloads(self._folder, payloads, self._progress, dry_run, force, real=True)

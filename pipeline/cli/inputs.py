@@ -23,6 +23,10 @@ def import_files(
     column: Annotated[
         str | None, typer.Option(metavar="HEADING", help="The values' column, or its letter.")
     ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADING=LABEL", help="Only the rows so labelled; may be repeated."),
+    ] = None,
     released: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The day this edition came out.")
     ] = None,
@@ -41,7 +45,7 @@ def import_files(
         str | None, typer.Option(metavar="ZONE", help="The market's zone, for stamps in UTC.")
     ] = None,
     force: Annotated[
-        bool, typer.Option("--force", help="Take values that disagree with the store.")
+        bool, typer.Option("--force", help="Take values and dates that are in doubt.")
     ] = False,
     dry_run: DryRun = False,
     form: options.Format = "table",
@@ -51,7 +55,7 @@ def import_files(
     result = options.open_store(store).import_files(
         *paths, series=series, released=released, date_order=date_order, decimal=decimal,
         duplicates=duplicates, scale=",".join(scale) if scale else None, column=column,
-        frequency=frequency, timezone=timezone, force=force, dry_run=dry_run,
+        frequency=frequency, timezone=timezone, where=where, force=force, dry_run=dry_run,
     )  # fmt: skip
     for line in result.understood:
         say(line)
@@ -126,8 +130,14 @@ def report_import(result: "ImportResult", dry_run: bool = False) -> None:
         f"Files: {result.files_added} new, {result.files_already_held} already held. "
         f"Releases {added}: {result.releases_added:,}."
     )
+    counts = sorted(((each.replaced, each.series) for each in result.changes), reverse=True)
+    listed = [f"{count:,} of {series}" for count, series in counts if count]
+    which = f" ({', '.join(listed[:4])}{', ...' * (len(listed) > 4)})" * bool(listed)
+    say(f"Values {'that would be ' * dry_run}replaced: {result.values_replaced:,}{which}.")
 
 
 def _write_changes(changes: "list[SeriesChange]", form: str) -> None:
     columns = ["series", "added", "removed", "first_period", "last_period"]
-    write_table(columns, map(astuple, changes), form)
+    # Programs rely on the columns of CSV and JSON.
+    columns += ["replaced"] * (form == "table")
+    write_table(columns, (astuple(each)[: len(columns)] for each in changes), form)

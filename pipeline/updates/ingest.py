@@ -20,9 +20,9 @@ from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
 from oilcast.vintages.errors import InputError, OilcastError
 from oilcast.vintages.store.derived.releases import stored_releases
 from oilcast.vintages.store.disk.folder import Folder
+from oilcast.vintages.store.ingest.checking import Refused
 from oilcast.vintages.store.ingest.importing import import_payloads
 from oilcast.vintages.store.ingest.payloads import Payload
-from oilcast.vintages.store.ingest.units import OtherUnit
 from oilcast.vintages.workers import Progress, silent
 
 _Result = TypeVar("_Result")
@@ -234,7 +234,7 @@ def _save(folder: Folder, batch: list[Reply], log: FetchLog, result: SourceResul
         if payloads := [reply.payload for reply in batch if reply.payload]:
             try:
                 imported = import_payloads(folder, payloads)
-            except OtherUnit as error:
+            except Refused as error:
                 refused = [payload for payload in payloads if payload.name in error.faults]
                 for payload in refused:
                     _set_aside(folder, payload, error.faults[payload.name], log, result)

@@ -24,6 +24,7 @@ CURRENCIES = (
     *("NZD", "PHP", "PLN", "ROL", "RON", "RUB", "SEK", "SGD", "SIT", "SKK", "THB", "TRL", "TRY"),
     *("USD", "ZAR"),
 )
+FED_EURO_CODE = "DEXUSEU"
 # A round in January looks 35 months ahead. Forecasters read the first 24 contracts.
 LISTED_MATURITIES = range(1, 37)
 FAR_MATURITIES = LISTED_MATURITIES[24:]
@@ -86,7 +87,8 @@ def entries(series: Callable[..., _Series]) -> Iterator[_Series]:
         yield entry(name, *about, PumpSurvey(), {fuel.eia_code: 1.0, fuel.fred_code: 1.0})
     for code in CURRENCIES:
         about = f"The ECB's reference rate of {code}", f"{code} per euro", "daily"
-        yield entry(rate_name(code), *about, same_day, traded=True)
+        codes = {FED_EURO_CODE: 1.0} if code == "USD" else {}
+        yield entry(rate_name(code), *about, same_day, codes, traded=True)
     for name, market in MARKETS.items():
         for maturity in FAR_MATURITIES:
             what = f"Settlement of nearby {name} contract {maturity}"

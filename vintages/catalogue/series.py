@@ -36,11 +36,13 @@ CARGOES = (
 
 COMPLETED_VINTAGES = "completed_vintages"
 YAHOO_CONTRACTS, YAHOO_FRONT_MONTHS = "yahoo_contracts", "yahoo_front_month"
+FED_NOON_RATES = "fed_noon_rates"
 # Where sources overlap the lower rank speaks, and others rank 1. Of a revised series, undated
 # files come after all.
 SOURCE_RANKS = {
     "daily_mean": 0,
     "philadelphia_fed_quarterly": 2,
+    FED_NOON_RATES: 2,
     YAHOO_CONTRACTS: 3,
     YAHOO_FRONT_MONTHS: 4,
 }

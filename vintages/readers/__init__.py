@@ -2,8 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 
@@ -14,7 +14,7 @@ from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.document import Document, documents
 from oilcast.vintages.readers.checks import checked, weekends
-from oilcast.vintages.readers.codes import is_known
+from oilcast.vintages.readers.codes import is_known, same
 from oilcast.vintages.readers.held_back import without
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.publishers import (
@@ -53,6 +53,12 @@ class Reading:
     warnings: list[str]
     # How the file was understood: the publisher's layout, or each table's header and columns.
     layouts: list[str] = field(default_factory=list)
+    # What it says against its own name. That stops an import, but no rebuild.
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def by_publisher(self) -> bool:
+        return all(layout.rpartition(": ")[2] in _PUBLISHERS for layout in self.layouts)
 
 
 def read(name: str, content: bytes, options: ReadOptions | None = None) -> Reading:
@@ -60,11 +66,11 @@ def read(name: str, content: bytes, options: ReadOptions | None = None) -> Readi
     options = options or ReadOptions()
     try:
         said = _as_written(name, content, options)
-        warnings, layouts = said.warnings, said.layouts
         frame = checked(
             _scaled(_as_forecasts(said.statements, options), options), options.duplicates
         )
-        return Reading(placed_in_time(frame, options), warnings + weekends(frame), layouts)
+        warnings = said.warnings + weekends(frame)
+        return replace(said, statements=placed_in_time(frame, options), warnings=warnings)
     except InputError as error:
         # A misspelt series would otherwise be reported as a fault of the file.
         if options.series and not is_known(options.series):
@@ -73,7 +79,7 @@ def read(name: str, content: bytes, options: ReadOptions | None = None) -> Readi
 
 
 def _as_written(name: str, content: bytes, options: ReadOptions) -> Reading:
-    frames, layouts = [], []
+    frames, layouts, doubts = [], [], []
     warnings: list[str] = []
     for document in documents(name, content, options):
         frames.append(part_of_file(document.place, partial(_statements, document)))
@@ -81,7 +87,8 @@ def _as_written(name: str, content: bytes, options: ReadOptions) -> Reading:
         warnings += dict.fromkeys(document.warnings)
         place = document.place and f"{document.place}: "
         layouts += [place + layout for layout in document.layouts]
-    return Reading(joined(frames), warnings, layouts)
+        doubts += [place + doubt for doubt in dict.fromkeys(document.doubts)]
+    return Reading(joined(frames), warnings, layouts, doubts)
 
 
 def _statements(document: Document) -> pd.DataFrame:
@@ -89,14 +96,25 @@ def _statements(document: Document) -> pd.DataFrame:
         for layout, (accepts, read_layout) in _PUBLISHERS.items():
             if accepts(document):
                 document.layouts.append(layout)
-                if document.options.column:
-                    document.warnings.append(f"--column doesn't apply to {layout}")
-                return read_layout(document)
+                said = read_layout(document)
+                document.warnings += _unused_options(document.options, layout, said)
+                return said
         if re.match(r'[{[]\s*["{[]|<\?xml', document.head):
             raise InputError("it is JSON or XML, but no reply of FRED's or EIA's; save it as CSV")
         return sheets.read(document)
     except csv.Error as error:
         raise InputError(f"it is no table of delimited text ({error})") from None
+
+
+def _unused_options(options: ReadOptions, layout: str, said: pd.DataFrame) -> Iterator[str]:
+    """No error, since the options of a folder may be meant for its other files."""
+    for flag, given in (("--column", options.column), ("--where", options.where)):
+        if given:
+            yield f"{flag} doesn't apply to {layout}"
+    if wanted := options.series:
+        names = list(said["series"].unique())
+        if not any(same(name, wanted) for name in names):
+            yield f"--series doesn't apply to {layout}: it has {', '.join(names[:6])}, not {wanted}"
 
 
 def _as_forecasts(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.contracts import business_days
+from oilcast.vintages.catalogue.downstream import FED_EURO_CODE
 from oilcast.vintages.catalogue.holidays import federal
 from oilcast.vintages.catalogue.months import Days, first_days, months_of
-from oilcast.vintages.catalogue.series import Series, identify, lookup
+from oilcast.vintages.catalogue.series import FED_NOON_RATES, Series, identify, lookup
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells.dates import SPACINGS, Dates, distinct, spacing
 from oilcast.vintages.readers.cells.document import Document
@@ -33,7 +34,13 @@ def column_statements(
     closes: bool = False,
 ) -> pd.DataFrame:
     series, periods, values = resolve(document, code, dates, values, closes)
+    source = source_of(code, source)
     return statements(series.name, periods, values, source, edition, status, rows=dates.rows)
+
+
+def source_of(code: str, source: str) -> str:
+    """The Fed's rate of the euro is fixed hours after the ECB's, and only stands in for it."""
+    return FED_NOON_RATES if code.upper() == FED_EURO_CODE else source
 
 
 def resolve(

@@ -44,12 +44,16 @@ class ReadOptions:
     timezone: str | None = None
     # For someone else's forecasts: the name that they go by.
     model: str | None = None
+    # Lines of "HEADING=LABEL": only the rows that have this label in that column.
+    where: str | None = None
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *get_args(kind)):
                 raise InputError(f"{name} must be {' or '.join(get_args(kind))}, not {value!r}")
         self.factors()
+        if not all("=" in line[1:] for line in (self.where or "").splitlines()):
+            raise InputError(f"--where takes HEADING=LABEL, not {self.where!r}")
         if self.timezone and self.timezone not in available_timezones():
             raise unknown(
                 "time zone", self.timezone, sorted(available_timezones()), "such as Europe/London"

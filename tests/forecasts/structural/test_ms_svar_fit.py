@@ -71,7 +71,7 @@ def funds(tmp_path_factory):
     truth = pd.Series(held[:, -1], WEEKS)
     reports = (2e4 + 0.8 * truth * wander(1, 0.003)[:, 0])[2::4].shift(2, "D")
     reports.rename("contracts").to_csv(folder / "reports.csv", index_label="date")
-    oilcast.Store(folder / "store").import_files(folder / "market")
+    oilcast.Store(folder / "store").import_files(folder / "market", force=True)
     return folder, truth
 
 

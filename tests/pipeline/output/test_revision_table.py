@@ -47,7 +47,7 @@ def test_first_releases_are_tested_for_bias(store, add, shift, is_biased):
     errors = np.random.default_rng(0).normal(shift, 1, len(months))
     first = pd.DataFrame({"period": months, "released": months + 1, "cpi": 100.0})
     final = first.assign(released="2020-01", cpi=100 - errors)
-    add(pd.concat([first, final]).to_csv(index=False))
+    add(pd.concat([first, final]).to_csv(index=False), force=True)
     row = store.revisions("cpi").iloc[0]
     assert (row["bias"], row["mean_absolute"]) == pytest.approx((errors.mean(), abs(errors).mean()))
     assert (row["bias_p"] < 0.05) == is_biased

@@ -120,7 +120,7 @@ def test_the_authors_last_months_are_nowcasts_by_their_lags(store, add, vintages
         "CPI": "cpi",
     }
     sheets = dict.fromkeys([*names, "Brent", "Expected OECD crude", "Other"], theirs(vintages))
-    warnings = add(files.workbook(sheets), "theirs.xlsx").warnings
+    warnings = add(files.workbook(sheets), "theirs.xlsx", force=True).warnings
     assert len([line for line in warnings if "not read" in line]) == 2
     day = pd.Period(vintages[0]).end_time.date()
     periods = store.as_of(day).query("basis == 'published'").groupby("series")["period"]

@@ -49,7 +49,7 @@ def test_one_table_however_it_is_saved(content):
         ("", "empty"),
         ("date,wti\n", "no table"),
         ("<!DOCTYPE html><html>File Not Found</html>", "HTML page"),
-        (b"\x89PNG\r\n\x1a\n\0\0" + bytes(range(1, 200)), "neither text nor"),
+        (b"\x7fELF\0\0" + bytes(range(1, 200)), "neither text nor"),
         (files.outlook("2020-07")[:2000], "damaged"),
         ("date,wti\n2020-01,50\n2020-02,fifty\n", "row 3, column 'wti': 'fifty' is not a number"),
         ("date,wti\n2020-01,50\n2020-13,51\n", "row 3: '2020-13' is not a date"),

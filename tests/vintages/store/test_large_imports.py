@@ -60,7 +60,7 @@ def test_a_lack_of_memory_is_named_and_loses_nothing(store, add, monkeypatch, mo
 def test_a_mean_is_released_anew_after_each_late_correction(store, add):
     rng, days = np.random.default_rng(0), pd.bdate_range("1969-12-01", "1970-01-31")
     editions = pd.to_datetime(["1970-02-02", "1970-02-10", "1970-03-05", "1970-03-06"])
-    prices = pd.DataFrame(rng.integers(50, 53, (len(days), 4)), days, editions.strftime("%F"))
+    prices = pd.DataFrame(rng.integers(3, 6, (len(days), 4)), days, editions.strftime("%F"))
     add(prices.to_csv(index_label="wti_spot"))
     for edition in prices:
         known = store.as_of(edition).query("series == 'wti'")["value"]

@@ -37,6 +37,7 @@ _PATTERNS = [
 ]
 _ISO_DAY = re.compile(r"(19|20)\d\d-\d\d-\d\d")
 _EITHER_ORDER = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2{_ANY_YEAR}{_TIME}")
+_SERIAL = re.compile(r"[1-6]\d{4}(\.\d+)?")
 _EXCEL_EPOCH, _EPOCH = date(1899, 12, 30), date(1970, 1, 1).toordinal()
 _PRECISIONS: tuple[Literal["day", "month", "quarter"], ...] = ("day", "month", "quarter")
 # The least and the most days from one date to the next.
@@ -121,7 +122,7 @@ def stamp(cell: object, order: DateOrder = "month-first") -> Stamp | None:
         with suppress(ValueError):
             return Stamp(date.fromisoformat(cell), "day")
     text = _text(cell)
-    if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", text):
+    if _SERIAL.fullmatch(text):
         return Stamp(_EXCEL_EPOCH + timedelta(int(float(text))), "day")
     if moment := unix_time(text):
         return Stamp(moment.date(), "day")
@@ -135,6 +136,12 @@ def stamp(cell: object, order: DateOrder = "month-first") -> Stamp | None:
     except ValueError:
         pass
     return None
+
+
+def from_1904(cell: object) -> object:
+    """The day that a number means in a workbook that counts from 1904. Other cells stay."""
+    text = _text(cell)
+    return date(1904, 1, 1) + timedelta(int(float(text))) if _SERIAL.fullmatch(text) else cell
 
 
 def unix_time(cell: object) -> datetime | None:

@@ -15,12 +15,15 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from oilcast.vintages.errors import InputError
-from oilcast.vintages.readers.cells import extents, frames, limits, packing
+from oilcast.vintages.readers.cells import extents, frames, limits, packing, signatures
 from oilcast.vintages.readers.options import ReadOptions
 
 Grid = list[list[object]]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# The record that says so in .xls, with the start of the next; then the same in .xlsx.
+_OLD_1904 = bytes.fromhex("2200 0200 0100 0e00 0200")
+_NEW_1904 = re.compile(rb"""date1904=["'](1|true)""")
 _SPACED_ROW = re.compile(r" *\d[-/.:\dMQ]{5,}( +[-.\d]+)+\s*")
 _PIECE = 1 << 20
 _BYTE_ORDER_MARKS = {
@@ -41,6 +44,7 @@ class Document:
     # Its name in messages, if it came out of an archive.
     place: str = ""
     warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     # How its tables were understood, for a dry run to show.
     layouts: list[str] = field(default_factory=list)
     # Unless it says that it isn't, its dates must show the frequency.
@@ -50,6 +54,15 @@ class Document:
     @property
     def is_workbook(self) -> bool:
         return self.member is None and self.content.startswith((packing.ZIP, _OLD_EXCEL))
+
+    @cached_property
+    def counts_from_1904(self) -> bool:
+        """Whether a workbook numbers its days as Excel for the Mac once did."""
+        if not self.is_workbook:
+            return False
+        if self.content.startswith(_OLD_EXCEL):
+            return _OLD_1904 in self.content
+        return bool(_NEW_1904.search(packing.settings(self.content)))
 
     @cached_property
     def head(self) -> str:
@@ -109,6 +122,7 @@ class Document:
     def _text(self) -> bytes:
         """In UTF-8, since one odd character makes a string up to four times as large."""
         content = self.unpacked(limits.TEXT)
+        signatures.refuse_other_formats(content)
         if content.startswith(frames.PARQUET):
             content = frames.parquet_as_csv(content)
             limits.TEXT.check(len(content))
@@ -117,8 +131,6 @@ class Document:
             text = text.removeprefix(codecs.BOM_UTF8)
         if b"\0" in text:
             raise InputError("it is neither text nor a workbook nor Parquet; save it as CSV")
-        if text.startswith(b"%PDF"):
-            raise InputError("it is a PDF document; save its table as CSV")
         if text[:10_000].lstrip().lower().startswith((b"<!doctype html", b"<html")):
             raise InputError("it is an HTML page, not data; the download may have failed")
         return text

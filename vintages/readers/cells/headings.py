@@ -5,6 +5,7 @@ import re
 DATES = {
     *("date", "dates", "period", "month", "day", "quarter", "time", "timestamp", "time_period"),
     *("observation_date", "period_start_date", "trade_date", "exchange_date", "datetime"),
+    "dtyyyymmdd",
 }
 RELEASES = (
     *("released", "release_date", "realtime_start", "realtime_start_date"),
@@ -24,13 +25,16 @@ SIDE_FIELDS = re.compile(
     r"|stock_splits|(\w{1,7}_|%_?)?(change|chg)(_?\W.*|_\w{1,4})?"
 )
 UNITS = re.compile(r"[(\[]?(us)?(\$|usd|dollars)")
+# Over months or days, these say when a contract ends, and not when it had its price.
+DELIVERY = re.compile("contract|deliver|expir|maturity")
 # These begin a row of series' codes.
 CODES = {"sourcekey", "code", "ticker", "symbol", "security", "ric", "mnemonic", "series_id"}
 
 
 def key(cell: object) -> str:
-    """A heading as we compare it: lower case, with underscores and no footnote's mark."""
-    return re.sub(r"[\s-]+", "_", str(cell).lower().rstrip("*:\u2020 ").strip())
+    """A heading as we compare it: lower case, with underscores, and no footnote's mark or <>."""
+    text = str(cell).lower().rstrip("*:\u2020 ").strip()
+    return re.sub(r"[\s-]+", "_", text[1:-1] if text[:1] + text[-1:] == "<>" else text)
 
 
 def is_reserved(heading: str) -> bool:

@@ -45,6 +45,15 @@ def members(content: bytes) -> list[str] | None:
     raise InputError("the zip archive holds no data files")
 
 
+def settings(workbook: bytes) -> bytes:
+    """The start of an .xlsx workbook's own description, or nothing if it is of another kind."""
+    with _naming_damage(), zipfile.ZipFile(io.BytesIO(workbook)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return b""
+        with archive.open("xl/workbook.xml") as file:
+            return file.read(_CHUNK)
+
+
 @contextmanager
 def opened(content: bytes, member: str | None = None) -> Iterator[IO[bytes] | gzip.GzipFile]:
     packed = io.BytesIO(content)

@@ -7,10 +7,13 @@ from functools import cached_property
 from itertools import chain, pairwise, takewhile
 from operator import itemgetter
 
+import numpy as np
+from numpy.typing import NDArray
+
 from oilcast.models.arrays import Floats
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.cells import headings
-from oilcast.vintages.readers.cells.dates import Dates, looks_like_date, stamps
+from oilcast.vintages.readers.cells.dates import Dates, from_1904, looks_like_date, stamps
 from oilcast.vintages.readers.cells.document import Document, Grid
 from oilcast.vintages.readers.cells.headings import key
 from oilcast.vintages.readers.cells.numbers import decimal_mark, is_number, numbers
@@ -44,6 +47,8 @@ class Table:
     below: Grid = field(default_factory=list)
     # Rows with numbers and no date. They matter only in a column that is read.
     undated: dict[int, list[object]] = field(default_factory=dict)
+    # Rows with a few words and nothing else, such as a heading over the rest.
+    notes: dict[int, str] = field(default_factory=dict)
     # Of its dates, where other columns have had a say.
     date_order: DateOrder | None = None
     _columns: dict[int, list[object]] = field(default_factory=dict)
@@ -79,6 +84,11 @@ class Table:
             except IndexError:
                 self._columns[column] = [cell_at(row, column) for row in self.body]
         return self._columns[column]
+
+    def keys(self, column: int) -> NDArray[np.object_]:
+        """Its cells as labels, spelt as we compare them."""
+        of_cell = {cell: key(cell).removesuffix(".0") for cell in set(self.cells(column))}
+        return np.array([of_cell[cell] for cell in self.cells(column)], object)
 
     def numbers(self, column: int) -> Floats:
         for number, row in self.undated.items():
@@ -146,7 +156,19 @@ def table_at(
         if row != table.header and filled(row):
             _take(table, number, row)
     _check_shape(table)
+    if document.counts_from_1904:
+        _count_from_1904(table)
     return table
+
+
+def _count_from_1904(table: Table) -> None:
+    """Cells with a date's format arrive as dates. Those without are bare numbers of days."""
+    dated = {table.date_column, table.find(*headings.RELEASES), table.find(*headings.ENDS)}
+    table.header = list(map(from_1904, table.header))
+    table.body = [
+        [from_1904(cell) if at in dated else cell for at, cell in enumerate(row)]
+        for row in table.body
+    ]
 
 
 def _take(table: Table, number: int, row: list[object]) -> None:
@@ -160,6 +182,8 @@ def _take(table: Table, number: int, row: list[object]) -> None:
     heads = not table.body and not any(map(str.isdigit, str(when)))
     if not any(map(is_number, row)):
         table.below += [row] * heads
+        if table.body:
+            table.notes[number] = " ".join(str(cell) for cell in row if cell != "")
     elif _is_remark(row, when) or (heads and when != ""):
         label = next(cell for cell in row if cell != "")
         table.document.warnings.append(f"row {number} ({label!r}) is not read")

@@ -12,9 +12,15 @@ from oilcast.vintages.readers.cells.dates import stamps
 from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.cells.numbers import numbers
 from oilcast.vintages.readers.changes import whole_editions
-from oilcast.vintages.readers.columns import resolve
+from oilcast.vintages.readers.columns import resolve, source_of
 from oilcast.vintages.readers.statements import statements
 from oilcast.vintages.readers.tables.naming import series_of_file
+
+_UNITS = {
+    **dict.fromkeys(("chg", "ch1"), "changes"),
+    **dict.fromkeys(("pch", "pc1", "pca", "cch", "cca"), "percent changes"),
+    "log": "logarithms",
+}
 
 
 def is_reply(document: Document) -> bool:
@@ -45,12 +51,18 @@ def read(document: Document) -> pd.DataFrame:
     series, periods, measured = resolve(
         document, code, stamps(dates, places, None), numbers(values, places, "value")
     )
+    if not series.own and (other := {str(page.get("units", "lin")) for page in pages} - {"lin"}):
+        document.doubts.append(
+            f"it holds {_UNITS.get(min(other), 'transformed values')} (units={min(other)}), and "
+            f"not {series.name}; ask FRED for units=lin"
+        )
+    source = source_of(code, "fred")
     if first == last:
         # Without a window, FRED stamps every row with a recent day that is no release date.
-        return statements(series.name, periods, measured, "fred")
+        return statements(series.name, periods, measured, source)
     status = np.where(np.isnan(measured), "withdrawn", "measured").tolist()
     editions = stamps(starts, places, None).days
-    return whole_editions(statements(series.name, periods, measured, "fred", editions, status))
+    return whole_editions(statements(series.name, periods, measured, source, editions, status))
 
 
 def _pages(document: Document) -> tuple[str | None, list[Any]]:

@@ -8,11 +8,13 @@ from oilcast.vintages.readers.cells.document import Document
 from oilcast.vintages.readers.cells.headings import key
 from oilcast.vintages.readers.cells.layout import find_table
 from oilcast.vintages.readers.cells.table import table_at
+from oilcast.vintages.readers.codes import same
 from oilcast.vintages.readers.columns import column_statements
 from oilcast.vintages.readers.statements import joined
 
 _WORLD_BANK_SHEET = "Monthly Indices"
 _WORLD_BANK_HEADINGS = {"iMETMIN": "Metals & Minerals", "iRAW_MATERIAL": "Raw Materials"}
+_WORLD_BANK_CRUDES = {"brent": "Crude oil, Brent", "wti": "Crude oil, WTI"}
 
 
 def is_igrea(document: Document) -> bool:
@@ -32,17 +34,28 @@ def is_world_bank(document: Document) -> bool:
 
 
 def read_world_bank(document: Document) -> pd.DataFrame:
-    grid = document.sheet(_WORLD_BANK_SHEET)
+    """Its indices; and its price of a crude only if --series asks, since EIA's is our target."""
+    frames = _world_bank_columns(document, _WORLD_BANK_SHEET, _WORLD_BANK_HEADINGS)
+    wanted = document.options.series or ""
+    if crudes := {code: name for code, name in _WORLD_BANK_CRUDES.items() if same(code, wanted)}:
+        frames += _world_bank_columns(document, "Monthly Prices", crudes)
+    return joined(frames)
+
+
+def _world_bank_columns(
+    document: Document, sheet: str, headings: dict[str, str]
+) -> list[pd.DataFrame]:
+    grid = document.sheet(sheet)
     edition = labelled_day(grid, "updated on")
     first = next((at for at, row in enumerate(grid) if looks_like_date(row[0])), 0)
     # The headings stand in several rows, and only some editions have a row of codes.
     columns = {key(cell): column for row in grid[:first] for column, cell in enumerate(row)}
     table, frames = table_at(document, grid, first - 1, 0), []
-    for code, heading in _WORLD_BANK_HEADINGS.items():
+    for code, heading in headings.items():
         if (column := columns.get(key(code), columns.get(key(heading)))) is None:
-            raise InputError(f"sheet {_WORLD_BANK_SHEET!r} has no column {heading!r} or {code}")
+            raise InputError(f"sheet {sheet!r} has no column {heading!r} or {code}")
         values = table.numbers(column)
         frames.append(
             column_statements(document, code, table.periods, values, "world_bank", edition)
         )
-    return joined(frames)
+    return frames

@@ -16,9 +16,9 @@ from oilcast.vintages.readers.cells.numbers import is_missing
 from oilcast.vintages.readers.cells.table import Table
 from oilcast.vintages.readers.changes import lists_only_changes, whole_editions, with_lapses
 from oilcast.vintages.readers.codes import is_contract, is_known, same
-from oilcast.vintages.readers.columns import resolve
+from oilcast.vintages.readers.columns import resolve, source_of
 from oilcast.vintages.readers.statements import STATUSES, joined, statements
-from oilcast.vintages.readers.tables import naming, yahoo
+from oilcast.vintages.readers.tables import labels, naming, yahoo
 from oilcast.vintages.readers.tables.naming import Column
 from oilcast.vintages.readers.tables.single_contracts import contract_statements
 
@@ -35,21 +35,23 @@ def read(table: Table) -> pd.DataFrame:
     column = _value_column(table)
     values, statuses = table.numbers(column.at), np.array(_statuses(table), "O")
     editions, ends = _editions_and_ends(table)
-    frames = []
+    frames, unread = [], labels.unread(table, _layout_columns(table))
     for code, positions in _rows_by_series(column).items():
-        rows = np.array(positions)
+        named = replace(column, code=code)
+        rows = labels.own_rows(named, unread, np.array(positions), values, editions)
         dates = table.periods.take(rows)
         if is_contract(code):
             frames.append(contract_statements(table.document, code, dates, values[rows]))
             continue
-        closes = replace(column, code=code).holds_closes
+        closes = named.holds_closes
         try:
             series, periods, own = resolve(table.document, code, dates, values[rows], closes)
         except InputError as error:
             raise InputError(f"row {dates[0].row}: {error}") from None
         status = np.where(np.isnan(own) & (ends is not None), "withdrawn", statuses[rows]).tolist()
+        source = source_of(code, "table")
         said = statements(
-            series.name, periods, own, "table", editions[rows], status, rows=dates.rows
+            series.name, periods, own, source, editions[rows], status, rows=dates.rows
         )
         if yahoo.is_symbol(code):
             frames.append(yahoo.as_closes(said, code))
@@ -71,13 +73,17 @@ def _label_column(table: Table) -> int | None:
         # Under any other heading, every label must be one that we know. P may mean provisional.
         named = (at for at in table.other_columns if all(map(is_known, table.cells(at))))
         return next((at for at in named if set(table.cells(at)) - {"P", "p"}), None)
-    labels = set(table.cells(column))
-    stacked = len(labels) > 1 and len(set(table.cells(table.date_column))) < len(table.body)
-    return column if stacked or any(map(is_known, labels)) else None
+    names = set(table.cells(column))
+    stacked = len(names) > 1 and len(set(table.cells(table.date_column))) < len(table.body)
+    return column if stacked or any(map(is_known, names)) else None
+
+
+def _layout_columns(table: Table) -> set[int | None]:
+    return {_label_column(table), table.find(*RELEASES), table.find(*ENDS), table.find("status")}
 
 
 def _value_column(table: Table) -> Column:
-    taken = {_label_column(table), table.find(*RELEASES), table.find(*ENDS), table.find("status")}
+    taken = _layout_columns(table)
     columns = [column for column in naming.columns_of([table]) if column.at not in taken]
     named = [column for column in columns if is_known(table.header[column.at])]
     if len(named) == 1 and table.find(*VALUES) is None:
@@ -123,7 +129,10 @@ def _rows_by_series(values: Column) -> dict[str, list[int]]:
         return chosen
     if len(rows) > 1:
         raise InputError(f"none of its series ({', '.join(list(rows)[:6])}) is {wanted}")
-    return {wanted: next(iter(rows.values()))}
+    ((label, positions),) = rows.items()
+    if is_known(label):
+        table.document.warnings.append(f"the rows of {label} are read as {wanted}")
+    return {wanted: positions}
 
 
 def _statuses(table: Table) -> list[str]:

@@ -57,10 +57,13 @@ class Column:
         return sum(map(bool, numeric)) > len(cells) / 2
 
 
+def all_columns(table: Table) -> list[Column]:
+    return [Column(table, at, _code(Column(table, at))) for at in table.other_columns]
+
+
 def columns_of(tables: list[Table]) -> list[Column]:
     """Each column with the code that heads it, or only those that --column picks."""
-    columns = [Column(table, at) for table in tables for at in table.other_columns]
-    columns = [replace(column, code=_code(column)) for column in columns]
+    columns = [column for table in tables for column in all_columns(table)]
     if not tables or (wanted := tables[0].document.options.column) is None:
         return columns
     chosen = [each for each in columns if key(wanted) in map(key, _names(each))] or [

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from oilcast.vintages.errors import InputError
@@ -16,9 +17,19 @@ from oilcast.vintages.readers.changes import alfred_vintages
 from oilcast.vintages.readers.codes import is_contract
 from oilcast.vintages.readers.columns import column_statements
 from oilcast.vintages.readers.statements import joined, part_of_file
-from oilcast.vintages.readers.tables import completed, long_tables, naming, triangle, yahoo
+from oilcast.vintages.readers.tables import (
+    completed,
+    labels,
+    long_tables,
+    naming,
+    quote_boards,
+    triangle,
+    yahoo,
+)
 from oilcast.vintages.readers.tables.naming import Column, NoSeries
 from oilcast.vintages.readers.tables.single_contracts import contract_statements
+
+_OF_FORECASTS = ("forecast", "projection", "prediction")
 
 
 def read(document: Document) -> pd.DataFrame:
@@ -39,11 +50,11 @@ def read(document: Document) -> pd.DataFrame:
         return frames
 
     failures: dict[str, InputError] = {}
-    frames = of_each_sheet(partial(_read_sheet, document, guess=not document.options.series))
+    frames = of_each_sheet(partial(_read_or_diagnose, document, guess=not document.options.series))
     if not frames and document.options.series:
         # --series picks a series where one is named, and names one only where none is.
         failures.clear()
-        frames = of_each_sheet(partial(_read_sheet, document, guess=True))
+        frames = of_each_sheet(partial(_read_or_diagnose, document, guess=True))
     if not frames:
         causes = sorted(failures.values(), key=lambda error: isinstance(error, NoTable))
         raise causes[0] if causes else NoTable("it has no sheet but its notes")
@@ -58,10 +69,21 @@ def read(document: Document) -> pd.DataFrame:
     return alfred_vintages(said)
 
 
+def _read_or_diagnose(document: Document, name: str, guess: bool) -> pd.DataFrame:
+    try:
+        return _read_sheet(document, name, guess)
+    except InputError as error:
+        if quote_boards.is_board(document.sheet(name)):
+            # Beside other sheets, it is passed over as before.
+            passed_over = isinstance(error, NoTable | NoSeries)
+            raise (NoSeries if passed_over else InputError)(quote_boards.REFUSAL) from None
+        raise
+
+
 def _read_sheet(document: Document, name: str, guess: bool) -> pd.DataFrame:
     """With `guess`, a column that names no series is taken by its heading or its numbers."""
     frames, wide = [], []
-    for table in tables_of(document, document.sheet(name)):
+    for table in map(labels.picked, tables_of(document, document.sheet(name))):
         if long_tables.is_long(table):
             frames.append(long_tables.read(table))
             _explain(table, name, "a row a value")
@@ -81,17 +103,22 @@ def _read_sheet(document: Document, name: str, guess: bool) -> pd.DataFrame:
         if ignored := [table.title(at) for at in table.other_columns if at not in own]:
             document.warnings.append(f"columns not read: {', '.join(ignored)}")
         if own:
+            unread = labels.unread(table)
+            if len(document.sheet_names) > 1 and key(name).removesuffix("s") in _OF_FORECASTS:
+                table.notes[0] = name
             for column in own.values():
-                frames.append(_read_column(column))
+                frames.append(_read_column(column, unread))
                 limits.VALUES.check(sum(map(len, frames)))
             taken = [f"{table.letter(at)} as {column.code}" for at, column in own.items()]
             _explain(table, name, f"column {', '.join(taken)}")
     return joined(frames)
 
 
-def _read_column(column: Column) -> pd.DataFrame:
+def _read_column(column: Column, unread: list[Column]) -> pd.DataFrame:
     table, code = column.table, column.code
     dates, values = table.periods, table.numbers(column.at)
+    rows = labels.own_rows(column, unread, np.arange(len(values)), values)
+    dates, values = dates.take(rows), values[rows]
     if is_contract(code):
         return contract_statements(table.document, code, dates, values)
     said = column_statements(

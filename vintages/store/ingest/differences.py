@@ -1,7 +1,7 @@
 """What an import or a retraction does to the releases, and where its files contradict others."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.readers.statements import described
 from oilcast.vintages.store.derived.releases import Draft
@@ -29,6 +30,7 @@ class SeriesChange:
         removed: How many are gone. An import removes those, mostly assumed, that it improves on.
         first_period: The first period that changed.
         last_period: The last period that changed.
+        replaced: How many periods had a measured value, and have another as their latest.
     """
 
     series: str
@@ -36,18 +38,18 @@ class SeriesChange:
     removed: int
     first_period: date
     last_period: date
+    replaced: int = field(default=0, compare=False)
 
 
 def changes(before: pa.Table, after: pa.Table) -> list[SeriesChange]:
     old, new, found = by_series.split(before), by_series.split(after), []
     for name in sorted(old | new):
-        sides = (_levels(side.get(name, after[:0]), _RELEASE) for side in (old, new))
+        sides = [_levels(side.get(name, after[:0]), _RELEASE) for side in (old, new)]
         periods, counts = _surplus(*sides)
         if len(periods):
             added, removed = int(counts[counts > 0].sum()), -int(counts[counts < 0].sum())
-            found.append(
-                SeriesChange(name, added, removed, periods.min().item(), periods.max().item())
-            )
+            span = periods.min().item(), periods.max().item()
+            found.append(SeriesChange(name, added, removed, *span, _replaced(*sides)))
     return found
 
 
@@ -91,6 +93,22 @@ def conflicts(
 
 def _levels(releases: pa.Table, columns: list[str]) -> pa.Table:
     return releases.select(columns).filter(pc.equal(releases["kind"], "level"))
+
+
+def _replaced(old: pa.Table, new: pa.Table) -> int:
+    if not len(old):
+        return 0
+    (periods, before), (new_periods, after) = _last_values(old), _last_values(new)
+    _, at, new_at = np.intersect1d(periods, new_periods, assume_unique=True, return_indices=True)
+    # Files round the same figure in different ways.
+    return int((np.abs(before[at] - after[new_at]) > 1e-6 * np.abs(before[at])).sum())
+
+
+def _last_values(levels: pa.Table) -> tuple[Days, Floats]:
+    """Releases come in order of period, and then of release."""
+    measured = levels.filter(pc.equal(levels["status"], "measured"))
+    periods, last = np.unique(measured["period"].to_numpy()[::-1], return_index=True)
+    return periods, measured["value"].to_numpy()[::-1][last]
 
 
 def _surplus(old: pa.Table, new: pa.Table) -> tuple[Days, NDArray[np.int64]]:

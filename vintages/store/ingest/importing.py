@@ -17,13 +17,12 @@ from oilcast.vintages.store.derived.releases import (
     draft,
     publish,
     refresh,
-    stored_levels,
 )
 from oilcast.vintages.store.disk import parquet
 from oilcast.vintages.store.disk.files import write_bytes
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.disk.ledger import Input, Ledger, now
-from oilcast.vintages.store.ingest import plausibility, triangles, units
+from oilcast.vintages.store.ingest import checking, triangles
 from oilcast.vintages.store.ingest.differences import SeriesChange, changes, conflicts
 from oilcast.vintages.store.ingest.payloads import Payload
 from oilcast.vintages.workers import Progress, silent
@@ -51,6 +50,11 @@ class ImportResult:
     changes: list[SeriesChange] = field(default_factory=list)
     understood: list[str] = field(default_factory=list, compare=False)
 
+    @property
+    def values_replaced(self) -> int:
+        """How many periods had a measured value, and have another as their latest."""
+        return sum(change.replaced for change in self.changes)
+
 
 def import_payloads(
     folder: Folder,
@@ -62,8 +66,9 @@ def import_payloads(
 ) -> ImportResult:
     """A dry run does all the work but the writing, and takes no lock.
 
-    With `force`, and in a dry run, implausible values only get a warning. `real` data stays out
-    of the demo's store, but for series of the user's own.
+    With `force`, and in a dry run, implausible values only get a warning. `real` data is what a
+    user brings as the market's. Like a download, it must be the series that it names; and it stays
+    out of the demo's store, but for series of the user's own.
     """
     try:
         return _import(folder, payloads, progress, dry_run, force, real)
@@ -91,13 +96,17 @@ def _import(
     new = {payload.id: payload for payload in reversed(wanted) if payload.id not in known}
     with defined(ledger.own_series):
         readings = _read_all(list(new.values())[::-1], progress)
+        own = [each.name for each, it in readings if triangles.is_echo(folder, it.statements)]
+        warnings += [f"{name}: {triangles.ECHO}" for name in own]
+        wanted = [payload for payload in wanted if payload.name not in own]
+        readings = [each for each in readings if each[0].name not in own]
         read = [(payload, reading.statements) for payload, reading in readings]
         warnings += [
             f"{each.name}: {line}" for each, reading in readings for line in reading.warnings
         ]
         if real and (not ledger.own_series or any(_has_ours(said) for _, said in read)):
             folder.refuse_if_simulated()
-        warnings += _check_values(folder, read, force, dry_run)
+        warnings += checking.check(folder, readings, force, dry_run, real)
         understood = [line for each in readings for line in _understood(*each)] if dry_run else []
     warnings += _read_otherwise_before(read, ledger)
     if not dry_run:
@@ -172,25 +181,6 @@ def _read_all(payloads: list[Payload], progress: Progress) -> list[tuple[Payload
     if failures:
         raise InputError("\n".join(failures))
     return readings
-
-
-def _check_values(folder: Folder, read: _Read, force: bool, dry_run: bool) -> list[str]:
-    names = {name for _, said in read for name in said["series"].unique()}
-    if not names:
-        return []
-    held = stored_levels(folder, units.related(names))
-    files = [(payload.name, said, payload.options) for payload, said in read]
-    units.check_units(held, files)
-    doubts = [*triangles.doubts(folder, files), *plausibility.doubts(held, files)]
-    faults = [
-        f"{doubt.message}; --dry-run shows how it is read, and --force takes it as it is"
-        for doubt in doubts
-        if doubt.stops and not force
-    ]
-    if faults and not dry_run:
-        raise InputError("\n".join(faults))
-    stopping = "; the import would stop here unless you give --force"
-    return [doubt.message + stopping * (doubt.stops and not force) for doubt in doubts]
 
 
 def _understood(payload: Payload, reading: Reading) -> Iterator[str]:

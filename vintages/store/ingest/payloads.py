@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
@@ -11,12 +12,14 @@ from typing import TypeAlias
 import pandas as pd
 
 from oilcast.vintages import readers
+from oilcast.vintages.catalogue import clock
 from oilcast.vintages.errors import InputError
 from oilcast.vintages.keys import key_of
 from oilcast.vintages.readers.cells import limits
 from oilcast.vintages.readers.cells.frames import as_csv
 from oilcast.vintages.readers.cells.packing import is_note
 from oilcast.vintages.readers.options import ReadOptions
+from oilcast.vintages.readers.unfinished import without_unfinished
 from oilcast.vintages.store.disk.folder import Folder
 
 Importable: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | pd.Series[float]"
@@ -47,8 +50,10 @@ class Payload:
         """Orders the downloads of one day."""
         return round(self.options.fetched.timestamp() * 1e6) if self.options.fetched else 0
 
-    def read(self) -> readers.Reading:
-        return self.reading or readers.read(self.name, self.content, self.options)
+    def read(self, imported: date | None = None) -> readers.Reading:
+        """As on the day of its import, which is today unless it is read again."""
+        reading = self.reading or readers.read(self.name, self.content, self.options)
+        return without_unfinished(reading, imported or clock.today())
 
 
 def files_under(paths: Iterable[Importable], options: ReadOptions) -> Iterator[Payload]:

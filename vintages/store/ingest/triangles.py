@@ -10,13 +10,18 @@ from oilcast.vintages.catalogue.publication import MonthsLater
 from oilcast.vintages.catalogue.series import COMPLETED_VINTAGES, lookup
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.statements import days, described, joined
-from oilcast.vintages.store.derived.releases import stored_statements
+from oilcast.vintages.releases.monthly import Monthly
+from oilcast.vintages.store.derived.releases import load_archive, stored_statements
 from oilcast.vintages.store.disk.folder import Folder
 from oilcast.vintages.store.ingest.plausibility import Doubt
 
 _KEYS = ["series", "edition", "period"]
 # Two publications of one figure may round it differently.
 _MOST_APART = 0.001
+ECHO = (
+    "it only repeats what this store knew in each vintage, and is left out so that assumed values "
+    "don't pass for published ones"
+)
 
 
 def doubts(folder: Folder, files: list[tuple[str, pd.DataFrame, ReadOptions]]) -> Iterator[Doubt]:
@@ -28,7 +33,25 @@ def doubts(folder: Folder, files: list[tuple[str, pd.DataFrame, ReadOptions]]) -
         cells = cells.dropna(subset="edition").sort_values(_KEYS, ignore_index=True)
         others = [other for _, other, _ in files if other is not said]
         if fault := _too_early(cells) or _contradicted(cells, folder, others):
-            yield Doubt(f"{file}: {fault}", stops=True)
+            yield Doubt(f"{file}: {fault}", stops=True, file=file)
+
+
+def is_echo(folder: Folder, said: pd.DataFrame) -> bool:
+    """Whether it is the store's own export, with editions joined or assumed values unmarked."""
+    if not ("of_triangle" in said and said["complete"].all() and (said["source"] == "table").all()):
+        return False
+    tracks, assumed = load_archive(folder).tracks if folder.exists() else {}, False
+    for (name, _), cells in said.groupby(["series", "edition"]):
+        day = cells["edition"].iloc[0].date()
+        known = tracks[str(name)].as_of(day) if name in tracks else None
+        if not (known and len(known.values)):
+            return False
+        own = Monthly.from_known(known)
+        values = pd.Series(own.values, own.months).reindex(months_of(days(cells["period"])))
+        if not np.allclose(values, cells["value"], 1e-9, 0):
+            return False
+        assumed |= bool(known.assumed.any()) or not np.isin(known.values, own.values).all()
+    return assumed
 
 
 def _too_early(cells: pd.DataFrame) -> str | None:

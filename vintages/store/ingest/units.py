@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from oilcast.models.arrays import Floats
 from oilcast.vintages.catalogue.months import Days
 from oilcast.vintages.catalogue.series import MONTHLY_MEAN, Series, lookup
-from oilcast.vintages.errors import InputError
 from oilcast.vintages.readers.options import ReadOptions
 from oilcast.vintages.readers.statements import days, described, rows_by_series
 
@@ -23,16 +22,6 @@ _LEAST_SIZES = {
     "contracts": 500,
     "million barrels per day": 1,
 }
-
-
-class OtherUnit(InputError):
-    def __init__(self, faults: dict[str, str]) -> None:
-        """`faults` has a line for each file by its name."""
-        super().__init__("\n".join(faults.values()))
-        self.faults = faults
-
-    def __reduce__(self) -> tuple[type, tuple[dict[str, str]]]:
-        return type(self), (self.faults,)
 
 
 @dataclass(frozen=True)
@@ -58,20 +47,21 @@ def related(names: set[str]) -> set[str]:
     return names | set(filter(None, map(_twin, names)))
 
 
-def check_units(held: pd.DataFrame, files: list[tuple[str, pd.DataFrame, ReadOptions]]) -> None:
-    """Compare each file with the stored levels, or else with the first file of its series."""
+def faults(
+    held: pd.DataFrame, files: list[tuple[str, pd.DataFrame, ReadOptions]]
+) -> dict[str, str]:
+    """By file. Each is compared with the stored levels, or else the first file of its series."""
     references = {name: _Reference.of("the store", rows) for name, rows in _by_series(held)}
-    faults = {}
+    found = {}
     for file, said, options in files:
         for name, rows in _by_series(said):
             fault = _fault(lookup(name), said, rows, references, options.factor_of(name))
-            if fault and file not in faults:
+            if fault and file not in found:
                 named = f"{name}=" * (said["series"].nunique() > 1)
-                faults[file] = f"{file}: {fault.replace('--scale ', f'--scale {named}')}"
+                found[file] = f"{file}: {fault.replace('--scale ', f'--scale {named}')}"
             if name not in references and not fault:
                 references[name] = _Reference.of(file, rows)
-    if faults:
-        raise OtherUnit(faults)
+    return found
 
 
 def _twin(name: str) -> str | None:

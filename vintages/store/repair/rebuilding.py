@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
+from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.series import defined
 from oilcast.vintages.errors import InputError, StoreError
 from oilcast.vintages.readers.options import ReadOptions
@@ -96,4 +97,5 @@ def _read_again(folder: Folder, entry: Input) -> pa.Table:
     payload = Payload(entry.name, content, ReadOptions.from_text(entry.options))
     if entry.model:
         return outside_records.as_stored(outside_records.read(payload)[0])
-    return as_stored(payload.read().statements, entry.id, payload.sequence)
+    imported = clock.day_of(entry.imported)
+    return as_stored(payload.read(imported).statements, entry.id, payload.sequence)
