@@ -25,7 +25,7 @@ def checked(frame: pd.DataFrame, duplicates: Duplicates | None) -> pd.DataFrame:
         "is not finite": np.isinf(frame["value"]),
         "must be above zero": frame["series"].isin(_POSITIVE) & (frame["value"] <= 0),
         "is dated after its edition came out": measured & (frame["period"] > frame["edition"]),
-        "is dated in the future": measured & (frame["period"] > pd.Timestamp(clock.today())),
+        "is dated in the future": measured & (frame["period"] > pd.Timestamp(clock.users_today())),
     }
     for fault, rows in faults.items():
         if rows.any():

@@ -98,7 +98,7 @@ def _usable(record: pd.DataFrame, options: ReadOptions, warnings: list[str]) -> 
     vintage, period, price = record["vintage"], record["period"], record["nominal"]
     unknown = ~record["target"].isin(TARGETS)
     refuse(record[unknown], f"the target {{target!r}} is none of {', '.join(TARGETS)}")
-    later = vintage > pd.Timestamp(clock.today())
+    later = vintage > pd.Timestamp(clock.users_today())
     refuse(record[later], "the vintage {vintage:%Y-%m} lies in the future")
     refuse(
         record[period <= vintage],
