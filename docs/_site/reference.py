@@ -139,7 +139,7 @@ def _routes(store: oilcast.Store) -> Iterator[str]:
     for path, methods in create_app(store.path).openapi()["paths"].items():
         route = methods["get"]
         names = ", ".join(
-            f"`{each['name']}`" + " (required)" * each["required"]
+            f"`{each['name']}`" + " (required)" * each.get("required", False)
             for each in route.get("parameters", ())
         )
         yield f"## `{path}`\n\n{route.get('description', route['summary'])}"
