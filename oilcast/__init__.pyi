@@ -15,7 +15,7 @@ from .models.ms_svar import fit_ms_svar as fit_ms_svar
 from .pipeline.api.store import Store as Store
 from .pipeline.jobs import RunResult as RunResult
 from .pipeline.output.paper_table import PaperTable as PaperTable
-from .pipeline.updates.ingest import SourceResult as SourceResult
+from .pipeline.updates.saving import SourceResult as SourceResult
 from .vintages.catalogue.targets import Target as Target
 from .vintages.errors import InputError as InputError
 from .vintages.errors import OilcastError as OilcastError

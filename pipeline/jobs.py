@@ -15,7 +15,8 @@ from oilcast.forecasts.stored.issued import issue
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.updates.health import health
-from oilcast.pipeline.updates.ingest import SourceResult, in_one_line, ingest
+from oilcast.pipeline.updates.ingest import in_one_line, ingest
+from oilcast.pipeline.updates.saving import SourceResult
 from oilcast.pipeline.updates.webhook import watched
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.months import first_day, month_of, parse_month

@@ -82,7 +82,7 @@ if TYPE_CHECKING:
 
     from oilcast.pipeline.jobs import RunResult
     from oilcast.pipeline.output.document import Section
-    from oilcast.pipeline.updates.ingest import SourceResult
+    from oilcast.pipeline.updates.saving import SourceResult
 
 PathName = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ from oilcast.pipeline.cli import options
 from oilcast.pipeline.cli.output import ProgressLine, say, write_frame, write_table
 
 if TYPE_CHECKING:
-    from oilcast.pipeline.updates.ingest import SourceResult
+    from oilcast.pipeline.updates.saving import SourceResult
     from oilcast.vintages.store.derived.building import RunCounts
 
 

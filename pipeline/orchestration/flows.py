@@ -15,7 +15,8 @@ from oilcast.pipeline.report import write_report
 from oilcast.pipeline.settings import load_settings
 from oilcast.pipeline.sources import chosen_sources
 from oilcast.pipeline.sources.client import SourceError
-from oilcast.pipeline.updates.ingest import SourceResult, concluded, in_one_line, ingest_source
+from oilcast.pipeline.updates.ingest import concluded, in_one_line, ingest_source
+from oilcast.pipeline.updates.saving import SourceResult
 from oilcast.vintages.errors import OilcastError
 from oilcast.vintages.store.derived.building import RunCounts
 from oilcast.vintages.store.disk.folder import Folder

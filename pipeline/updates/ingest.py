@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
 from functools import partial
 from multiprocessing.pool import ThreadPool
 from typing import TypeVar
@@ -13,16 +12,13 @@ from oilcast.pipeline.sources.client import Client, SourceError, Unreachable
 from oilcast.pipeline.sources.download import Download, FetchContext
 from oilcast.pipeline.sources.keys import redacted
 from oilcast.pipeline.sources.replies import Reply, receive
-from oilcast.pipeline.updates import screening
 from oilcast.pipeline.updates.fetch_log import FetchLog
+from oilcast.pipeline.updates.saving import SourceResult, save, save_waiting
 from oilcast.vintages.catalogue import clock
 from oilcast.vintages.catalogue.series import OUTLOOK_CURVE
 from oilcast.vintages.errors import InputError, OilcastError
 from oilcast.vintages.store.derived.releases import stored_releases
 from oilcast.vintages.store.disk.folder import Folder
-from oilcast.vintages.store.ingest.checking import Refused
-from oilcast.vintages.store.ingest.importing import import_payloads
-from oilcast.vintages.store.ingest.payloads import Payload
 from oilcast.vintages.workers import Progress, silent
 
 _Result = TypeVar("_Result")
@@ -33,36 +29,6 @@ _NAMES_SHOWN = 3
 
 class NoNetwork(OilcastError):
     """No source could be reached at all."""
-
-
-@dataclass
-class SourceResult:
-    """What an update got from one source.
-
-    Attributes:
-        source: The source's name.
-        downloads: How many of its files came.
-        changed: How many of them had news.
-        releases_added: How many dated values were new.
-        failures: A sentence for each file that failed.
-        warnings: Sentences on lesser faults.
-        unreachable: Whether its last request found no connection.
-        received: The names of the downloads that came.
-        held_back: A sentence for each download with a doubtful value that no earlier one had.
-        waiting: Replies with a jump, which only all sources together can judge. None is left when
-            the update ends.
-    """
-
-    source: str
-    downloads: int = 0
-    changed: int = 0
-    releases_added: int = 0
-    failures: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    unreachable: bool = False
-    received: set[str] = field(default_factory=set)
-    held_back: list[str] = field(default_factory=list)
-    waiting: list[Reply] = field(default_factory=list, repr=False)
 
 
 def ingest(
@@ -98,43 +64,12 @@ def concluded(folder: Folder, results: list[SourceResult]) -> list[SourceResult]
             "network or proxy. To work offline, use `oilcast run --from FOLDER` with your own "
             "files, or try `oilcast demo`"
         )
-    if any(result.waiting for result in results):
-        _save_waiting(folder, results)
+    save_waiting(folder, results)
     for result in results:
         lacking = [market for market, name in yahoo.CURVES.items() if name not in result.received]
         if result.source == "yahoo" and lacking:
             result.warnings.append(f"no curve of {' or '.join(lacking)} came; {_stand_in(folder)}")
     return results
-
-
-def _save_waiting(folder: Folder, results: list[SourceResult]) -> None:
-    with folder.writing():
-        payloads = [reply.payload for each in results for reply in each.waiting if reply.payload]
-        judged = {each.name: each for each in screening.screened(folder, payloads)}
-        known = {each.hold.print for each in screening.held_back(folder.ledger())}
-        for result in [each for each in results if each.waiting]:
-            log, batch = FetchLog.load(folder, result.source), []
-            while result.waiting:
-                reply = result.waiting.pop(0)
-                assert reply.payload
-                log.held[reply.payload.name] = reply.held
-                batch.append(replace(reply, payload=judged[reply.payload.name]))
-            _save(folder, batch, log, result)
-            held = screening.held_back(folder.ledger())
-            news = (each for each in held if each.hold.print not in known)
-            result.held_back = [
-                t for n, t in screening.sentences(news).items() if n in result.received
-            ]
-
-
-def _put_off_jumps(folder: Folder, batch: list[Reply], log: FetchLog, result: SourceResult) -> None:
-    replies = [reply for reply in batch if reply.payload]
-    judged = screening.screened(folder, [r.payload for r in replies if r.payload], wary=True)
-    for reply, payload in zip(replies, judged, strict=True):
-        if payload.options.held_back:
-            result.waiting.append(reply)
-            _forget(folder, payload.name, log, result.source)
-    batch[:] = [reply for reply in batch if not any(reply is each for each in result.waiting)]
 
 
 def _stand_in(folder: Folder) -> str:
@@ -174,12 +109,10 @@ def ingest_source(
                 f"{name}: it has a layout that we can't read; its bytes are kept"
             )
         if len(batch) == _BATCH:
-            _put_off_jumps(folder, batch, log, result)
-            _save(folder, batch, log, result)
+            save(folder, batch, log, result)
     result.unreachable = context.client.unreachable
     if result.downloads or folder.exists():
-        _put_off_jumps(folder, batch, log, result)
-        _save(folder, batch, log, result)
+        save(folder, batch, log, result)
     return result
 
 
@@ -225,47 +158,6 @@ def by_cause(notes: Iterable[str]) -> list[str]:
 
 def in_one_line(failures: Iterable[str]) -> str:
     return " ".join("; ".join(by_cause(failures)).split())
-
-
-def _save(folder: Folder, batch: list[Reply], log: FetchLog, result: SourceResult) -> None:
-    """The log follows the data, so a crash between them only repeats a download."""
-    folder.create()
-    with folder.writing():
-        if payloads := [reply.payload for reply in batch if reply.payload]:
-            try:
-                imported = import_payloads(folder, payloads)
-            except Refused as error:
-                refused = [payload for payload in payloads if payload.name in error.faults]
-                for payload in refused:
-                    _set_aside(folder, payload, error.faults[payload.name], log, result)
-                imported = import_payloads(
-                    folder, [p for p in payloads if p.name not in error.faults]
-                )
-            result.changed += imported.files_added
-            result.releases_added += imported.releases_added
-            result.warnings += imported.warnings
-        for reply in batch:
-            if reply.unread:
-                folder.keep_raw(reply.unread)
-        log.failures = result.failures
-        log.save(folder, result.source)
-    batch.clear()
-
-
-def _set_aside(
-    folder: Folder, payload: Payload, fault: str, log: FetchLog, result: SourceResult
-) -> None:
-    """Keep a refused download's bytes, and forget it, so that the next update tries it again."""
-    kept = folder.raw / folder.keep_raw(payload.content)
-    result.failures.append(f"{fault}. The download is kept for `oilcast import` as {kept}")
-    result.received.remove(payload.name)
-    _forget(folder, payload.name, log, result.source)
-
-
-def _forget(folder: Folder, name: str, log: FetchLog, source: str) -> None:
-    del log.held[name]
-    if before := FetchLog.load(folder, source).held.get(name):
-        log.held[name] = before
 
 
 def side_by_side(

@@ -158,7 +158,8 @@ def test_the_command_prints_the_paper_table_that_python_gives(run):
     assert list(ratios.index) == ["no_change", "var", "last_close", "flat_close"]
     assert list(ratios.columns) == [1, 3, 6, 12, 24]
     assert ratios.loc["var", 6] == at(run.evaluate("wti", table="accuracy"), "var", 6)["mspe_ratio"]
-    assert paper.caption.startswith("SIMULATED DATA. Real WTI, 2015-02 to 2018-12")
+    assert paper.caption.startswith("SIMULATED DATA. ")
+    assert "the real price of WTI, February 2015 to December 2018" in paper.caption
     assert printed() == str(paper)
     assert printed("--format=latex") == paper.to_latex()
     assert printed("--format=markdown") == paper.to_markdown()

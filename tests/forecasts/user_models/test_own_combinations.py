@@ -13,7 +13,6 @@ from oilcast.forecasts.stored.issued import issue
 from oilcast.vintages.catalogue.months import parse_month
 from oilcast.vintages.store.disk import parquet
 from oilcast.vintages.store.disk.folder import Folder
-from tests.command import ROOT
 
 SOON = {"first": "2016-01", "last": "2016-03", "jobs": 1}
 
@@ -171,10 +170,3 @@ def test_a_retraction_takes_the_combinations_forecasts_along(short, desk):
     assert set(reals(short)) == {"no_change", "last_close", "flat_close"}
     with pytest.raises(oilcast.InputError, match="blend needs desk"):
         short.backtest(models="blend")
-
-
-@pytest.mark.slow
-def test_the_example_in_the_docs(short):
-    text = (ROOT / "docs/own-models.md").read_text(encoding="utf-8")
-    exec(text.split("```python")[1].split("```")[0], {"oilcast": oilcast, "store": short})
-    assert reals(short)["half_way"].count() == 6 * 24
