@@ -62,7 +62,8 @@ def tenfold(scratch, editions=30):
     for count in (editions, 10 * editions):
         last = _write_editions(scratch / f"editions-{count}", count)
         store, start = oilcast.Store(scratch / f"store-{count}"), time.perf_counter()
-        added = store.import_files(scratch / f"editions-{count}").releases_added
+        # Their levels are made up. The checks still run, and only warn.
+        added = store.import_files(scratch / f"editions-{count}", force=True).releases_added
         imports.append((time.perf_counter() - start, added))
         np.testing.assert_array_equal(store.sql(_AS_OF)["value"], last)
         stores.append(store)
