@@ -39,3 +39,18 @@ def test_the_query_for_first_releases_has_no_period_that_was_assumed(real_store)
     first = real_store.sql(late).groupby("period")["released"].min()
     assert len(periods) > 50
     assert all((first[period] - period).days < 160 for period in periods)
+
+
+@pytest.mark.slow
+def test_a_store_answers_in_a_notebook_that_has_no_widgets(simulated_path):
+    from nbclient import NotebookClient
+    from nbformat import v4
+
+    code = f"""import sys
+sys.modules["ipywidgets"] = None
+import oilcast
+store = oilcast.Store({str(simulated_path)!r})
+len(store.as_of("2010-06-30", "cpi")), len(store.skipped("2010-06"))"""
+    notebook = v4.new_notebook(cells=[v4.new_code_cell(code)])
+    (cell,) = NotebookClient(notebook).execute().cells
+    assert cell.outputs[-1]["data"]["text/plain"] == "(113, 0)"
